@@ -1,0 +1,77 @@
+"""Backpropagation through a deep quantum neural network (Pan et al., equations S3 and S4).
+
+Layer l acts on layer l-1 and fresh qubits with a unitary U, so only V = U (I x |0...0>) matters:
+
+    forward channel      rho^l       = tr_{l-1}[V rho^{l-1} V+]
+    adjoint channel (S4) sigma^{l-1} = V+ (I x sigma^l) V
+    gradient (S3)        dF/dtheta   = tr[dV/dtheta rho^{l-1} V+ (I x sigma^l)] + h.c.
+
+A layer's gradient needs rho^{l-1} and sigma^l alone, so memory grows with width, not with depth.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from labserver.quantum.algebra import Complex, Real, dagger
+
+
+class Channel(Protocol):
+    """One layer of a network at fixed parameters."""
+
+    def forward(self, rho: Complex) -> Complex:
+        """rho^{l-1} -> rho^l"""
+
+    def backward(self, rho: Complex, sigma: Complex) -> tuple[Complex, Real]:
+        """(rho^{l-1}, sigma^l) -> (sigma^{l-1}, the layer's gradient summed over inputs)"""
+
+
+class Model(Protocol):
+    """What the trainer believes the network does."""
+
+    def channels(self, parameters: Real) -> Sequence[Channel]: ...
+
+
+def propagate(channels: Sequence[Channel], inputs: Complex) -> list[Complex]:
+    """The state of every layer after the input layer. `inputs` is (inputs, d, d)."""
+    states = [inputs[None]]
+    for channel in channels:
+        states.append(channel.forward(states[-1]))
+    return states[1:]
+
+
+def backpropagate(
+    channels: Sequence[Channel], inputs: Complex, states: Sequence[Complex], sigma: Complex
+) -> Real:
+    """The gradient, (runs, P), from the layers' states and sigma^out = dF/d rho^out."""
+    gradients = []
+    for channel, rho in reversed(list(zip(channels, [inputs[None], *states[:-1]], strict=True))):
+        sigma, gradient = channel.backward(rho, sigma)
+        gradients.append(gradient)
+    return np.concatenate(gradients[::-1], axis=-1)
+
+
+class IsometricChannel:
+    """A noiseless layer, given by V: (runs, d_out * d_in, d_in), the new layer's index first."""
+
+    def __init__(self, isometry: Complex) -> None:
+        self.isometry = isometry
+
+    def forward(self, rho: Complex) -> Complex:
+        v = self.isometry[:, None]
+        return self._by_output(v @ rho) @ dagger(self._by_output(v))
+
+    def backward(self, rho: Complex, sigma: Complex) -> tuple[Complex, Real]:
+        v = self.isometry[:, None]
+        sigma_v = sigma @ self._by_output(v)
+        sigma_v = sigma_v.reshape(sigma_v.shape[:2] + v.shape[2:])
+        return dagger(v) @ sigma_v, self.gradient((sigma_v @ rho).sum(axis=1))
+
+    def gradient(self, cotangent: Complex) -> Real:
+        """S3 for each parameter: 2 Re tr[cotangent+ dV], with cotangent = (I x sigma) V rho."""
+        raise NotImplementedError
+
+    def _by_output(self, matrices: Complex) -> Complex:
+        """Regroup (d_out * d_in, d_in) as (d_out, d_in * d_in): a product then traces out l-1."""
+        return matrices.reshape(*matrices.shape[:2], -1, self.isometry.shape[-1] ** 2)

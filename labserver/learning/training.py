@@ -1,0 +1,102 @@
+"""The training loop: ask a backend for each layer's state, backpropagate, step."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
+
+from labserver.learning.backpropagation import Model, backpropagate
+from labserver.learning.objectives import Objective
+from labserver.learning.optimisers import Memory, Optimiser
+from labserver.quantum.algebra import Complex, Integer, Real
+from labserver.quantum.measurement import Setting
+
+
+@dataclass(frozen=True)
+class Probe:
+    """How to measure one layer. Layer 1 is the first after the input layer."""
+
+    layer: int
+    settings: tuple[Setting, ...]
+    shots: int
+    """For each setting and input."""
+
+
+Plan: TypeAlias = Sequence[Probe]
+
+
+@dataclass(frozen=True)
+class Observation:
+    """What a backend saw, with one entry in each list for each probe."""
+
+    states: list[Complex]
+    """(runs, inputs, d, d)"""
+    counts: list[Integer] = field(default_factory=list)
+    """(runs, inputs, settings, outcomes); empty where states are computed, not measured."""
+    timings_s: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def shots(self) -> int:
+        """What each run spent."""
+        return sum(int(counts[0].sum()) for counts in self.counts)
+
+    @property
+    def resolution(self) -> float:
+        """The smallest eigenvalue of the last state that can be told from zero."""
+        return float(self.counts[-1][0, 0].sum() ** -0.5) if self.counts else 0.0
+
+
+class Backend(Protocol):
+    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
+        """The state of each probed layer, for parameters (runs, P) and inputs (inputs, d, d)."""
+
+
+@dataclass(frozen=True)
+class Position:
+    """All that is needed to go on training a batch of runs."""
+
+    parameters: Real
+    epoch: int = 0
+    shots: int = 0
+    """What each run has spent so far."""
+    memory: Memory = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """One step of a batch of runs. Values and gradients belong to the position `before`."""
+
+    before: Position
+    after: Position
+    plan: Plan
+    observation: Observation
+    value: Real
+    gradient: Real
+    timings_s: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Trainer:
+    backend: Backend
+    model: Model
+    objective: Objective
+    optimiser: Optimiser
+    plan: Plan
+
+    def step(self, position: Position) -> Epoch:
+        inputs = self.objective.inputs
+        seen = self.backend.observe(position.parameters, inputs, self.plan)
+        started = time.perf_counter()
+        outputs = seen.states[-1]
+        sigma = self.objective.derivative(outputs, seen.resolution)
+        channels = self.model.channels(position.parameters)
+        gradient = backpropagate(channels, inputs, seen.states, sigma)
+        change, memory = self.optimiser.step(
+            self.objective.direction * gradient, position.epoch, position.memory
+        )
+        after = Position(
+            position.parameters + change, position.epoch + 1, position.shots + seen.shots, memory
+        )
+        timings_s = seen.timings_s | {"backpropagate": time.perf_counter() - started}
+        value = self.objective.value(outputs)
+        return Epoch(position, after, self.plan, seen, value, gradient, timings_s)

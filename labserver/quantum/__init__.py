@@ -1,0 +1,1 @@
+"""States, Pauli sums, fidelity and state tomography. Qubit 0 is the first Kronecker factor."""

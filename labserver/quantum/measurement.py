@@ -1,0 +1,62 @@
+"""Tomography settings: a rotation on each qubit, then a measurement of Z.
+
+A setting is a tuple with one name for each qubit. A Pauli name measures that operator, with
+bit 0 for its +1 eigenstate. The other names are the pulses themselves.
+"""
+
+from collections.abc import Sequence
+from itertools import product
+from math import pi
+from typing import TypeAlias
+
+import numpy as np
+
+from labserver.quantum.algebra import Complex, Real, kron
+from labserver.quantum.gates import rotation
+from labserver.quantum.states import density
+
+Setting: TypeAlias = tuple[str, ...]
+
+PRE_ROTATIONS: dict[str, tuple[float, float]] = {
+    "X": (-pi / 2, pi / 2),
+    "Y": (pi / 2, 0.0),
+    "Z": (0.0, 0.0),
+    "I": (0.0, 0.0),
+    "X180": (pi, 0.0),
+    "X90": (pi / 2, 0.0),
+    "Y90": (pi / 2, pi / 2),
+}
+"""The (angle, axis) of the rotation that each name stands for."""
+
+
+def pauli_settings(qubits: int) -> list[Setting]:
+    return list(product("XYZ", repeat=qubits))
+
+
+def paper_settings(qubits: int) -> list[Setting]:
+    """Pan et al.'s four pre-rotations on each qubit."""
+    return list(product(("I", "X180", "X90", "Y90"), repeat=qubits))
+
+
+def setting_label(setting: Setting) -> str:
+    """ "XZ" for Pauli settings, "X90,I" for pre-rotations."""
+    return ("" if set(setting) <= set("XYZ") else ",").join(setting)
+
+
+def outcome_labels(qubits: int) -> list[str]:
+    return [f"{outcome:0{qubits}b}" for outcome in range(2**qubits)]
+
+
+def effects(settings: Sequence[Setting], assignment: Real | None = None) -> Complex:
+    """The operators whose expectations are the probabilities of the recorded outcomes.
+
+    `assignment[i, j]` is the probability that state i is recorded as j.
+    Returns (settings, outcomes, d, d).
+    """
+    unitaries = np.array(
+        [kron(rotation(*PRE_ROTATIONS[name]) for name in setting) for setting in settings]
+    )
+    projectors = density(unitaries.conj())
+    if assignment is None:
+        return projectors
+    return np.asarray(np.einsum("ij,siab->sjab", assignment, projectors))

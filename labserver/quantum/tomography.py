@@ -1,0 +1,127 @@
+"""State tomography: the positive, trace-one matrix that best explains a set of counts.
+
+The fit is least squares on the outcome frequencies, each weighted by its shot noise. Readout
+errors are part of the model, so the counts are never inverted into negative probabilities.
+"""
+
+import threading
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import cvxpy as cp
+import numpy as np
+
+from labserver.quantum.algebra import Complex, Integer, Real, hermitian_function
+from labserver.quantum.measurement import Setting, effects
+from labserver.quantum.pauli import pauli_basis
+
+_WORST_EIGENVALUE = -1e-6
+_HEDGE = 0.5
+"""Counts added to each outcome before its variance is estimated, so that none has zero variance."""
+
+
+class FitError(RuntimeError):
+    """The solver did not return a state that can be trusted."""
+
+
+@dataclass(frozen=True)
+class Fit:
+    rho: Complex
+    solver_status: str
+
+
+class Tomography:
+    """Fits states to counts taken with one set of settings."""
+
+    def __init__(self, settings: Sequence[Setting], assignment: Real | None = None) -> None:
+        self._qubits = len(settings[0])
+        dimension = 2**self._qubits
+        operators = effects(settings, assignment).reshape(-1, dimension**2)
+        basis = pauli_basis(self._qubits).reshape(-1, dimension**2)
+        # probabilities = offset + design @ (the expectations of all Pauli strings but I)
+        model = (operators @ basis.conj().T).real / dimension
+        self._offset, self._design = model[:, 0], model[:, 1:]
+        missing = len(basis) - 1 - np.linalg.matrix_rank(self._design, tol=1e-9)
+        if missing:
+            raise ValueError(
+                f"these settings leave {missing} of the state's {len(basis) - 1} "
+                "Pauli expectations undetermined"
+            )
+        self._inverse = np.linalg.pinv(self._design)
+
+    def fit(self, counts: Integer) -> Fit:
+        """`counts` is (settings, outcomes)."""
+        shots = counts.sum(axis=1, keepdims=True)
+        if not shots.all():
+            raise ValueError("every setting needs at least one shot")
+        residual = (counts / shots).ravel() - self._offset
+        weights = self._weights(residual, shots)
+        orthogonal, triangular = np.linalg.qr(weights[:, None] * self._design)
+        return _programme(self._qubits).solve(triangular, orthogonal.T @ (weights * residual))
+
+    def _weights(self, residual: Real, shots: Integer) -> Real:
+        """One over each frequency's standard deviation, as linear inversion predicts it.
+
+        Weights taken from the frequencies themselves would bias the fit towards rare outcomes.
+        """
+        predicted = self._offset + self._design @ (self._inverse @ residual)
+        probabilities = np.clip(predicted, 0, 1).reshape(len(shots), -1)
+        return np.asarray(shots / np.sqrt(shots * probabilities + _HEDGE)).ravel()
+
+
+class _Programme:
+    """min |R x - b| over the Pauli expectations x of a positive matrix: compiled once."""
+
+    def __init__(self, qubits: int) -> None:
+        self._basis = pauli_basis(qubits) / 2**qubits
+        free = len(self._basis) - 1
+        self._expectations = cp.Variable(free)
+        self._matrix = cp.Parameter((free, free))
+        self._vector = cp.Parameter(free)
+        # A Hermitian matrix is positive exactly when this real form of twice the size is.
+        real, imaginary = self._basis.real, self._basis.imag
+        embedded = np.block([[real, -imaginary], [imaginary, real]])
+        varying = embedded[1:].reshape(free, -1).T @ self._expectations
+        rho = embedded[0] + cp.reshape(varying, embedded[0].shape, order="C")
+        misfit = cp.norm(self._matrix @ self._expectations - self._vector)
+        self._problem = cp.Problem(cp.Minimize(misfit), [rho >> 0])
+        self._lock = threading.Lock()
+
+    def solve(self, matrix: Real, vector: Real) -> Fit:
+        scale = np.abs(matrix).max()
+        with self._lock, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            self._matrix.value, self._vector.value = matrix / scale, vector / scale
+            try:
+                self._problem.solve(solver=cp.CLARABEL, warm_start=False)
+            except cp.SolverError as error:
+                raise FitError(f"the state fit failed: {error}") from error
+            status, expectations = self._problem.status, self._expectations.value
+        if status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE) or expectations is None:
+            raise FitError(f"the state fit ended as {status}")
+        rho = self._basis[0] + np.tensordot(expectations, self._basis[1:], axes=1)
+        _check_optimal(rho, matrix @ expectations - vector, matrix, self._basis, scale)
+        rho = hermitian_function(rho, lambda values: np.maximum(values, 0))
+        return Fit(rho / np.trace(rho).real, status)
+
+
+def _check_optimal(rho: Complex, misfit: Real, matrix: Real, basis: Complex, scale: float) -> None:
+    """Verify the solver's answer without trusting its status.
+
+    A convex objective can fall by no more than tr(G rho) - (G's least eigenvalue), where G is its
+    gradient at rho.
+    """
+    lowest = np.linalg.eigvalsh(rho)[0]
+    if not lowest >= _WORST_EIGENVALUE:
+        raise FitError(f"the state fit has a negative eigenvalue, {lowest:.2e}")
+    gradient = len(rho) * np.tensordot(matrix.T @ misfit / scale**2, basis[1:], axes=1)
+    gap = np.trace(gradient @ rho).real - np.linalg.eigvalsh(gradient)[0]
+    if gap > 1e-3:
+        raise FitError(f"the state fit stopped short of its optimum (duality gap {gap:.2e})")
+
+
+@cache
+def _programme(qubits: int) -> _Programme:
+    return _Programme(qubits)
