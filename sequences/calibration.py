@@ -1,0 +1,122 @@
+"""A calibration: everything about a device that has to be measured."""
+
+from collections.abc import Iterable, Mapping
+from itertools import permutations
+from typing import Annotated, Any, Self, TypeAlias
+
+from pydantic import Field, PositiveFloat
+
+from sequences.device import Device, Value
+from sequences.grid import Duration
+
+Path: TypeAlias = tuple[str, ...]
+ErrorRate = Annotated[float, Field(ge=0, lt=0.5)]
+
+
+class Amplifier(Value):
+    """The JPA's working point."""
+
+    pump_ghz: PositiveFloat
+    pump_dbm: float
+    bias_v: float
+
+
+class Settling(Value):
+    """A flux line's step response is 1 + overshoot * exp(-t / time_ns)."""
+
+    overshoot: float = Field(gt=-0.5, lt=0.5)
+    time_ns: float = Field(gt=0, le=200)
+
+
+class Spectrum(Value):
+    """f = (max_ghz + alpha) sqrt|cos(pi (v - sweet_spot_v) / period_v)| - alpha, at a pulse v."""
+
+    max_ghz: PositiveFloat
+    sweet_spot_v: float
+    period_v: PositiveFloat
+
+
+class Resonator(Value):
+    """A readout tone, and the discriminator that turns its IQ points into bits."""
+
+    frequency_ghz: PositiveFloat
+    amplitude_v: PositiveFloat
+    ground_v: tuple[float, float]
+    excited_v: tuple[float, float]
+    p1_given_0: ErrorRate
+    p0_given_1: ErrorRate
+
+
+class QubitCalibration(Value):
+    bias_v: float
+    spectrum: Spectrum
+    settling: Settling
+    switch_delay_ns: Duration
+    """From a marker's edge until the switch is half open."""
+    t1_us: PositiveFloat
+    t2_us: PositiveFloat
+    readout: Resonator
+
+
+class PointCalibration(Value):
+    flux_v: dict[str, float]
+    """For every qubit, parked or not: the level of its flux line."""
+    frequency_ghz: dict[str, PositiveFloat]
+    """With all other qubits in |0>."""
+    pi_amplitude_v: dict[str, PositiveFloat]
+    zz_mhz: dict[str, float]
+    """For each coupled pair: how far exciting one qubit raises the other's frequency."""
+    arrival_phases_rad: dict[str, dict[str, float]]
+    """For each point one can come from: the phase that |1> of each qubit gains on the way."""
+
+
+class GateCalibration(Value):
+    height_v: float
+    duration_ns: Duration
+    """At half height."""
+    conditional_phase_rad: float
+    phases_rad: dict[str, float]
+    """The phase that |1> of each qubit of the working point gains, with the others in |0>."""
+
+
+class Calibration(Value):
+    drive_delay_ns: Duration
+    """From the trigger marker until drive samples reach the chip, less the flux lines' delay."""
+    amplifier: Amplifier
+    qubits: dict[str, QubitCalibration]
+    working_points: dict[str, PointCalibration]
+    gates: dict[str, GateCalibration]
+
+    def updated(self, changes: Mapping[Path, Any]) -> Self:
+        """A copy with new values, each at a path such as ("qubits", "Q1", "t1_us")."""
+        document = self.model_dump()
+        for (*parents, name), value in changes.items():
+            node = document
+            for parent in parents:
+                node = node[parent]
+            node[name] = value
+        return self.model_validate(document)
+
+    def check_covers(self, device: Device) -> None:
+        """Raise ValueError, naming the first value that the device needs and this lacks."""
+        _require("qubits", self.qubits, device.qubits)
+        _require("working_points", self.working_points, device.working_points)
+        _require("gates", self.gates, (gate.name for gate in device.gates))
+        for name, qubits in device.working_points.items():
+            point, where = self.working_points[name], f"working_points.{name}"
+            _require(f"{where}.flux_v", point.flux_v, device.qubits)
+            _require(f"{where}.frequency_ghz", point.frequency_ghz, qubits)
+            _require(f"{where}.pi_amplitude_v", point.pi_amplitude_v, qubits)
+        for (old, before), (new, after) in permutations(device.working_points.items(), 2):
+            phases = self.working_points[new].arrival_phases_rad.get(old, {})
+            where = f"working_points.{new}.arrival_phases_rad.{old}"
+            _require(where, phases, (qubit for qubit in after if qubit in before))
+        for gate in device.gates:
+            qubits = device.working_points[gate.working_point]
+            _require(f"gates.{gate.name}.phases_rad", self.gates[gate.name].phases_rad, qubits)
+
+
+def _require(where: str, values: Mapping[str, object], names: Iterable[str]) -> None:
+    for name in names:
+        if name not in values:
+            raise ValueError(f"the calibration has no {where}.{name}")

@@ -1,0 +1,109 @@
+"""Circuit -> schedule -> the steps that each AWG plays."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil, pi
+
+from sequences import program, shapes
+from sequences.calibration import Calibration
+from sequences.circuits import Circuit
+from sequences.device import Device
+from sequences.errors import SequenceError
+from sequences.grid import DRIVE_SAMPLES_PER_TICK, MIN_SAMPLES, TICK_NS, ticks
+from sequences.program import Entry, Step
+from sequences.schedule import DrivePulse, Schedule
+from sequences.scheduler import schedule
+
+_MIN_DRIVE = MIN_SAMPLES // DRIVE_SAMPLES_PER_TICK
+_LONG_SILENCE = 4 * _MIN_DRIVE
+"""A longer gap between drive pulses is played as a repeated block, not stored."""
+_MICROSECOND = ticks(1000)
+_TRIGGER = ticks(20)
+_FLUX_TAIL = ticks(300)
+"""Room for the predistortion of the last flux edge."""
+
+
+@dataclass(frozen=True)
+class Compiler:
+    device: Device
+    calibration: Calibration
+
+    def compile(self, circuit: Circuit) -> Entry:
+        return self.sample(schedule(circuit, self.device, self.calibration))
+
+    def sample(self, shot: Schedule) -> Entry:
+        control = self._control_steps(shot)
+        tones_ghz = tuple(tone.offset_ghz for tone in shot.readout.tones)
+        return Entry(tuple(self._drive_steps(shot)), control, tones_ghz)
+
+    def _drive_steps(self, shot: Schedule) -> Iterator[Step]:
+        """Cut at barriers, so that the circuits of an epoch share most of their samples."""
+        piece: list[DrivePulse] = []
+        start, end = 0, _MIN_DRIVE
+        for pulse in sorted(shot.drive, key=lambda pulse: pulse.start):
+            cuts = [tick for tick in shot.barriers if end <= tick <= pulse.start]
+            if pulse.start - end >= _LONG_SILENCE:
+                blocks = (pulse.start - end) // _MIN_DRIVE
+                yield self._drive_step(piece, start, end)
+                yield Step(MIN_SAMPLES, {}, blocks)
+                piece, start = [], end + blocks * _MIN_DRIVE
+            elif cuts and piece:
+                yield self._drive_step(piece, start, cuts[-1])
+                piece, start = [], cuts[-1]
+            piece.append(pulse)
+            end = max(end, start + _MIN_DRIVE, pulse.start + pulse.length)
+        yield self._drive_step(piece, start, end)
+
+    def _drive_step(self, pulses: list[DrivePulse], start: int, end: int) -> Step:
+        by_line = defaultdict(list)
+        for pulse in pulses:
+            by_line[pulse.line].append(pulse)
+        waveforms = {
+            line: shapes.drive(tuple(played), start, end - start, self.device.limits.drive_v)
+            for line, played in by_line.items()
+        }
+        return Step((end - start) * DRIVE_SAMPLES_PER_TICK, waveforms)
+
+    def _control_steps(self, shot: Schedule) -> tuple[Step, Step]:
+        """One step of whole microseconds, then the rest in which the qubits relax."""
+        origin = -ticks(self.calibration.drive_delay_ns)
+        end = max(edge.start + edge.length for edge in shot.flux)
+        microseconds = ceil((end + _FLUX_TAIL - origin) / _MICROSECOND)
+        period_us = self.device.timing.repetition_us
+        if 2 * microseconds > period_us:
+            raise SequenceError(
+                f"the circuit and its readout take {(end - origin) * TICK_NS / 1000:.1f} us; they "
+                f"must leave half of the {period_us} us between shots for the qubits to relax"
+            )
+        length, limits = microseconds * _MICROSECOND, self.device.limits
+        readout_at = shot.readout.start - origin
+        waveforms = {
+            program.DRIVE_TRIGGER: shapes.marker(((0, _TRIGGER),), length),
+            program.READOUT_TRIGGER: shapes.marker(((readout_at, readout_at + _TRIGGER),), length),
+        }
+        for line, phase_rad in ((program.READOUT_I, 0), (program.READOUT_Q, -pi / 2)):
+            waveforms[line] = shapes.readout(
+                shot.readout, phase_rad, origin, length, limits.readout_v
+            )
+        for qubit in self.device.qubits:
+            edges = tuple(edge for edge in shot.flux if edge.qubit == qubit)
+            settling = self.calibration.qubits[qubit].settling
+            waveforms[program.flux_line(qubit)] = shapes.flux(
+                edges, settling, origin, length, limits.flux_v
+            )
+            if spans := self._switch_spans(shot, qubit, origin):
+                waveforms[program.switch_line(qubit)] = shapes.marker(spans, length)
+        return Step(length, waveforms), Step(_MICROSECOND, {}, period_us - microseconds)
+
+    def _switch_spans(self, shot: Schedule, qubit: str, origin: int) -> tuple[tuple[int, int], ...]:
+        margin = ticks(self.device.timing.switch_margin_ns)
+        shift = origin + ticks(self.calibration.qubits[qubit].switch_delay_ns)
+        spans = tuple(
+            (pulse.start - margin - shift, pulse.start + pulse.length + margin - shift)
+            for pulse in shot.drive
+            if pulse.qubit == qubit
+        )
+        if spans and spans[0][0] < 0:
+            raise SequenceError(f"lead_in_ns is too short for the switch of {qubit} to open")
+        return spans

@@ -1,0 +1,117 @@
+"""A device: what the chip was designed to be, and how the lab drives it. Nothing measured."""
+
+from itertools import combinations
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
+
+from sequences.errors import SequenceError
+from sequences.grid import Duration
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
+
+
+class Value(BaseModel):
+    """Frozen, finite, and with no unknown fields."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Qubit(Value):
+    drive_line: Name
+    anharmonicity_mhz: PositiveFloat
+
+
+class Gate(Value):
+    """A controlled phase: one qubit moves until |11> meets |02> or |20>, for a full cycle."""
+
+    qubits: tuple[Name, Name]
+    working_point: Name
+    moves: Name
+    to_ghz: PositiveFloat
+    edge_ns: Duration
+
+    @property
+    def name(self) -> str:
+        return "-".join(self.qubits)
+
+    @property
+    def partner(self) -> str:
+        """The qubit that stays put."""
+        return self.qubits[1 - self.qubits.index(self.moves)]
+
+
+class Timing(Value):
+    pulse_ns: Annotated[Duration, Field(gt=0)]
+    """A rotation: a Gaussian cut at two sigma either side."""
+    switch_margin_ns: Duration
+    """How long a switch is half open before and after its pulse."""
+    flux_margin_ns: Duration
+    """The wait after every flux edge."""
+    change_edge_ns: Duration
+    """The flux edges between working points."""
+    lead_in_ns: Duration
+    """From the first flux edge of a shot to its first gate."""
+    readout_ns: Annotated[Duration, Field(gt=0)]
+    repetition_us: int = Field(ge=2)
+    """The time from one shot to the next. Qubits are reset by waiting, for half of it or more."""
+
+
+class Limits(Value):
+    """The largest voltage of either sign that each kind of line may carry."""
+
+    drive_v: PositiveFloat
+    flux_v: PositiveFloat
+    readout_v: PositiveFloat
+
+
+class Device(Value):
+    name: str
+    qubits: dict[Name, Qubit] = Field(min_length=1)
+    buses: list[list[Name]]
+    """Every two qubits on a bus are coupled."""
+    working_points: dict[Name, dict[Name, PositiveFloat]] = Field(min_length=1)
+    """Frequencies in GHz. A qubit that a working point leaves out is parked."""
+    parking_ghz: PositiveFloat
+    gates: list[Gate]
+    """A layer plays its perceptrons in this order."""
+    networks: dict[Name, list[list[Name]]]
+    readout_lo_ghz: PositiveFloat
+    timing: Timing
+    limits: Limits
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        layers = [layer for network in self.networks.values() for layer in network]
+        for group in [*self.buses, *self.working_points.values(), *layers]:
+            for qubit in group:
+                self.qubit(qubit)
+        for qubit in self.qubits:
+            if not any(qubit in point for point in self.working_points.values()):
+                raise ValueError(f"{qubit} is in no working point")
+        for gate in self.gates:
+            if not set(gate.qubits) <= set(self.working_points.get(gate.working_point, ())):
+                raise ValueError(f"gate {gate.name} needs a working point that holds both qubits")
+            if gate.moves not in gate.qubits:
+                raise ValueError(f"gate {gate.name} must move one of its own qubits")
+        return self
+
+    def qubit(self, name: str) -> Qubit:
+        if name not in self.qubits:
+            raise SequenceError(f"no qubit {name!r}; the device has {', '.join(self.qubits)}")
+        return self.qubits[name]
+
+    def gate(self, first: str, second: str) -> Gate:
+        """The gate between two qubits, named in either order."""
+        for gate in self.gates:
+            if gate.qubits in ((first, second), (second, first)):
+                return gate
+        known = ", ".join(gate.name for gate in self.gates)
+        raise SequenceError(f"no gate between {first} and {second}; the device has {known}")
+
+    def coupled_pairs(self, working_point: str) -> list[tuple[str, str]]:
+        return [
+            pair
+            for pair in combinations(self.working_points[working_point], 2)
+            if any(set(pair) <= set(bus) for bus in self.buses)
+        ]

@@ -1,0 +1,55 @@
+"""What the rack is asked to play: samples for named lines, with no instruments in sight."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+READOUT_I = "readout.i"
+READOUT_Q = "readout.q"
+READOUT_TRIGGER = "readout.trigger"
+DRIVE_TRIGGER = "drive.trigger"
+
+
+def flux_line(qubit: str) -> str:
+    return f"{qubit}.flux"
+
+
+def switch_line(qubit: str) -> str:
+    return f"{qubit}.switch"
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """Volts, or 0 and 1 on a marker line. Waveforms with the same samples are equal."""
+
+    samples: NDArray[np.float32] = field(compare=False, repr=False)
+    digest: str
+
+    @classmethod
+    def of(cls, values: ArrayLike) -> Self:
+        samples = np.array(values, dtype=np.float32) + np.float32(0)  # no negative zeros
+        samples.flags.writeable = False
+        return cls(samples, hashlib.sha256(samples.data).hexdigest()[:32])
+
+
+@dataclass(frozen=True)
+class Step:
+    """`length` samples on every line of an AWG. Lines that are left out stay at zero."""
+
+    length: int
+    waveforms: Mapping[str, Waveform]
+    repeats: int = 1
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One shot of one circuit. The drive steps start when the control steps trigger them."""
+
+    drive: tuple[Step, ...]
+    control: tuple[Step, ...]
+    tones_ghz: tuple[float, ...]
+    """The readout tones' offsets from the LO, one for each measured qubit."""

@@ -1,0 +1,157 @@
+"""Circuit -> schedule: when each pulse plays, and with which phase.
+
+Rotations start as soon as their qubit and its shared drive line are free. Anything that moves a
+flux line waits for all qubits, and all wait for it.
+
+Each qubit has a frame: the phase theta(t) of the clock against which its state is defined. A
+rotation about the axis at phi plays cos(theta(t) - phi). Adding an angle to theta is an Rz of that
+angle, so the phase that a flux pulse leaves on a qubit is undone by subtracting it.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from math import pi, remainder, tau
+from typing import assert_never
+
+from sequences.calibration import Calibration
+from sequences.circuits import (
+    Barrier,
+    Circuit,
+    CPhase,
+    FluxStep,
+    Operation,
+    Rotation,
+    VirtualZ,
+    Visit,
+    Wait,
+)
+from sequences.device import Device
+from sequences.errors import SequenceError
+from sequences.grid import TICK_NS, ticks
+from sequences.routing import route
+from sequences.schedule import DrivePulse, FluxEdge, Readout, Schedule, Tone
+
+
+def schedule(circuit: Circuit, device: Device, calibration: Calibration) -> Schedule:
+    if not circuit.measure or len(set(circuit.measure)) < len(circuit.measure):
+        raise SequenceError(f"expected distinct qubits to measure, got {list(circuit.measure)}")
+    points = route(circuit, device)
+    scheduler = _Scheduler(device, calibration, points[0])
+    for operation, point in zip(circuit.operations, points, strict=False):
+        scheduler.move_to(point)
+        scheduler.add(operation)
+    scheduler.move_to(points[-1])
+    return scheduler.finish(circuit.measure)
+
+
+@dataclass
+class _Frame:
+    frequency_ghz: float = 0.0
+    phase_rad: float = 0.0
+    since: int = 0
+
+    def at(self, tick: int) -> float:
+        return self.phase_rad + tau * self.frequency_ghz * (tick - self.since) * TICK_NS
+
+    def retune(self, frequency_ghz: float, tick: int) -> None:
+        self.phase_rad, self.since, self.frequency_ghz = self.at(tick), tick, frequency_ghz
+
+
+class _Scheduler:
+    def __init__(self, device: Device, calibration: Calibration, point: str) -> None:
+        self._device, self._calibration = device, calibration
+        self._point_name, self._point = point, calibration.working_points[point]
+        timing = device.timing
+        self._pulse = ticks(timing.pulse_ns)
+        self._switching = 2 * ticks(timing.switch_margin_ns)
+        self._margin = ticks(timing.flux_margin_ns)
+        self._change_edge = ticks(timing.change_edge_ns)
+
+        self._drive: list[DrivePulse] = []
+        self._flux: list[FluxEdge] = []
+        self._barriers: list[int] = []
+        self._last_on_line: dict[str, DrivePulse] = {}
+        self._frames = {q: _Frame(self._point.frequency_ghz.get(q, 0.0)) for q in device.qubits}
+        self._earliest = self._latest = 0
+        self._move_flux(device.qubits, self._point.flux_v)
+        self._hold(ticks(timing.lead_in_ns))
+
+    def add(self, operation: Operation) -> None:
+        match operation:
+            case Rotation():
+                self._rotate(operation)
+            case VirtualZ(qubit, angle_rad):
+                self._frames[qubit].phase_rad += angle_rad
+            case CPhase(qubits):
+                gate = self._device.gate(*qubits)
+                tuned = self._calibration.gates[gate.name]
+                self._step(FluxStep(gate.moves, tuned.height_v, tuned.duration_ns, gate.edge_ns))
+                self._undo(tuned.phases_rad)
+            case FluxStep():
+                self._step(operation)
+            case Wait(duration_ns):
+                self._hold(ticks(duration_ns))
+            case Barrier():
+                self._hold(0)
+                self._barriers.append(self._latest)
+            case Visit():
+                pass
+            case _:
+                assert_never(operation)
+
+    def move_to(self, name: str) -> None:
+        """Park the leaving qubits first, so that they never meet the arriving ones."""
+        if name == self._point_name:
+            return
+        old, new = self._point, self._calibration.working_points[name]
+        leaving = [qubit for qubit in old.frequency_ghz if qubit not in new.frequency_ghz]
+        self._move_flux(leaving, new.flux_v)
+        self._move_flux((q for q in self._device.qubits if q not in leaving), new.flux_v)
+        for qubit, frequency_ghz in new.frequency_ghz.items():
+            self._frames[qubit].retune(frequency_ghz, self._latest)
+        self._undo(new.arrival_phases_rad.get(self._point_name, {}))
+        self._point_name, self._point = name, new
+
+    def finish(self, measure: tuple[str, ...]) -> Schedule:
+        resonators = [self._calibration.qubits[qubit].readout for qubit in measure]
+        lo_ghz = self._device.readout_lo_ghz
+        tones = tuple(Tone(r.frequency_ghz - lo_ghz, r.amplitude_v) for r in resonators)
+        readout = Readout(self._latest + self._margin, ticks(self._device.timing.readout_ns), tones)
+        self._hold(self._margin + readout.length + self._margin)
+        self._move_flux(self._device.qubits, dict.fromkeys(self._device.qubits, 0.0))
+        return Schedule(tuple(self._drive), tuple(self._flux), readout, tuple(self._barriers))
+
+    def _rotate(self, rotation: Rotation) -> None:
+        qubit, line = rotation.qubit, self._device.qubits[rotation.qubit].drive_line
+        start = self._earliest
+        if last := self._last_on_line.get(line):
+            switching = 0 if last.qubit == qubit else self._switching
+            start = max(start, last.start + last.length + switching)
+        frame = self._frames[qubit]
+        amplitude_v = self._point.pi_amplitude_v[qubit] * remainder(rotation.angle_rad, tau) / pi
+        phase_rad = remainder(frame.at(start) - rotation.axis_rad, tau)
+        pulse = DrivePulse(
+            line, qubit, start, self._pulse, amplitude_v, frame.frequency_ghz, phase_rad
+        )
+        self._drive.append(pulse)
+        self._last_on_line[line] = pulse
+        self._latest = max(self._latest, start + pulse.length)
+
+    def _step(self, step: FluxStep) -> None:
+        level_v = self._point.flux_v[step.qubit]
+        start, duration, edge = self._latest, ticks(step.duration_ns), ticks(step.edge_ns)
+        self._flux.append(FluxEdge(step.qubit, start, edge, level_v + step.height_v))
+        self._flux.append(FluxEdge(step.qubit, start + duration, edge, level_v))
+        self._hold(duration + edge + self._margin)
+
+    def _move_flux(self, qubits: Iterable[str], levels_v: Mapping[str, float]) -> None:
+        self._flux += [FluxEdge(q, self._latest, self._change_edge, levels_v[q]) for q in qubits]
+        self._hold(self._change_edge + self._margin)
+
+    def _hold(self, length: int) -> None:
+        """Keep every qubit busy for this long after the last of them is free."""
+        self._earliest = self._latest = self._latest + length
+
+    def _undo(self, phases_rad: Mapping[str, float]) -> None:
+        for qubit, phase_rad in phases_rad.items():
+            self._frames[qubit].phase_rad -= phase_rad
