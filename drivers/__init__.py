@@ -1,0 +1,1 @@
+"""The rack on QCoDeS. A station file says which instruments it has, real or simulated."""

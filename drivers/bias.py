@@ -1,0 +1,48 @@
+"""A DC bias that never jumps."""
+
+import time
+from math import ceil
+from typing import Any
+
+import numpy as np
+from qcodes.instrument import Instrument
+from qcodes.parameters import Parameter
+from qcodes.validators import Numbers
+
+_RESOLUTION_V = 2e-5
+
+
+class RampedBias(Parameter[float, Any]):
+    """The voltage that a source delivers, which is zero while its output is off.
+
+    The source needs the parameters `voltage` and `output` ("on" or "off"), as a GS200 has.
+    Every ramp starts from a fresh reading: QCoDeS's own `step` jumps if its cache is stale.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        source: Instrument,
+        limit_v: float,
+        step_v: float,
+        rate_v_per_s: float,
+        **kwargs: Any,
+    ) -> None:
+        self._level, self._output = source.parameters["voltage"], source.parameters["output"]
+        self._step_v, self._rate_v_per_s = step_v, rate_v_per_s
+        super().__init__(name, unit="V", vals=Numbers(-limit_v, limit_v), **kwargs)
+
+    def get_raw(self) -> float:
+        return float(self._level.get()) if self._output.get() == "on" else 0.0
+
+    def set_raw(self, value: float) -> None:
+        present_v = self.get_raw()
+        if abs(value - present_v) < _RESOLUTION_V:
+            return
+        if self._output.get() != "on":
+            self._level.set(0.0)
+            self._output.set("on")
+        steps = ceil(abs(value - present_v) / self._step_v)
+        for level_v in np.linspace(present_v, value, steps + 1)[1:]:
+            time.sleep(abs(value - present_v) / steps / self._rate_v_per_s)
+            self._level.set(float(level_v))

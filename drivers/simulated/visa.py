@@ -1,0 +1,100 @@
+"""A PyVISA backend in this process. A station file picks it with `visalib: "@simulated"`."""
+
+import itertools
+import sys
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import Any
+
+from pyvisa import rname
+from pyvisa.constants import ResourceAttribute, StatusCode
+from pyvisa.highlevel import VisaLibraryBase
+from pyvisa.typing import VISARMSession, VISASession
+from pyvisa.util import LibraryPath
+
+from drivers.simulated.scpi import ScpiInstrument
+
+_plugged_in: dict[str, ScpiInstrument] = {}
+
+
+def plug_in(address: str, instrument: ScpiInstrument) -> None:
+    _plugged_in[rname.to_canonical_name(address)] = instrument
+
+
+def unplug(address: str) -> None:
+    _plugged_in.pop(rname.to_canonical_name(address), None)
+
+
+@dataclass
+class _Link:
+    instrument: ScpiInstrument
+    attributes: dict[int, Any] = field(default_factory=dict)
+    unread: bytes = b""
+
+
+class _Library(VisaLibraryBase):
+    @staticmethod
+    def get_library_paths() -> list[LibraryPath]:
+        return [LibraryPath("simulated")]
+
+    def _init(self) -> None:
+        self._links: dict[int, _Link] = {}
+        self._sessions = itertools.count(1)
+
+    def open_default_resource_manager(self) -> tuple[VISARMSession, StatusCode]:
+        return VISARMSession(next(self._sessions)), StatusCode.success
+
+    def list_resources(self, session: VISARMSession, query: str = "?*::INSTR") -> tuple[str, ...]:
+        return tuple(_plugged_in)
+
+    def open(
+        self, session: VISARMSession, resource_name: str, *_: Any, **__: Any
+    ) -> tuple[VISASession, StatusCode]:
+        name = rname.to_canonical_name(resource_name)
+        if name not in _plugged_in:
+            self.handle_return_value(session, StatusCode.error_resource_not_found)
+        opened = VISASession(next(self._sessions))
+        self._links[opened] = _Link(_plugged_in[name], {ResourceAttribute.resource_name: name})
+        return opened, StatusCode.success
+
+    def close(self, session: Any) -> StatusCode:
+        self._links.pop(session, None)
+        return StatusCode.success
+
+    def clear(self, session: VISASession) -> StatusCode:
+        link = self._links[session]
+        link.instrument.replies.clear()
+        link.unread = b""
+        return StatusCode.success
+
+    def write(self, session: VISASession, data: bytes) -> tuple[int, StatusCode]:
+        self._links[session].instrument.receive(data)
+        return len(data), StatusCode.success
+
+    def read(self, session: VISASession, count: int) -> tuple[bytes, StatusCode]:
+        link = self._links[session]
+        if not link.unread:
+            if not link.instrument.replies:
+                self.handle_return_value(session, StatusCode.error_timeout)
+            link.unread = link.instrument.replies.popleft().encode("latin-1") + b"\n"
+        data, link.unread = link.unread[:count], link.unread[count:]
+        return data, StatusCode.success_max_count_read if link.unread else StatusCode.success
+
+    def get_attribute(self, session: Any, attribute: Any) -> tuple[Any, StatusCode]:
+        return self._links[session].attributes.get(attribute, 0), StatusCode.success
+
+    def set_attribute(self, session: Any, attribute: Any, attribute_state: Any) -> StatusCode:
+        self._links[session].attributes[attribute] = attribute_state
+        return StatusCode.success
+
+    def disable_event(self, *_: Any, **__: Any) -> StatusCode:
+        return StatusCode.success
+
+    def discard_events(self, *_: Any, **__: Any) -> StatusCode:
+        return StatusCode.success
+
+
+# PyVISA finds the backend "@name" by importing pyvisa_name.
+_backend = ModuleType("pyvisa_simulated")
+vars(_backend)["WRAPPER_CLASS"] = _Library
+sys.modules[_backend.__name__] = _backend

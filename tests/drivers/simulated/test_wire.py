@@ -1,0 +1,138 @@
+"""The chip does what the bytes and the settings say, not what the compiler meant."""
+
+from contextlib import closing
+from dataclasses import replace
+from math import pi
+
+import numpy as np
+import pytest
+
+from drivers.rack import Rack
+from drivers.simulated.errors import NotSimulatedError
+from labserver.backends.bench import Bench
+from labserver.backends.circuits import measured
+from labserver.backends.ideal import circuit_unitary
+from labserver.quantum.measurement import pauli_settings
+from sequences.circuits import Circuit, CPhase, Rotation, Visit, Wait
+from tests.support.chip import edit_yaml
+
+FLIP = Circuit((Rotation("Q5", pi),), ("Q5",))
+
+
+def excited(bench, circuit=FLIP, entry=None):
+    """The probability of |1>, corrected for readout errors."""
+    (counts,) = bench.count([entry or bench.compile(circuit)], [circuit.measure], 40_000)
+    errors = bench.calibration.qubits[circuit.measure[0]].readout
+    return (counts[1] / 40_000 - errors.p1_given_0) / (1 - errors.p1_given_0 - errors.p0_given_1)
+
+
+def fidelity(bench, ops, qubits):
+    settings = pauli_settings(len(qubits))
+    counts = bench.counts([measured(ops, qubits, setting) for setting in settings], 5000)
+    rho = bench.tomography(qubits, settings).fit(np.array(counts)).rho
+    ket = circuit_unitary(ops, qubits, bench.device, bench.calibration)[:, 0]
+    return (ket.conj() @ rho @ ket).real
+
+
+def entangle(first, second):
+    return Rotation(first, pi / 2), Rotation(second, pi / 2), CPhase((first, second))
+
+
+def test_half_the_amplitude_gives_half_the_angle(bench, rack):
+    entry = bench.compile(FLIP)
+    assert excited(bench, entry=entry) == pytest.approx(1, abs=0.01)
+    # Turned down on the instrument, behind the driver's back: the samples are the same.
+    rack.station.drive_awg.write("SOUR1:VOLT 0.25")
+    assert excited(bench, entry=entry) == pytest.approx(0.5, abs=0.015)
+
+
+def test_a_closed_switch_gives_no_rotation(bench, rack):
+    entry = bench.compile(FLIP)
+    active, rest = entry.control
+    shut = {line: w for line, w in active.waveforms.items() if line != "Q5.switch"}
+    assert (
+        excited(bench, entry=replace(entry, control=(replace(active, waveforms=shut), rest))) < 0.01
+    )
+    rack.station.switches.Q5.open_level(0.3)
+    assert excited(bench, entry=entry) < 0.01
+
+
+def test_a_wrong_bias_detunes_the_qubit(bench, rack):
+    bias = rack.flux.biases["Q5"]
+    bias(bias() + 0.1)
+    assert excited(bench) < 0.05
+
+
+@pytest.mark.parametrize(
+    "dropped",
+    [{("qubits", "Q4", "settling", "overshoot"): 0}, {("gates", "Q4-Q5", "phases_rad"): {}}],
+    ids=["predistortion", "phase tracking"],
+)
+def test_a_gate_is_spoilt_without(bench, dropped):
+    ops = entangle("Q4", "Q5")
+    assert fidelity(bench, ops, ["Q4", "Q5"]) > 0.95
+    bench.adopt(bench.calibration.updated(dropped))
+    assert fidelity(bench, ops, ["Q4", "Q5"]) < 0.85
+
+
+def test_a_state_keeps_its_phase_through_changes_of_working_point(bench):
+    ops = Rotation("Q4", pi / 2), Visit("A"), Visit("B"), Wait(20), Visit("C")
+    assert fidelity(bench, ops, ["Q4"]) > 0.98
+
+
+def test_turning_the_pump_off_spoils_readout(bench, rack):
+    def separation():
+        entries = [bench.compile(Circuit(ops, ("Q5",))) for ops in ((), FLIP.operations)]
+        ground, flipped = bench.points(entries, 5000)
+        return abs(flipped.mean() - ground.mean()) / ground.real.std()
+
+    assert separation() > 8
+    rack.readout.pump_output("off")
+    assert separation() < 4
+    assert abs(excited(bench) - excited(bench, Circuit((), ("Q5",)))) < 0.1
+
+
+def test_relaxation_follows_t1(bench):
+    waited = Circuit((Rotation("Q5", pi), Wait(5000)), ("Q5",))
+    assert excited(bench, waited) == pytest.approx(np.exp(-5 / 10), abs=0.015)
+
+
+def test_more_qubits_than_the_model_follows_are_refused(bench):
+    bench.adopt(bench.calibration.updated({("working_points", "B", "flux_v", "Q1"): 0.0}))
+    with pytest.raises(NotSimulatedError, match=r"4 qubits at a time.*Q1, Q3, Q4, Q5, Q6"):
+        excited(bench)
+
+
+def test_a_shot_does_not_depend_on_those_played_before_it(bench, rack):
+    ops = entangle("Q1", "Q3")
+    entry, other = (bench.compile(measured(ops, ["Q3"], (name,))) for name in "XY")
+    alone = rack.play([entry], 500, noise_seed=5).points[0]
+    rack.play([other], 10)
+    np.testing.assert_array_equal(rack.play([entry], 500, noise_seed=5).points[0], alone)
+
+
+def test_the_alazar_and_the_integrating_digitiser_agree(lab, device, calibration):
+    circuits = [
+        Circuit((), ("Q5", "Q6")),
+        Circuit((Rotation("Q5", pi), Rotation("Q6", pi / 2)), ("Q5", "Q6")),
+        Circuit((Rotation("Q1", pi),), ("Q1",)),
+    ]
+
+    def acquire():
+        with closing(Rack(lab.station, lab.folder)) as rack:
+            bench = Bench(rack, device, calibration)
+            return bench.points([bench.compile(circuit) for circuit in circuits], 900)
+
+    integrated = acquire()
+    instruments = dict(lab.station["instruments"])
+    card = {"type": "drivers.simulated.SimulatedATS9360", "init": {"simulator": "$simulator"}}
+    instruments["digitiser"] = {"type": "drivers.alazar.AlazarDigitiser", "init": {"card": "$card"}}
+    instruments = {"simulator": None, "card": card} | instruments
+    edit_yaml(lab.folder / "station.yaml", {"instruments": instruments})
+    for raw, expected in zip(acquire(), integrated, strict=True):
+        assert raw.shape == expected.shape
+        spread = expected.std(axis=0)
+        assert (
+            np.abs(raw.mean(axis=0) - expected.mean(axis=0)) < 4 * spread * (2 / 900) ** 0.5
+        ).all()
+        np.testing.assert_allclose(raw.std(axis=0), spread, rtol=0.12)
