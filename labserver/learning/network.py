@@ -110,7 +110,7 @@ class _LayerChannel(IsometricChannel):
 
 @cache
 def _gates(layer: Layer) -> list[tuple[tuple[Integer, Integer], Complex]]:
-    """For each perceptron: X on either qubit, as a permutation of V's rows, and the rows' phases."""
+    """For each perceptron: X on either qubit, as a permutation of V's rows, and their phases."""
     rows = np.arange(2 ** (layer.sources + layer.targets))
     gates = []
     for perceptron in layer.perceptrons:

@@ -1,7 +1,6 @@
 """Linear algebra on stacks of matrices: the last two axes are the matrix."""
 
 from collections.abc import Callable, Iterable
-from functools import reduce
 from typing import TypeAlias
 
 import numpy as np
@@ -18,7 +17,10 @@ def dagger(matrices: Complex) -> Complex:
 
 def kron(factors: Iterable[Complex]) -> Complex:
     """The Kronecker product of vectors or of matrices, first factor leftmost."""
-    return np.asarray(reduce(np.kron, factors), dtype=complex)
+    first, *rest = factors
+    for factor in rest:
+        first = np.kron(first, factor).astype(complex, copy=False)
+    return first
 
 
 def expectation(operator: Complex, rho: Complex) -> Real:

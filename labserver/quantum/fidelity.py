@@ -21,7 +21,7 @@ def _inverse_root(values: Real) -> Real:
 
 def root_fidelity(rho: Complex, target: Complex) -> Real:
     root = hermitian_function(target, _root)
-    overlaps = np.linalg.eigvalsh(root @ rho @ root)
+    overlaps = np.asarray(np.linalg.eigvalsh(root @ rho @ root), dtype=float)
     return np.asarray(np.minimum(_root(overlaps).sum(axis=-1), 1.0))
 
 

@@ -1,0 +1,12 @@
+# The ground energy of molecular hydrogen, in hartree (Pan et al., Fig. 3).
+kind: train
+name: H2 ground state
+seed: 1
+backend: rack
+network: dqnn1
+task:
+  kind: ground_state
+  hamiltonian: "-0.4804 + 0.3435 Z0 - 0.4347 Z1 + 0.5716 Z0 Z1 + 0.091 Y0 Y1 + 0.091 X0 X1"
+method: paper
+epochs: 39
+restarts: 3

@@ -1,0 +1,1 @@
+"""Where states come from: exact matrices, or the rack."""

@@ -1,0 +1,42 @@
+"""Each layer's state from the chip: a circuit that stops after the layer, then tomography."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labserver.backends.bench import Bench
+from labserver.backends.circuits import Placement, measured
+from labserver.learning.training import Observation, Plan
+from labserver.quantum.algebra import Complex, Integer, Real
+
+
+@dataclass(frozen=True)
+class RackBackend:
+    bench: Bench
+    placement: Placement
+
+    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
+        (angles,) = parameters
+        counts = self._count(angles, inputs, plan)
+        states = []
+        with self.bench.timing("fit"):
+            for probe, tables in zip(plan, counts, strict=True):
+                fitter = self.bench.tomography(self.placement.qubits[probe.layer], probe.settings)
+                states.append(np.array([[fitter.fit(table).rho for table in tables]]))
+        return Observation(states, [tables[None] for tables in counts], self.bench.take_timings())
+
+    def _count(self, angles: Real, inputs: Complex, plan: Plan) -> list[Integer]:
+        """For each probe: (inputs, settings, outcomes)."""
+        bodies = [self.placement.bodies(angles, rho) for rho in inputs]
+        rows: list[list[Integer]] = [[] for _ in plan]
+        for shots in dict.fromkeys(probe.shots for probe in plan):
+            owners, circuits = [], []
+            for body in bodies:
+                for index, probe in enumerate(plan):
+                    qubits = self.placement.qubits[probe.layer]
+                    for setting in probe.settings if probe.shots == shots else ():
+                        owners.append(index)
+                        circuits.append(measured(body[probe.layer - 1], qubits, setting))
+            for index, row in zip(owners, self.bench.counts(circuits, shots), strict=True):
+                rows[index].append(row)
+        return [np.reshape(table, (len(inputs), -1, len(table[0]))) for table in rows]

@@ -1,0 +1,52 @@
+"""The errors that users meet. The API and the command line each map them in one place."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+
+class LabserverError(Exception):
+    """Something went wrong, and the message says what."""
+
+
+class Problem(NamedTuple):
+    field: str
+    """A path such as task.inputs[2]; empty where the fault is in the whole."""
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class InputError(LabserverError, ValueError):
+    """Input was refused, and nothing was done."""
+
+    def __init__(self, message: str, field: str = "", *more: Problem) -> None:
+        super().__init__(message, field, *more)
+        self.problems = [Problem(field, message), *more]
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class NotFoundError(LabserverError, LookupError):
+    """No job or calibration has this id."""
+
+
+class ConflictError(LabserverError):
+    """The request is sound, but not in the present state."""
+
+
+class LabError(LabserverError):
+    """The lab folder or its database cannot be used."""
+
+
+@contextmanager
+def blaming(field: str) -> Iterator[None]:
+    """Turn a ValueError into an InputError about `field`."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(str(error), field) from error

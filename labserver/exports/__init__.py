@@ -1,0 +1,1 @@
+"""Stored jobs -> files that other tools open."""

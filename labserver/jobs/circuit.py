@@ -1,0 +1,94 @@
+"""The runner of `circuit` jobs."""
+
+from collections.abc import Iterator, Sequence
+from math import pi
+
+import numpy as np
+
+from labserver.backends.circuits import measured
+from labserver.backends.ideal import circuit_unitary
+from labserver.errors import blaming
+from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
+from labserver.quantum.algebra import Integer
+from labserver.quantum.measurement import outcome_labels, pauli_settings, setting_label
+from labserver.quantum.states import density, partial_trace
+from labserver.specs.circuit import CircuitJob, CircuitResult, CPhaseGate, Gate, WaitGate
+from labserver.specs.values import encode_array
+from sequences.calibration import Calibration
+from sequences.circuits import Circuit, CPhase, Operation, Rotation, VirtualZ, Wait
+from sequences.compiler import Compiler
+from sequences.device import Device
+from sequences.grid import ticks
+
+
+def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resolved[CircuitJob]:
+    with blaming("measure"):
+        for qubit in spec.measure:
+            device.qubit(qubit)
+    circuits = _circuits(spec, device)
+    if spec.backend != "rack":
+        return Resolved(spec, needs_rack=False)
+    with blaming("gates"):
+        Compiler(device, calibration).compile(circuits[0])
+    return Resolved(spec, needs_rack=True, shots=len(circuits) * spec.shots)
+
+
+def run(spec: CircuitJob, context: Context) -> Steps:
+    yield from ()
+    return Outcome(_measure(spec, context) if spec.backend == "rack" else _compute(spec, context))
+
+
+def operations(gates: Sequence[Gate], device: Device, field: str = "gates") -> Iterator[Operation]:
+    for index, gate in enumerate(gates):
+        if isinstance(gate, WaitGate):
+            with blaming(f"{field}[{index}].duration_ns"):
+                ticks(gate.duration_ns)
+            yield Wait(gate.duration_ns)
+            continue
+        with blaming(f"{field}[{index}].qubits"):
+            for qubit in gate.qubits:
+                device.qubit(qubit)
+            if isinstance(gate, CPhaseGate):
+                yield CPhase(device.gate(*gate.qubits).qubits)
+            elif gate.gate == "rz":
+                yield from (VirtualZ(qubit, gate.angle) for qubit in gate.qubits)
+            else:
+                axis_rad = pi / 2 if gate.gate == "ry" else 0.0
+                yield from (Rotation(qubit, gate.angle, axis_rad) for qubit in gate.qubits)
+
+
+def _circuits(spec: CircuitJob, device: Device) -> list[Circuit]:
+    body = tuple(operations(spec.gates, device))
+    if not spec.tomography:
+        return [Circuit(body, tuple(spec.measure))]
+    return [measured(body, spec.measure, s) for s in pauli_settings(len(spec.measure))]
+
+
+def _measure(spec: CircuitJob, context: Context) -> CircuitResult:
+    bench = context.bench
+    bench.seed(context.seed)
+    counts = bench.counts(_circuits(spec, context.device), spec.shots)
+    seconds = chip_seconds(len(counts) * spec.shots, context.device)
+    if not spec.tomography:
+        return CircuitResult(counts=_labelled(counts[0]), chip_seconds=seconds)
+    settings = pauli_settings(len(spec.measure))
+    rho = bench.tomography(spec.measure, settings).fit(np.array(counts)).rho
+    raw = {setting_label(s): _labelled(row) for s, row in zip(settings, counts, strict=True)}
+    return CircuitResult(rho=encode_array(rho), setting_counts=raw, chip_seconds=seconds)
+
+
+def _compute(spec: CircuitJob, context: Context) -> CircuitResult:
+    device, qubits = context.device, list(context.device.qubits)
+    body = list(operations(spec.gates, device))
+    ket = circuit_unitary(body, qubits, device, context.first_calibration)[:, 0]
+    rho = partial_trace(density(ket), [qubits.index(qubit) for qubit in spec.measure])
+    if spec.tomography:
+        return CircuitResult(rho=encode_array(rho), chip_seconds=0)
+    probabilities = np.maximum(np.diag(rho).real, 0)
+    rng = np.random.default_rng(context.seed)
+    counts = rng.multinomial(spec.shots, probabilities / probabilities.sum())
+    return CircuitResult(counts=_labelled(counts), chip_seconds=0)
+
+
+def _labelled(counts: Integer) -> dict[str, int]:
+    return dict(zip(outcome_labels(len(counts).bit_length() - 1), counts.tolist(), strict=True))

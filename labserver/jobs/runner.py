@@ -1,0 +1,75 @@
+"""What the worker asks of each kind of job.
+
+A runner yields steps, and the worker stores each before asking for the next. A runner keeps no
+state that its last step does not hold, so pausing, retrying and recovering from a crash are all
+the same thing: start it again.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
+
+from labserver.backends.bench import Bench
+from labserver.lab.folder import Version
+from labserver.specs.base import Document, JobBase
+from labserver.store import Store
+from labserver.store.queue import Step
+from sequences.calibration import Calibration
+from sequences.device import Device
+
+_Spec = TypeVar("_Spec", bound=JobBase)
+
+
+@dataclass(frozen=True)
+class Resolved(Generic[_Spec]):
+    spec: _Spec
+    """With every default filled in."""
+    needs_rack: bool
+    steps: int = 1
+    shots: int = 0
+
+
+@dataclass(frozen=True)
+class Context:
+    job_id: int
+    seed: int
+    store: Store
+    device: Device
+    first_calibration: Calibration
+    """The one that the job started under. It fixes what the job means, such as a target channel."""
+    active: Version
+    rack: Bench | None
+
+    @property
+    def bench(self) -> Bench:
+        if self.rack is None:
+            raise RuntimeError("this job was queued as not needing the rack")
+        return self.rack
+
+    def checkpoint(self) -> dict[str, Any] | None:
+        return self.store.jobs.checkpoint(self.job_id)
+
+    def parts(self) -> dict[int, dict[str, Any]]:
+        return self.store.jobs.parts(self.job_id)
+
+
+class Outcome(NamedTuple):
+    result: Document
+    value: float | None = None
+    """The one number that a list of jobs shows."""
+    error: str | None = None
+    """Fails the job, and keeps the result."""
+
+
+Steps: TypeAlias = Generator[Step, None, Outcome]
+
+
+class Runner(Protocol[_Spec]):
+    def resolve(self, spec: _Spec, device: Device, calibration: Calibration) -> Resolved[_Spec]:
+        """Check all that can be checked without instruments. Raises InputError."""
+
+    def run(self, spec: _Spec, context: Context) -> Steps: ...
+
+
+def chip_seconds(shots: int, device: Device) -> float:
+    return shots * device.timing.repetition_us / 1e6

@@ -1,0 +1,141 @@
+"""Setting up a lab folder, and reading it."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from types import TracebackType
+from typing import Any, NamedTuple, Self, TypeVar
+
+from filelock import FileLock
+from pydantic import TypeAdapter
+from sqlalchemy import URL
+
+from labserver.errors import LabError
+from labserver.readers.documents import parse_document
+from labserver.specs.base import validate
+from labserver.store import Store
+from sequences.calibration import Calibration
+from sequences.device import Device
+
+_T = TypeVar("_T")
+_TEMPLATE = Path(__file__).with_name("template")
+_LOCKS = ".locks"
+_DEVICE, _STATION, _CALIBRATION = "device.yaml", "station.yaml", "calibration.yaml"
+
+
+class Version(NamedTuple):
+    id: int
+    calibration: Calibration
+
+
+def create_lab(folder: Path, chip_seed: int | None = None) -> bool:
+    """Set up the paper's simulated processor. Returns False if `folder` is a lab already."""
+    if (folder / _DEVICE).exists():
+        return False
+    unfinished = (folder / _LOCKS).exists()
+    try:
+        if folder.exists() and not unfinished and any(p.name[0] != "." for p in folder.iterdir()):
+            raise LabError(f"{folder} is not a lab (it has no {_DEVICE}), and is not empty")
+        (folder / _LOCKS).mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / _LOCKS / "setup.lock"):
+            # The device file comes last, and whole: it marks the lab as complete.
+            for source in sorted(_TEMPLATE.glob("*.yaml"), key=lambda path: path.name == _DEVICE):
+                if not (folder / source.name).exists():
+                    text = source.read_text(encoding="utf-8")
+                    if chip_seed is not None:
+                        text = text.replace("cooldown_seed: null", f"cooldown_seed: {chip_seed}")
+                    draft = folder / _LOCKS / source.name
+                    draft.write_text(text, encoding="utf-8")
+                    draft.replace(folder / source.name)
+    except OSError as error:
+        raise LabError(f"cannot set up a lab in {folder}: {error.strerror}") from error
+    return True
+
+
+class Lab:
+    """Files are read afresh when they change, so a running server sees edits at its next job."""
+
+    def __init__(self, folder: Path, database_url: str | None = None) -> None:
+        self.folder = folder.expanduser().resolve()
+        create_lab(self.folder)
+        self.locks = self.folder / _LOCKS
+        self.locks.mkdir(exist_ok=True)
+        sqlite = URL.create("sqlite", database=str(self.folder / "lab.db"))
+        self.store = Store(database_url or sqlite, self.locks)
+
+    @property
+    def device(self) -> Device:
+        return self._read(_DEVICE, _device)
+
+    @property
+    def station(self) -> dict[str, Any]:
+        return self._read(_STATION, _station)
+
+    @property
+    def simulated(self) -> bool:
+        return "simulator" in self.station["instruments"]
+
+    def calibration(self, calibration_id: int | None = None) -> Version:
+        """The version with this id, or else the active one."""
+        versions = self.store.calibrations
+        if calibration_id is None:
+            self._import_calibration_file()
+        stored = versions.active() if calibration_id is None else versions.get(calibration_id)
+        calibration = Calibration.model_validate(stored.document)
+        try:
+            calibration.check_covers(self.device)
+        except ValueError as error:
+            raise LabError(f"calibration {stored.id} does not fit {_DEVICE}: {error}") from error
+        return Version(stored.id, calibration)
+
+    def close(self) -> None:
+        self.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def _import_calibration_file(self) -> None:
+        """The file becomes the active version when it is first seen, and whenever it is edited."""
+        if not (self.folder / _CALIBRATION).exists():
+            return
+        calibration = self._read(_CALIBRATION, _calibration)
+        with FileLock(self.locks / "calibration.lock"):
+            last = self.store.calibrations.last_from(_CALIBRATION)
+            if last is None or Calibration.model_validate(last.document) != calibration:
+                self.store.calibrations.add(calibration.model_dump(mode="json"), _CALIBRATION)
+
+    def _read(self, name: str, parse: Callable[[bytes], _T]) -> _T:
+        path = self.folder / name
+        try:
+            return parse(path.read_bytes())
+        except OSError as error:
+            raise LabError(f"cannot read {path}: {error.strerror}") from error
+        except ValueError as error:
+            raise LabError(f"{path}: {error}") from error
+
+
+@lru_cache(maxsize=8)
+def _device(data: bytes) -> Device:
+    return validate(TypeAdapter(Device), parse_document(data))
+
+
+@lru_cache(maxsize=8)
+def _calibration(data: bytes) -> Calibration:
+    return validate(TypeAdapter(Calibration), parse_document(data))
+
+
+@lru_cache(maxsize=8)
+def _station(data: bytes) -> dict[str, Any]:
+    document = parse_document(data)
+    instruments = document.get("instruments") if isinstance(document, dict) else None
+    if not isinstance(instruments, dict):
+        raise ValueError("expected a QCoDeS station, with a mapping named instruments")
+    for name, entry in instruments.items():
+        if not (isinstance(entry, dict) and isinstance(entry.get("type"), str)):
+            raise ValueError(f"instruments.{name}.type: this field is required")
+    return dict(document)

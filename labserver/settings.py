@@ -1,0 +1,14 @@
+"""Settings that come from the environment."""
+
+from pathlib import Path
+
+from platformdirs import user_data_path
+from pydantic import Field
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="LABSERVER_", env_ignore_empty=True, frozen=True)
+
+    lab: Path = Field(default_factory=lambda: user_data_path("labserver", appauthor=False) / "lab")
+    database_url: str | None = None

@@ -1,0 +1,107 @@
+"""Jobs of any kind, as they are submitted and as they are read back."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Annotated, Any, Generic, TypeAlias, TypeVar
+
+from pydantic import Field, TypeAdapter
+
+from labserver.errors import InputError
+from labserver.specs.base import Document, validate
+from labserver.specs.circuit import CircuitJob
+from labserver.specs.train import TrainJob
+
+JobSpec: TypeAlias = TrainJob | CircuitJob
+JOB_SPEC: TypeAdapter[JobSpec] = TypeAdapter(Annotated[JobSpec, Field(discriminator="kind")])
+
+_Item = TypeVar("_Item")
+
+
+def parse_job(document: Any) -> JobSpec:
+    if not isinstance(document, dict):
+        raise InputError("a job is a mapping of fields, starting with kind")
+    return validate(JOB_SPEC, document)
+
+
+class JobState(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    PAUSED = "paused"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def has_ended(self) -> bool:
+        return self in (JobState.SUCCEEDED, JobState.FAILED, JobState.CANCELLED)
+
+
+class Estimate(Document):
+    """What a job would do."""
+
+    spec: dict[str, Any]
+    """With every default filled in."""
+    needs_rack: bool
+    simulated: bool
+    steps: int
+    shots: int
+    chip_seconds: float
+
+
+class JobSummary(Document):
+    id: int
+    name: str
+    kind: str
+    state: JobState
+    simulated: bool
+    """False only where the numbers come from real instruments."""
+    error: str | None
+    priority: int
+    needs_rack: bool
+    steps: int
+    steps_done: int
+    value: float | None
+    """The best final value, or while training the latest."""
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    calibration_id: int | None
+    """The calibration that was active when the job started."""
+    software_version: str
+
+
+class Job(JobSummary):
+    spec: dict[str, Any]
+    result: dict[str, Any] | None
+
+
+class LayerRecord(Document):
+    layer: int
+    """1 is the first after the input layer."""
+    states: dict[str, list[Any]] | None = None
+    """A density matrix for each input."""
+    settings: list[str] | None = None
+    counts: list[list[list[int]]] | None = None
+    """By input, setting and outcome."""
+
+
+class Epoch(Document):
+    cursor: int
+    """Counts the job's epochs from 1, in the order stored."""
+    run: int
+    epoch: int
+    value: float
+    shots: int
+    calibration_id: int | None
+    created_at: datetime
+    parameters: list[float] | None = None
+    """Before this epoch's update."""
+    gradient: list[float] | None = None
+    layers: list[LayerRecord] | None = None
+    timings_s: dict[str, float] | None = None
+
+
+class Page(Document, Generic[_Item]):
+    items: list[_Item]
+    next: int | None
+    """Pass this as `after` for the next page; null on the last."""

@@ -1,0 +1,22 @@
+"""The largest job that is accepted. docs/jobs.md lists these."""
+
+BODY_BYTES = 16 * 2**20
+NAME_CHARACTERS = 200
+PRIORITY = 1000
+SEED = 2**53 - 1
+"""The largest whole number that every JSON reader keeps exact."""
+MAGNITUDE = 1e9
+"""Of any angle, coefficient or matrix element."""
+
+EPOCHS = 100_000
+RESTARTS = 10_000
+SHOTS = 10_000_000
+INPUTS = 1000
+TEST_STATES = 10_000
+LAYERS = 100
+DEPTH = 100
+WIDTH = 6
+PERCEPTRONS = 10_000
+GATES = 10_000
+STORED_NUMBERS = 2_000_000_000
+"""In all the epochs of one job: about 40 GB."""

@@ -1,0 +1,123 @@
+"""The tables. Every change here needs a migration; a test compares the two."""
+
+from datetime import UTC, datetime
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+class _Moment(TypeDecorator[datetime]):
+    """Stored as UTC without a zone, which SQLite cannot keep."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+_Document = JSON(none_as_null=True)
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+# Rows are only ever added, and the last is the active one.
+calibrations = Table(
+    "calibrations",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("created_at", _Moment, nullable=False, default=now),
+    Column("source", Text, nullable=False),
+    Column("document", _Document, nullable=False),
+)
+
+# Rewritten at every step of a job, so the large documents are in job_contents.
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("state", Text, nullable=False),
+    Column("priority", Integer, nullable=False),
+    Column("needs_rack", Boolean, nullable=False),
+    Column("simulated", Boolean, nullable=False),
+    Column("steps", BigInteger, nullable=False),
+    Column("steps_done", BigInteger, nullable=False, default=0),
+    Column("epochs", BigInteger, nullable=False, default=0),
+    Column("value", Double),
+    Column("error", Text),
+    Column("worker", Text),
+    Column("created_at", _Moment, nullable=False, default=now),
+    Column("started_at", _Moment),
+    Column("finished_at", _Moment),
+    Column("calibration_id", ForeignKey("calibrations.id")),
+    Column("software_version", Text, nullable=False),
+    Index("ix_jobs_queue", "state", "needs_rack", "priority"),
+)
+
+job_contents = Table(
+    "job_contents",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("spec", _Document, nullable=False),
+    Column("result", _Document),
+    Column("device", _Document),
+    Column("station", _Document),
+)
+
+checkpoints = Table(
+    "checkpoints",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("document", _Document),
+)
+
+# The finished pieces of a job's result, such as the runs of a training.
+parts = Table(
+    "parts",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("document", _Document, nullable=False),
+)
+
+epochs = Table(
+    "epochs",
+    metadata,
+    Column("job_id", ForeignKey("jobs.id"), primary_key=True),
+    Column("cursor", BigInteger, primary_key=True),
+    Column("run", Integer, nullable=False),
+    Column("epoch", Integer, nullable=False),
+    Column("value", Double, nullable=False),
+    Column("shots", BigInteger, nullable=False),
+    Column("calibration_id", ForeignKey("calibrations.id")),
+    Column("created_at", _Moment, nullable=False),
+    Column("detail", _Document, nullable=False),
+    Index("ix_epochs_once", "job_id", "run", "epoch", unique=True),
+)

@@ -1,0 +1,42 @@
+import json
+
+from tests.support.chip import edit_yaml
+from tests.support.jobs import example
+from tests.support.server import labserver
+
+
+def job_file(folder, document):
+    (folder / "job.json").write_text(json.dumps(document))
+    return folder / "job.json"
+
+
+def test_json_is_all_that_standard_output_holds(tmp_path):
+    file = job_file(tmp_path, example("h2", epochs=1, restarts=1, shots=100))
+    done = labserver("run", file, "--json", "--plot", tmp_path / "h2.png", lab=tmp_path / "lab")
+    job = json.loads(done.stdout)
+    assert (done.returncode, job["state"], job["simulated"]) == (0, "succeeded", True)
+    assert (tmp_path / "h2.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_summary_keeps_a_name_as_text(tmp_path):
+    file = job_file(tmp_path, example("h2", backend="ideal", name="[/bold] $x^$"))
+    done = labserver("run", file, "--plot", tmp_path / "h2.png", "--lab", tmp_path / "lab")
+    assert "[/bold] $x^$: succeeded (simulated)" in done.stdout
+    assert done.returncode == 0
+
+
+def test_bad_input_exits_2_before_any_instrument_is_touched(lab, tmp_path):
+    edit_yaml(lab.folder / "station.yaml", {"instruments.simulator.type": "no.such.Driver"})
+    done = labserver("run", job_file(tmp_path, example("h2", network="dqnn7")), lab=lab.folder)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("labserver: network: ")
+    failed = labserver("run", job_file(tmp_path, example("h2")), lab=lab.folder)
+    assert failed.returncode == 1
+    assert "instrument simulator" in failed.stderr
+    assert "Traceback" not in failed.stderr
+
+
+def test_a_missing_file_exits_2(tmp_path):
+    done = labserver("run", tmp_path / "nothing.yaml", lab=tmp_path / "lab")
+    assert done.returncode == 2
+    assert "nothing.yaml: No such file" in done.stderr
