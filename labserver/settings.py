@@ -12,3 +12,6 @@ class Settings(BaseSettings):
 
     lab: Path = Field(default_factory=lambda: user_data_path("labserver", appauthor=False) / "lab")
     database_url: str | None = None
+    url: str | None = None
+    token: str | None = None
+    dask_scheduler: str | None = None

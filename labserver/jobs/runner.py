@@ -2,7 +2,7 @@
 
 A runner yields steps, and the worker stores each before asking for the next. A runner keeps no
 state that its last step does not hold, so pausing, retrying and recovering from a crash are all
-the same thing: start it again.
+the same thing: start it again. So is a change of the active calibration.
 """
 
 from collections.abc import Generator
@@ -12,7 +12,6 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 from labserver.backends.bench import Bench
 from labserver.lab.folder import Version
 from labserver.specs.base import Document, JobBase
-from labserver.store import Store
 from labserver.store.queue import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
@@ -29,11 +28,26 @@ class Resolved(Generic[_Spec]):
     shots: int = 0
 
 
+class History(Protocol):
+    """What a job's committed steps hold."""
+
+    def checkpoint(self) -> dict[str, Any] | None:
+        """The last step's."""
+
+    def parts(self) -> dict[int, dict[str, Any]]:
+        """In order of their numbers."""
+
+    def curves(self) -> dict[int, list[float]]:
+        """Each run's values, in order."""
+
+    def calibration_id(self) -> int | None:
+        """The last calibration that a step activated."""
+
+
 @dataclass(frozen=True)
 class Context:
-    job_id: int
     seed: int
-    store: Store
+    history: History
     device: Device
     first_calibration: Calibration
     """The one that the job started under. It fixes what the job means, such as a target channel."""
@@ -45,12 +59,6 @@ class Context:
         if self.rack is None:
             raise RuntimeError("this job was queued as not needing the rack")
         return self.rack
-
-    def checkpoint(self) -> dict[str, Any] | None:
-        return self.store.jobs.checkpoint(self.job_id)
-
-    def parts(self) -> dict[int, dict[str, Any]]:
-        return self.store.jobs.parts(self.job_id)
 
 
 class Outcome(NamedTuple):

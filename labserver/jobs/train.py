@@ -73,8 +73,8 @@ def resolve(spec: TrainJob, device: Device, calibration: Calibration) -> Resolve
 def run(spec: TrainJob, context: Context) -> Steps:
     problem = pose(spec, context.device, context.first_calibration)
     yield from _Training(spec, problem, context).steps()
-    curves = context.store.epochs.curves(context.job_id)
-    runs = [Run(curve=curves.get(run, []), **part) for run, part in context.parts().items()]
+    curves = context.history.curves()
+    runs = [Run(curve=curves.get(run, []), **part) for run, part in context.history.parts().items()]
     objective = problem.objective
     best = int(np.argmax([objective.direction * run.final for run in runs]))
     shots = sum(run.shots + _scoring_shots(spec, problem) for run in runs)
@@ -133,8 +133,8 @@ class _Training:
     def steps(self) -> Iterator[Step]:
         spec, context = self.spec, self.context
         trainer, epochs = self._trainer(), _affordable_epochs(spec, self.problem)
-        saved, size = context.checkpoint(), self._batch_size()
-        for first in range(len(context.parts()), spec.runs, size):
+        saved, size = context.history.checkpoint(), self._batch_size()
+        for first in range(len(context.history.parts()), spec.runs, size):
             runs = range(first, min(first + size, spec.runs))
             start = self._initial_parameters(runs)
             position, saved = _restore(saved) if saved else Position(start), None

@@ -14,6 +14,7 @@ from labserver.jobs.intake import runner_for
 from labserver.jobs.runner import Context, Outcome
 from labserver.lab import Lab
 from labserver.specs.jobs import JobState, parse_job
+from labserver.store.history import StoredHistory
 from labserver.store.queue import Claim
 
 _log = logging.getLogger(__name__)
@@ -74,11 +75,13 @@ class Worker(threading.Thread):
             self._queue.record_setup(claim, active.id, simulated, device.model_dump(), station)
         first = lab.calibration(job.calibration_id or active.id).calibration
         spec = parse_job(job.spec)
-        context = Context(job.id, spec.seed or 0, lab.store, device, first, active, bench)
+        context = Context(
+            spec.seed or 0, StoredHistory(lab.store, job.id), device, first, active, bench
+        )
         steps = runner_for(spec).run(spec, context)
         # The matrices are small: more threads only slow them down.
         with threadpool_limits(1), closing(steps):
-            while not self._stopping.is_set():
+            while not self._stopping.is_set() and lab.calibration().id == active.id:
                 try:
                     self._queue.commit(claim, next(steps))
                 except StopIteration as end:

@@ -8,10 +8,16 @@ from pydantic import Field, TypeAdapter
 
 from labserver.errors import InputError
 from labserver.specs.base import Document, validate
+from labserver.specs.calibrate import CalibrateJob
 from labserver.specs.circuit import CircuitJob
+from labserver.specs.process_tomography import ProcessTomographyJob
+from labserver.specs.sweep import SweepJob
+from labserver.specs.tomography import TomographyJob
 from labserver.specs.train import TrainJob
 
-JobSpec: TypeAlias = TrainJob | CircuitJob
+JobSpec: TypeAlias = (
+    TrainJob | CircuitJob | CalibrateJob | TomographyJob | ProcessTomographyJob | SweepJob
+)
 JOB_SPEC: TypeAdapter[JobSpec] = TypeAdapter(Annotated[JobSpec, Field(discriminator="kind")])
 
 _Item = TypeVar("_Item")

@@ -13,6 +13,10 @@ class StoredCalibration(NamedTuple):
     document: dict[str, Any]
 
 
+def job_source(job_id: int) -> str:
+    return f"job {job_id}"
+
+
 class Calibrations:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine

@@ -8,7 +8,8 @@ from sqlalchemy import Connection, Engine, Row, func, insert, select, update
 
 from labserver.errors import ConflictError
 from labserver.specs.jobs import JobState
-from labserver.store.tables import checkpoints, epochs, job_contents, jobs, now, parts
+from labserver.store.calibrations import job_source
+from labserver.store.tables import calibrations, checkpoints, epochs, job_contents, jobs, now, parts
 
 
 class Claim(NamedTuple):
@@ -40,6 +41,8 @@ class Step:
     epochs: Sequence[NewEpoch] = ()
     parts: Mapping[int, dict[str, Any]] = field(default_factory=dict)
     value: float | None = None
+    calibration: dict[str, Any] | None = None
+    """Becomes the active one."""
 
 
 class Queue:
@@ -94,6 +97,9 @@ class Queue:
             for number, document in step.parts.items():
                 part = {"job_id": claim.job_id, "number": number, "document": document}
                 connection.execute(insert(parts), part)
+            if step.calibration is not None:
+                version = {"document": step.calibration, "source": job_source(claim.job_id)}
+                connection.execute(insert(calibrations), version)
 
     def finish(
         self, claim: Claim, result: dict[str, Any] | None, value: float | None, error: str | None
