@@ -14,14 +14,21 @@ from labserver.errors import InputError, blaming
 from labserver.jobs.problem import Problem, build_network, check_angles, listed_network, pose
 from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
 from labserver.learning.objectives import Energy
-from labserver.learning.optimisers import GradientStep
+from labserver.learning.optimisers import Adam, GradientStep, Optimiser
 from labserver.learning.training import Backend, Epoch, Position, Probe, Trainer
 from labserver.quantum.algebra import Complex, Real
 from labserver.quantum.fidelity import root_fidelity
 from labserver.quantum.measurement import paper_settings, pauli_settings, setting_label
 from labserver.quantum.states import random_product_states
 from labserver.specs import limits
-from labserver.specs.train import GradientOptimizer, Run, TrainJob, TrainResult
+from labserver.specs.train import (
+    AdamOptimizer,
+    GradientOptimizer,
+    Optimizer,
+    Run,
+    TrainJob,
+    TrainResult,
+)
 from labserver.specs.values import encode_array
 from labserver.store.queue import NewEpoch, Step
 from sequences.calibration import Calibration
@@ -97,6 +104,12 @@ def _check_playable(problem: Problem, device: Device, calibration: Calibration) 
             Compiler(device, calibration).compile(measured(body, qubits, ("X180",) * len(qubits)))
 
 
+def _optimiser(spec: Optimizer) -> Optimiser:
+    if isinstance(spec, AdamOptimizer):
+        return Adam(spec.learning_rate, spec.half_life_epochs)
+    return GradientStep(spec.learning_rate)
+
+
 def _plan(spec: TrainJob, problem: Problem) -> list[Probe]:
     return [
         Probe(
@@ -162,7 +175,7 @@ class _Training:
             assert placement is not None
             backend = RackBackend(context.bench, placement)
         assert spec.optimizer is not None
-        optimiser = GradientStep(spec.optimizer.learning_rate)
+        optimiser = _optimiser(spec.optimizer)
         return Trainer(
             backend, network, self.problem.objective, optimiser, _plan(spec, self.problem)
         )

@@ -78,6 +78,17 @@ class GradientOptimizer(Spec):
     """Multiplies the true gradient."""
 
 
+class AdamOptimizer(Spec):
+    kind: Literal["adam"]
+    learning_rate: Annotated[float, *real(gt=0, le=1000)]
+    """The length of each parameter's first step."""
+    half_life_epochs: Annotated[float, *real(ge=0.01, le=limits.MAGNITUDE)] | None = None
+    """The rate halves in this many epochs. Left out, it stays as it is."""
+
+
+Optimizer = Annotated[GradientOptimizer | AdamOptimizer, Field(discriminator="kind")]
+
+
 class TrainJob(JobBase):
     kind: Literal["train"]
     backend: Backend = "rack"
@@ -87,7 +98,7 @@ class TrainJob(JobBase):
     ]
     task: Annotated[GroundStateTask | ChannelTask, Field(discriminator="kind")]
     method: Literal["paper"] = "paper"
-    optimizer: GradientOptimizer | None = None
+    optimizer: Optimizer | None = None
     """Overrides the method's."""
     shots: Shots | None = None
     """For each tomography setting."""
