@@ -9,6 +9,8 @@ from qcodes.instrument import Instrument
 from qcodes.parameters import Parameter
 from qcodes.validators import Numbers
 
+from drivers.errors import StationError
+
 _RESOLUTION_V = 2e-5
 
 
@@ -26,11 +28,20 @@ class RampedBias(Parameter[float, Any]):
         limit_v: float,
         step_v: float,
         rate_v_per_s: float,
+        at_rest: str = "hold",
         **kwargs: Any,
     ) -> None:
+        """`at_rest` is what becomes of the bias when the rack has no work: hold, or zero."""
+        if at_rest not in ("hold", "zero"):
+            raise StationError(f"expected at_rest to be hold or zero, got {at_rest!r}")
+        self._at_rest = at_rest
         self._level, self._output = source.parameters["voltage"], source.parameters["output"]
         self._step_v, self._rate_v_per_s = step_v, rate_v_per_s
         super().__init__(name, unit="V", vals=Numbers(-limit_v, limit_v), **kwargs)
+
+    def rest(self) -> None:
+        if self._at_rest == "zero":
+            self.set(0.0)
 
     def get_raw(self) -> float:
         return float(self._level.get()) if self._output.get() == "on" else 0.0

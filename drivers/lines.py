@@ -82,7 +82,7 @@ class FluxLines(Wiring):
         awg: TektronixAWG70000Base,
         channels: Mapping[str, int],
         sources: Mapping[str, Instrument],
-        ramp: Mapping[str, float],
+        ramp: Mapping[str, Any],
         full_scale_vpp: float = 1.5,
         **kwargs: Any,
     ) -> None:

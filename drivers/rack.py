@@ -2,8 +2,10 @@
 
 import json
 import logging
+import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,12 +13,14 @@ from typing import Any, TypeVar
 from qcodes.instrument import Instrument
 from qcodes.utils import NumpyJSONEncoder
 
+from drivers import safety
+from drivers.bias import RampedBias
 from drivers.digitiser import IQ
-from drivers.errors import InstrumentError, StationError
+from drivers.errors import InstrumentError, Interrupted, StationError, instrument_faults
 from drivers.lines import DriveLines, FluxLines, Switches
 from drivers.readout import JpaReadout
 from drivers.sequencer import Sequencer
-from drivers.station import close_station, open_station
+from drivers.station import close_station, connect_station, empty_station
 from sequences.calibration import Calibration
 from sequences.device import Device
 from sequences.grid import CONTROL_RATE_HZ, DRIVE_RATE_HZ
@@ -37,19 +41,46 @@ class Acquisition:
 class Rack:
     """Not thread-safe, as QCoDeS instruments are not: one thread owns it."""
 
-    def __init__(self, config: Mapping[str, Any], folder: Path) -> None:
-        """Connect to the instruments of a station file that was read from `folder`."""
-        self.station = open_station(config, folder)
-        try:
-            self._assemble()
-        except BaseException:
-            close_station(self.station)
-            raise
+    def __init__(self, config: Mapping[str, Any], folder: Path, *, connect: bool = True) -> None:
+        """The instruments of a station file that was read from `folder`."""
+        self._config, self._folder = config, folder
+        self.station = empty_station(config)
+        self.connected = False
+        self.interrupt = threading.Event()
+        """Once another thread sets it, `play` raises Interrupted."""
+        if connect:
+            try:
+                self.connect()
+            except BaseException:
+                close_station(self.station)
+                raise
 
     @property
     def bytes_sent(self) -> int:
         return self._drive.bytes_sent + self._control.bytes_sent
 
+    def connect(self) -> None:
+        """Open every link afresh, and switch the outputs off: all of them that can be reached.
+
+        After a fault, nothing less will do. A link that has timed out gives stale replies, and an
+        instrument may have lost its waveforms. A simulator is kept, as a real chip would be.
+        """
+        self.connected = False
+        close_station(self.station, keep=["simulator"])
+        try:
+            connect_station(self.station, self._config, self._folder)
+            with instrument_faults():
+                self._assemble()
+        except InstrumentError as error:
+            raise InstrumentError("; ".join([str(error), *self.switch_off()])) from error
+        except StationError:
+            self.switch_off()
+            raise
+        if failures := self.switch_off():
+            raise InstrumentError("; ".join(failures))
+        self.connected = True
+
+    @instrument_faults()
     def prepare(self, device: Device, calibration: Calibration) -> None:
         """Ramp the biases to the calibration's, and switch on the readout chain."""
         for qubit, tuned in calibration.qubits.items():
@@ -64,8 +95,11 @@ class Rack:
         readout.lo_output.set("on")
         readout.pump_output.set("on")
 
+    @instrument_faults()
     def play(self, entries: Sequence[Entry], shots: int, noise_seed: int = 0) -> Acquisition:
         """Loop over the entries `shots` times. Only a simulated chip heeds `noise_seed`."""
+        if self.interrupt.is_set():
+            raise Interrupted
         if simulator := self._simulator():
             simulator.parameters["noise_seed"].set(noise_seed)
         started = time.perf_counter()
@@ -76,30 +110,28 @@ class Rack:
         try:
             self._drive.start()
             points = self.readout.digitiser.acquire(tones, shots, start=self._control.start)
-        finally:
-            self._control.stop()
-            self._drive.stop()
+        except BaseException:
+            for sequencer in (self._control, self._drive):
+                # A second failure must not hide the first.
+                with suppress(Exception):
+                    sequencer.stop()
+            raise
+        self._control.stop()
+        self._drive.stop()
         if [block.shape for block in points] != [(shots, len(each)) for each in tones]:
             got, wanted = sum(map(len, points)), shots * len(entries)
             raise InstrumentError(f"the digitiser returned {got} of {wanted} records")
+        safety.check_unchanged([self.readout.lo_output, self.readout.pump_output, *self._biases])
         return Acquisition(points, loaded - started, time.perf_counter() - loaded)
 
     def switch_off(self) -> list[str]:
         """Turn off drives, flux pulses and pump, going on past failures. Returns the failures."""
-        actions: dict[str, Callable[[], None]] = {
-            "the drive AWG": self._drive.switch_off,
-            "the control AWG": self._control.switch_off,
-            "the pump": lambda: self.readout.pump_output.set("off"),
-            "the readout LO": lambda: self.readout.lo_output.set("off"),
-        }
-        failures = []
-        for what, action in actions.items():
-            try:
-                action()
-            except Exception as error:
-                failures.append(f"could not switch off {what}: {error}")
-                _log.error(failures[-1])
-        return failures
+        return safety.switch_off(self.station, self._config, self._folder)
+
+    def rest(self) -> list[str]:
+        """Switch off, then hold or ramp down each bias as the station says. Returns failures."""
+        failures = self.switch_off()
+        return failures + safety.rest(self._biases) if self.connected else failures
 
     def snapshot(self) -> dict[str, Any]:
         """Every setting as last set or read. No instrument is asked."""
@@ -107,8 +139,22 @@ class Rack:
         return dict(json.loads(text))
 
     def close(self) -> None:
-        self.switch_off()
-        close_station(self.station)
+        try:
+            if self.connected and not self.rest():
+                return
+            if self.station.components:
+                # A link that has dropped may well open again.
+                self.connect()
+                self.rest()
+        except (InstrumentError, StationError) as error:
+            _log.error("the rack may not be safe: %s", error)
+        finally:
+            self.connected = False
+            close_station(self.station)
+
+    @property
+    def _biases(self) -> list[RampedBias]:
+        return [*self.flux.biases.values(), self.readout.bias]
 
     def _assemble(self) -> None:
         drive = self._part("drive", DriveLines)

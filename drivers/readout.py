@@ -30,7 +30,7 @@ class JpaReadout(Wiring):
         pump: Instrument,
         max_pump_dbm: float,
         bias_source: Instrument,
-        ramp: Mapping[str, float],
+        ramp: Mapping[str, Any],
         digitiser: Digitiser,
         full_scale_vpp: float = 1.5,
         **kwargs: Any,
@@ -42,12 +42,12 @@ class JpaReadout(Wiring):
             port.output.awg_amplitude.set(full_scale_vpp)
         self.lo_frequency = self._delegate("lo_frequency", lo.parameters["frequency"])
         self.lo_power = self._delegate("lo_power", lo.parameters["power"], initial_value=lo_dbm)
-        self.lo_output = self._delegate("lo_output", _output_switch(lo))
+        self.lo_output = self._delegate("lo_output", output_switch(lo))
         self.pump_frequency = self._delegate("pump_frequency", pump.parameters["frequency"])
         self.pump_power = self._delegate(
             "pump_power", pump.parameters["power"], vals=Numbers(max_value=max_pump_dbm)
         )
-        self.pump_output = self._delegate("pump_output", _output_switch(pump))
+        self.pump_output = self._delegate("pump_output", output_switch(pump))
         settings: dict[str, Any] = {"source": bias_source, "label": "JPA bias", **ramp}
         self.bias = self.add_parameter("bias", RampedBias, **settings)
 
@@ -56,7 +56,7 @@ class JpaReadout(Wiring):
         return self.add_parameter(name, DelegateParameter, source=source, label=label, **kwargs)
 
 
-def _output_switch(source: Instrument) -> Parameter[Any, Any]:
+def output_switch(source: Instrument) -> Parameter[Any, Any]:
     for name in ("status", "rf_output"):
         if isinstance(switch := source.parameters.get(name), Parameter):
             return switch

@@ -16,6 +16,7 @@ from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 
 from drivers.errors import InstrumentError, StationError
 from drivers.ports import Port
+from drivers.safety import switch_off_awg
 from sequences.program import Step, Waveform
 
 MAX_STEPS = 16_383
@@ -102,15 +103,10 @@ class Sequencer:
     def stop(self) -> None:
         self._awg.stop()
 
-    def switch_off(self) -> None:
-        self.stop()
-        for output in self._outputs.values():
-            output.state.set(0)
-
     def _set_up(self, sample_rate_hz: float) -> None:
         awg = self._awg
         awg.write("*CLS")
-        self.switch_off()
+        switch_off_awg(awg)
         awg.mode.set("AWG")
         awg.sample_rate.set(sample_rate_hz)
         for channel, output in self._outputs.items():

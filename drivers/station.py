@@ -9,7 +9,7 @@ Two conventions are added to QCoDeS's format, anywhere under `init`:
 import contextlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -17,30 +17,52 @@ from typing import Any
 from qcodes.instrument import Instrument
 from qcodes.station import Station
 
-from drivers.errors import InstrumentError, StationError
+from drivers.errors import InstrumentError, StationError, describe
 
 
-def open_station(config: Mapping[str, Any], folder: Path) -> Station:
-    """Connect to every instrument, in order. If one fails, none is left open."""
+def empty_station(config: Mapping[str, Any]) -> Station:
     station = Station(default=False, use_monitor=False)
     station.load_config(json.dumps(config))
-    try:
-        for name, entry in config["instruments"].items():
-            _load(station, name, _resolve(entry.get("init") or {}, station, folder))
-    except BaseException:
-        close_station(station)
-        raise
     return station
 
 
-def close_station(station: Station) -> None:
+def connect_station(station: Station, config: Mapping[str, Any], folder: Path) -> None:
+    """Connect, in order, to every instrument that is not open yet.
+
+    It goes on past those that do not answer, so that the others can be switched off.
+    """
+    unreachable = []
+    for name, entry in config["instruments"].items():
+        try:
+            if name not in station.components:
+                _load(station, name, resolve(entry.get("init") or {}, station, folder))
+        except InstrumentError as error:
+            unreachable.append(str(error))
+        except StationError:
+            # Parts that are made of an unreachable instrument fail for that reason alone.
+            if not unreachable:
+                raise
+    if unreachable:
+        raise InstrumentError("; ".join(unreachable))
+
+
+def close_station(station: Station, keep: Collection[str] = ()) -> None:
     for name, component in reversed(list(station.components.items())):
-        if isinstance(component, Instrument):
+        if isinstance(component, Instrument) and name not in keep:
             # An instrument on a dead link may fail to close; its name must be freed all the same.
             with contextlib.suppress(Exception):
                 component.close()
             Instrument.remove_instance(component)
             station.remove_component(name)
+
+
+def named_files(value: Any, folder: Path) -> Iterator[Path]:
+    """Every ./file in a station."""
+    if isinstance(value, Mapping):
+        for item in value.values():
+            yield from named_files(item, folder)
+    elif isinstance(value, str) and value.startswith("./"):
+        yield folder / value
 
 
 def _load(station: Station, name: str, arguments: dict[str, Any]) -> None:
@@ -51,12 +73,12 @@ def _load(station: Station, name: str, arguments: dict[str, Any]) -> None:
     except (ImportError, AttributeError, KeyError, TypeError, StationError) as error:
         raise StationError(f"instrument {name}: {type(error).__name__}: {error}") from error
     except Exception as error:
-        raise InstrumentError(f"could not connect to {name}: {error}") from error
+        raise InstrumentError(f"could not connect to {name}: {describe(error)}") from error
 
 
-def _resolve(value: Any, station: Station, folder: Path) -> Any:
+def resolve(value: Any, station: Station, folder: Path) -> Any:
     if isinstance(value, Mapping):
-        return {key: _resolve(item, station, folder) for key, item in value.items()}
+        return {key: resolve(item, station, folder) for key, item in value.items()}
     if isinstance(value, str) and value.startswith("./"):
         return folder / value
     if isinstance(value, str) and value.startswith("$"):

@@ -110,6 +110,12 @@ class Awg(ScpiInstrument):
     def sample_rate_hz(self) -> float:
         return self.number("CLOC:SRAT")
 
+    def restart(self) -> None:
+        super().restart()
+        self._stop()
+        for memory in (self.waveforms, self._sequences, self._assets):
+            memory.clear()
+
     def is_live(self, channel: int) -> bool:
         return self.value("OUTP#:STAT", channel) == "1" and self.value("OUTP:OFF") == "0"
 

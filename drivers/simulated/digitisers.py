@@ -28,6 +28,8 @@ class IntegratingDigitiser(Digitiser):
         self, tones_ghz: Sequence[Sequence[float]], shots: int, start: Callable[[], None]
     ) -> list[IQ]:
         start()
+        if self._simulator.faults.spoil_acquisition():
+            shots //= 2
         records = self._simulator.records(self.record_samples.get(), len(tones_ghz) * shots)
         if len(records) != len(tones_ghz):
             raise NotSimulatedError(
@@ -60,6 +62,8 @@ class _Board(SimulatedATS9360API):
         super()._sync_dll_call(c_name, *args)
 
     def _fill(self, buffer: NDArray[np.uint16]) -> None:
+        if not self._records and self._simulator.faults.spoil_acquisition():
+            raise RuntimeError("error 579: ApiWaitTimeout, waiting for a buffer")
         self._records = self._records or self._simulator.records(self._samples, self._count)
         words = buffer.reshape(-1, 2 * self._samples)
         for index, (response, populations) in enumerate(self._records):

@@ -92,6 +92,16 @@ class ScpiInstrument:
         else:
             self.errors[-1] = str(ScpiError(-350, "Queue overflow"))
 
+    def fill_error_queue(self) -> None:
+        for _ in range(_QUEUE_LENGTH + 1):
+            self.report(ScpiError(-300, "Device-specific error"))
+
+    def restart(self) -> None:
+        """As after a power cut."""
+        self._values.clear()
+        self.errors.clear()
+        self.replies.clear()
+
     def value(self, header: str, *numbers: int) -> str:
         return self._values.get((header, numbers), self.settings[header].default)
 

@@ -14,6 +14,7 @@ from drivers.simulated import playback, visa
 from drivers.simulated.awg import AWG5208, AWG70002A, Awg
 from drivers.simulated.cables import Cables
 from drivers.simulated.evolution import Evolution, State
+from drivers.simulated.faults import Faults
 from drivers.simulated.parameters import Chip
 from drivers.simulated.readout import Chain, FeedLine, Record
 from drivers.simulated.scpi import ScpiInstrument
@@ -26,7 +27,8 @@ _Model = TypeVar("_Model", bound=ScpiInstrument)
 class Simulator(Instrument):
     """Plugs in the instruments of a chip file, each at TCPIP0::<host>::INSTR.
 
-    Its snapshot holds none of the chip's parameters.
+    Its snapshot holds none of the chip's parameters. Beside the chip file, it reads the faults to
+    suffer from faults.yaml, and keeps the chip's age in chip-time.txt.
     """
 
     def __init__(self, name: str, chip_file: Path) -> None:
@@ -36,7 +38,10 @@ class Simulator(Instrument):
             chip = Chip.read(chip_file)
         except (OSError, YAMLError, ValidationError) as error:
             raise StationError(f"{chip_file.name}: {error}") from error
+        self._age_file = chip_file.with_name("chip-time.txt")
+        age_s = self._read_age()
         super().__init__(name)
+        self.faults = Faults(chip_file.with_name("faults.yaml"), chip.instruments)
         self._chip = chip
         self._cables, self._evolution, self._feed_line = (
             Cables(chip),
@@ -45,12 +50,14 @@ class Simulator(Instrument):
         )
         self.instruments = {host: _MODELS[model]() for host, model in chip.instruments.items()}
         for host, instrument in self.instruments.items():
-            visa.plug_in(_address(host), instrument)
+            visa.plug_in(_address(host), visa.Socket(host, instrument, self.faults))
         self.rng = np.random.default_rng(0)
         self.noise_seed = self.add_parameter(
             "noise_seed", set_cmd=self._reseed, initial_value=0, vals=Ints(min_value=0)
         )
-        self.chip_time = self.add_parameter("chip_time", unit="s", set_cmd=None, initial_value=0.0)
+        self.chip_time = self.add_parameter(
+            "chip_time", unit="s", set_cmd=self._write_age, initial_cache_value=age_s
+        )
 
     def records(self, samples: int, count: int) -> list[Record]:
         """What follows each digitiser trigger of one pass, when `count` records are taken."""
@@ -104,6 +111,19 @@ class Simulator(Instrument):
         if not isinstance(instrument, model):
             raise StationError(f"the chip file needs a {model.__name__} at {host}")
         return instrument
+
+    def _read_age(self) -> float:
+        try:
+            return float(self._age_file.read_bytes())
+        except FileNotFoundError:
+            return 0.0
+        except (OSError, ValueError) as error:
+            raise StationError(f"{self._age_file.name}: expected a number of seconds") from error
+
+    def _write_age(self, age_s: float) -> None:
+        draft = self._age_file.with_name(f".{self._age_file.name}")
+        draft.write_text(f"{float(age_s)!r}\n")
+        draft.replace(self._age_file)
 
     def _reseed(self, seed: int) -> None:
         self.rng = np.random.default_rng(seed)

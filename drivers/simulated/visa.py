@@ -4,7 +4,7 @@ import itertools
 import sys
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyvisa import rname
 from pyvisa.constants import ResourceAttribute, StatusCode
@@ -12,13 +12,21 @@ from pyvisa.highlevel import VisaLibraryBase
 from pyvisa.typing import VISARMSession, VISASession
 from pyvisa.util import LibraryPath
 
+from drivers.simulated.faults import Faults
 from drivers.simulated.scpi import ScpiInstrument
 
-_plugged_in: dict[str, ScpiInstrument] = {}
+
+class Socket(NamedTuple):
+    host: str
+    instrument: ScpiInstrument
+    faults: Faults
 
 
-def plug_in(address: str, instrument: ScpiInstrument) -> None:
-    _plugged_in[rname.to_canonical_name(address)] = instrument
+_plugged_in: dict[str, Socket] = {}
+
+
+def plug_in(address: str, socket: Socket) -> None:
+    _plugged_in[rname.to_canonical_name(address)] = socket
 
 
 def unplug(address: str) -> None:
@@ -27,9 +35,25 @@ def unplug(address: str) -> None:
 
 @dataclass
 class _Link:
-    instrument: ScpiInstrument
+    socket: Socket
     attributes: dict[int, Any] = field(default_factory=dict)
     unread: bytes = b""
+    is_dropped: bool = False
+    is_late: bool = False
+    """The next read times out, and the reply is left for the read after it."""
+
+    @property
+    def instrument(self) -> ScpiInstrument:
+        return self.socket.instrument
+
+    def suffer_faults(self) -> None:
+        for kind in self.socket.faults.strike(self.socket.host):
+            self.is_late |= kind == "timeout"
+            self.is_dropped |= kind in ("dropped_link", "power_cut", "offline")
+            if kind == "power_cut":
+                self.instrument.restart()
+            if kind == "error_queue":
+                self.instrument.fill_error_queue()
 
 
 class _Library(VisaLibraryBase):
@@ -51,7 +75,8 @@ class _Library(VisaLibraryBase):
         self, session: VISARMSession, resource_name: str, *_: Any, **__: Any
     ) -> tuple[VISASession, StatusCode]:
         name = rname.to_canonical_name(resource_name)
-        if name not in _plugged_in:
+        socket = _plugged_in.get(name)
+        if socket is None or socket.faults.is_offline(socket.host):
             self.handle_return_value(session, StatusCode.error_resource_not_found)
         opened = VISASession(next(self._sessions))
         self._links[opened] = _Link(_plugged_in[name], {ResourceAttribute.resource_name: name})
@@ -68,13 +93,19 @@ class _Library(VisaLibraryBase):
         return StatusCode.success
 
     def write(self, session: VISASession, data: bytes) -> tuple[int, StatusCode]:
-        self._links[session].instrument.receive(data)
+        link = self._links[session]
+        if not link.is_dropped:
+            link.suffer_faults()
+        if link.is_dropped:
+            self.handle_return_value(session, StatusCode.error_connection_lost)
+        link.instrument.receive(data)
         return len(data), StatusCode.success
 
     def read(self, session: VISASession, count: int) -> tuple[bytes, StatusCode]:
         link = self._links[session]
         if not link.unread:
-            if not link.instrument.replies:
+            is_late, link.is_late = link.is_late, False
+            if is_late or not link.instrument.replies:
                 self.handle_return_value(session, StatusCode.error_timeout)
             link.unread = link.instrument.replies.popleft().encode("latin-1") + b"\n"
         data, link.unread = link.unread[:count], link.unread[count:]

@@ -49,6 +49,7 @@ instruments:
     init: {card: $alazar, record_samples: 640}
 
   # The four parts that the rack is made of. Keep their names.
+  # When there is no work, a DC bias stays (at_rest: hold) or is ramped down (at_rest: zero).
   drive:
     type: drivers.lines.DriveLines
     init:
@@ -72,7 +73,7 @@ instruments:
       awg: $control_awg
       channels: {Q1: 1, Q2: 2, Q3: 3, Q4: 4, Q5: 5, Q6: 6}
       sources: {Q1: $bias_q1, Q2: $bias_q2, Q3: $bias_q3, Q4: $bias_q4, Q5: $bias_q5, Q6: $bias_q6}
-      ramp: {limit_v: 2.0, step_v: 0.002, rate_v_per_s: 0.05}
+      ramp: {limit_v: 2.0, step_v: 0.002, rate_v_per_s: 0.05, at_rest: hold}
   readout:
     type: drivers.readout.JpaReadout
     init:
@@ -85,5 +86,5 @@ instruments:
       pump: $jpa_pump
       max_pump_dbm: 10
       bias_source: $jpa_bias
-      ramp: {limit_v: 2.0, step_v: 0.002, rate_v_per_s: 0.05}
+      ramp: {limit_v: 2.0, step_v: 0.002, rate_v_per_s: 0.05, at_rest: hold}
       digitiser: $digitiser
