@@ -41,6 +41,30 @@ class LabError(LabserverError):
     """The lab folder or its database cannot be used."""
 
 
+class TooLargeError(InputError):
+    """The request's body is over the limit."""
+
+
+class QueueFullError(ConflictError):
+    """The queue is as long as it may be."""
+
+
+class AccessError(LabserverError):
+    """The caller may not do this."""
+
+
+class TokenError(AccessError):
+    """The token is missing, unknown or revoked."""
+
+
+class ServerError(LabserverError):
+    """The server cannot be reached, or has failed."""
+
+
+class JobError(LabserverError):
+    """The job that was waited for has failed, or was cancelled."""
+
+
 @contextmanager
 def blaming(field: str) -> Iterator[None]:
     """Turn a ValueError into an InputError about `field`."""

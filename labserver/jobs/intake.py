@@ -1,17 +1,33 @@
-"""Checks a job and fills in its defaults, before any instrument is touched."""
+"""Checks a job, fills in its defaults and queues it, before any instrument is touched."""
 
+import hashlib
+import json
+import logging
 import secrets
+import threading
 from importlib import import_module
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from labserver.jobs.runner import Runner, chip_seconds
 from labserver.lab import Lab
 from labserver.specs.jobs import Estimate, JobSpec
+from labserver.store.jobs import Idempotency
+
+if TYPE_CHECKING:
+    from labserver.jobs.runner import Runner
+
+_log = logging.getLogger("labserver.jobs")
+_importing = threading.RLock()
+"""Libraries with circular imports break when two threads load them at once."""
 
 
-def runner_for(spec: JobSpec) -> Runner[Any]:
+def runner_of_kind(kind: str) -> "Runner[Any]":
     """The module named after the kind, imported on first use: some are slow to load."""
-    return cast("Runner[Any]", import_module(f"labserver.jobs.{spec.kind}"))
+    with _importing:
+        return cast("Runner[Any]", import_module(f"labserver.jobs.{kind}"))
+
+
+def runner_for(spec: JobSpec) -> "Runner[Any]":
+    return runner_of_kind(spec.kind)
 
 
 def estimate(spec: JobSpec, lab: Lab) -> Estimate:
@@ -19,11 +35,30 @@ def estimate(spec: JobSpec, lab: Lab) -> Estimate:
     spec = spec.model_copy(update={"seed": seed, "name": spec.name or spec.kind})
     device = lab.device
     resolved = runner_for(spec).resolve(spec, device, lab.calibration().calibration)
+
+    from labserver.jobs.runner import chip_seconds
+
     return Estimate(
         spec=resolved.spec.model_dump(mode="json", exclude_none=True),
         needs_rack=resolved.needs_rack,
-        simulated=lab.simulated or not resolved.needs_rack,
+        simulated=not resolved.needs_rack or lab.simulated,
         steps=resolved.steps,
         shots=resolved.shots,
         chip_seconds=chip_seconds(resolved.shots, device),
     )
+
+
+def submit(spec: JobSpec, lab: Lab, by: str | None = None, key: str | None = None) -> int:
+    """Queue a job, and return its id; or the id of the same job, if it came with `key` before."""
+    once = Idempotency(key, _fingerprint(spec)) if key else None
+    if once and (earlier := lab.store.jobs.added_under(once)):
+        return earlier
+    job_id = lab.store.jobs.add(estimate(spec, lab), by, once)
+    _log.info("job %d: submitted%s", job_id, f" by {by}" if by else "")
+    return job_id
+
+
+def _fingerprint(spec: JobSpec) -> str:
+    """The same for YAML and JSON, and for any order of the fields."""
+    text = json.dumps(spec.model_dump(mode="json"), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,90 +1,137 @@
-"""Takes jobs from the queue, and stores each step of them."""
+"""Takes jobs from the queue, and holds the queue while they cannot run."""
 
 import logging
 import threading
-import uuid
-from contextlib import closing
+from contextlib import suppress
 
-from filelock import FileLock, Timeout
-from threadpoolctl import threadpool_limits
-
-from drivers.rack import Rack
-from labserver.backends.bench import Bench
-from labserver.jobs.intake import runner_for
-from labserver.jobs.runner import Context, Outcome
+from drivers.errors import InstrumentError, Interrupted, StationError
+from labserver.errors import LabError
+from labserver.jobs.execution import STOPPING, Execution
+from labserver.jobs.intake import runner_of_kind
+from labserver.jobs.keeper import RackKeeper
+from labserver.jobs.recovery import claiming, recover
 from labserver.lab import Lab
-from labserver.specs.jobs import JobState, parse_job
-from labserver.store.history import StoredHistory
-from labserver.store.queue import Claim
+from labserver.store.database import OUTAGES
+from labserver.store.queue import Claim, LostClaimError
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.1
+_WAITS_S = (0.25, 0.5, 1, 2, 4, 8, 15)
+"""Between attempts to go on; the last is repeated."""
+_FIRST_CONNECTION_TRIES = 3
 
 
 class Worker(threading.Thread):
-    """Runs the jobs that need the rack, or those that do not; with `job_id`, that job alone."""
+    """Runs the jobs that need the rack, or those that do not.
+
+    With `job_id` it runs that job, and on the rack any more urgent one that cuts in.
+    """
 
     def __init__(self, lab: Lab, *, rack: bool, job_id: int | None = None) -> None:
-        super().__init__(name=f"{'rack' if rack else 'compute'}-{uuid.uuid4().hex}", daemon=True)
+        super().__init__(name="rack" if rack else "compute", daemon=True)
         self._lab, self._queue = lab, lab.store.queue
         self._needs_rack, self._job_id = rack, job_id
         self._stopping = threading.Event()
+        self._keeper = RackKeeper(lab, self._stopping) if rack else None
+        self._claim: Claim | None = None
+        self._obstacles: list[str] = []
+        """Why each attempt since the last good one came to nothing."""
 
-    def stop(self) -> None:
-        """Return after the present step. The job goes back to the queue."""
+    def stop(self, patience_s: float | None = None) -> None:
+        """Return after the present step or acquisition. The job goes back to the queue.
+
+        A computation that takes longer than `patience_s` is left behind, and can store nothing.
+        The rack is always waited for, because only this thread can switch it off.
+        """
         self._stopping.set()
-        self.join()
+        self.join(None if self._needs_rack else patience_s)
+        if claim := self._claim:
+            with suppress(LostClaimError, *OUTAGES):
+                self._queue.release(claim, STOPPING)
 
     def run(self) -> None:
-        lock = FileLock(self._lab.locks / ("rack.lock" if self._needs_rack else self.name))
-        while not self._stopping.is_set():
-            try:
-                with lock.acquire(timeout=0):
-                    claim = self._queue.claim(self.name, rack=self._needs_rack, job_id=self._job_id)
-                    if claim:
-                        self._execute(claim)
-                        continue
-            except Timeout:
-                pass
-            self._stopping.wait(_POLL_S)
-
-    def _execute(self, claim: Claim) -> None:
         try:
-            if self._needs_rack:
-                with closing(Rack(self._lab.station, self._lab.folder)) as rack:
-                    outcome = self._follow(claim, rack)
-            else:
-                outcome = self._follow(claim, None)
-        except Exception as error:
-            _log.info("job %d failed", claim.job_id, exc_info=True)
-            self._queue.finish(claim, None, None, str(error) or type(error).__name__)
-            return
-        if outcome is None:
-            self._queue.release(claim, JobState.QUEUED)
-        else:
-            result = outcome.result.model_dump(mode="json", exclude_none=True)
-            self._queue.finish(claim, result, outcome.value, outcome.error)
-
-    def _follow(self, claim: Claim, rack: Rack | None) -> Outcome | None:
-        lab = self._lab
-        job, device, active = lab.store.jobs.get(claim.job_id), lab.device, lab.calibration()
-        bench = Bench(rack, device, active.calibration) if rack else None
-        if job.calibration_id is None:
-            simulated = lab.simulated or not rack
-            station = rack.snapshot() if rack else None
-            self._queue.record_setup(claim, active.id, simulated, device.model_dump(), station)
-        first = lab.calibration(job.calibration_id or active.id).calibration
-        spec = parse_job(job.spec)
-        context = Context(
-            spec.seed or 0, StoredHistory(lab.store, job.id), device, first, active, bench
-        )
-        steps = runner_for(spec).run(spec, context)
-        # The matrices are small: more threads only slow them down.
-        with threadpool_limits(1), closing(steps):
-            while not self._stopping.is_set() and lab.calibration().id == active.id:
+            while not self._stopping.is_set():
                 try:
-                    self._queue.commit(claim, next(steps))
-                except StopIteration as end:
-                    outcome: Outcome = end.value
-                    return outcome
-        return None
+                    wait_s = self._turn()
+                except (LostClaimError, Interrupted):
+                    wait_s = 0
+                except OUTAGES as error:
+                    wait_s = self._back_off(f"the database is unavailable: {error.orig}")
+                self._stopping.wait(wait_s)
+        finally:
+            if self._keeper:
+                self._keeper.close()
+
+    def _turn(self) -> float:
+        """Do the next thing. Returns how long to wait before the one after."""
+        keeper = self._keeper
+        if self._job_id is not None:
+            recover(self._lab.store)
+        if keeper and not keeper.take():
+            return _POLL_S
+        if keeper and self._queue.claims(rack=True):
+            # The last owner's job comes before any that was submitted after it.
+            recover(self._lab.store)
+        job_id = self._next()
+        if job_id is not None or self._obstacles or (keeper and not keeper.is_ready):
+            try:
+                self._prepare(job_id)
+            except (LabError, StationError, InstrumentError) as error:
+                return self._hold(error)
+            self._obstacles.clear()
+        if job_id is None:
+            if keeper:
+                keeper.rest()
+            return _POLL_S
+        if job_id == self._next():
+            self._execute(job_id)
+        return 0
+
+    def _next(self) -> int | None:
+        rack = self._needs_rack
+        found = self._queue.first(rack=rack, job_id=self._job_id)
+        if found is not None and self._job_id is not None and rack:
+            return self._queue.first(rack=rack, ahead_of=found) or found
+        return found
+
+    def _prepare(self, job_id: int | None) -> None:
+        """All that is no fault of a job's comes before the claim, and so is not held against it."""
+        self._lab.calibration()
+        if self._keeper:
+            self._keeper.ready()
+        if job_id is not None:
+            with suppress(ImportError):
+                runner_of_kind(self._lab.store.jobs.summary(job_id).kind)
+
+    def _execute(self, job_id: int) -> None:
+        gives_way = self._needs_rack or self._job_id is None
+        with claiming(self._lab.store, rack=self._needs_rack, job_id=job_id) as self._claim:
+            try:
+                if self._claim:
+                    Execution(self._lab, self._claim, self._keeper, self._stopping, gives_way).run()
+            finally:
+                self._claim = None
+
+    def _hold(self, error: Exception) -> float:
+        if self._job_id is not None and not self._may_clear(error):
+            with claiming(self._lab.store, rack=self._needs_rack, job_id=self._job_id) as claim:
+                if claim:
+                    self._queue.finish(claim, None, None, str(error))
+            return _POLL_S
+        if self._keeper:
+            self._keeper.hold(str(error))
+        return self._back_off(str(error))
+
+    def _may_clear(self, error: Exception) -> bool:
+        """Someone who has just started a job wants to hear of a wrong address, not to wait."""
+        if self._keeper and self._keeper.has_connected:
+            return True
+        tries = len(self._obstacles) + 1
+        return isinstance(error, InstrumentError) and tries < _FIRST_CONNECTION_TRIES
+
+    def _back_off(self, reason: str) -> float:
+        if reason not in self._obstacles:
+            _log.warning("the %s queue is held: %s", self.name, reason)
+        self._obstacles = [*self._obstacles, reason][-len(_WAITS_S) :]
+        return _WAITS_S[len(self._obstacles) - 1]

@@ -1,6 +1,7 @@
 """Setting up a lab folder, and reading it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from types import TracebackType
@@ -61,6 +62,8 @@ class Lab:
         self.locks = self.folder / _LOCKS
         self.locks.mkdir(exist_ok=True)
         sqlite = URL.create("sqlite", database=str(self.folder / "lab.db"))
+        self._imported: Calibration | None = None
+        self.database_url = database_url
         self.store = Store(database_url or sqlite, self.locks)
 
     @property
@@ -82,11 +85,14 @@ class Lab:
             self._import_calibration_file()
         stored = versions.active() if calibration_id is None else versions.get(calibration_id)
         calibration = Calibration.model_validate(stored.document)
-        try:
-            calibration.check_covers(self.device)
-        except ValueError as error:
-            raise LabError(f"calibration {stored.id} does not fit {_DEVICE}: {error}") from error
+        self._check_fit(calibration, f"calibration {stored.id}")
         return Version(stored.id, calibration)
+
+    def active_calibration_id(self) -> int | None:
+        """Quick enough for every epoch, and not upset by a file that is half edited."""
+        with suppress(LabError):
+            self._import_calibration_file()
+        return self.store.calibrations.active_id()
 
     def close(self) -> None:
         self.store.close()
@@ -104,10 +110,20 @@ class Lab:
         if not (self.folder / _CALIBRATION).exists():
             return
         calibration = self._read(_CALIBRATION, _calibration)
+        if calibration is self._imported:
+            return
+        self._check_fit(calibration, _CALIBRATION)
         with FileLock(self.locks / "calibration.lock"):
             last = self.store.calibrations.last_from(_CALIBRATION)
             if last is None or Calibration.model_validate(last.document) != calibration:
                 self.store.calibrations.add(calibration.model_dump(mode="json"), _CALIBRATION)
+        self._imported = calibration
+
+    def _check_fit(self, calibration: Calibration, name: str) -> None:
+        try:
+            calibration.check_covers(self.device)
+        except ValueError as error:
+            raise LabError(f"{name} does not fit {_DEVICE}: {error}") from error
 
     def _read(self, name: str, parse: Callable[[bytes], _T]) -> _T:
         path = self.folder / name

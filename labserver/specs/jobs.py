@@ -42,6 +42,12 @@ class JobState(StrEnum):
         return self in (JobState.SUCCEEDED, JobState.FAILED, JobState.CANCELLED)
 
 
+class Action(StrEnum):
+    PAUSE = "pause"
+    RESUME = "resume"
+    CANCEL = "cancel"
+
+
 class Estimate(Document):
     """What a job would do."""
 
@@ -74,6 +80,12 @@ class JobSummary(Document):
     calibration_id: int | None
     """The calibration that was active when the job started."""
     software_version: str
+    epochs: int = 0
+    """How many are stored, over all runs."""
+    request: Action | None = None
+    """A pause or a cancellation that waits for the end of the present step."""
+    submitted_by: str | None = None
+    """The name of the token."""
 
 
 class Job(JobSummary):
@@ -97,6 +109,8 @@ class Epoch(Document):
     run: int
     epoch: int
     value: float
+    error: float | None = None
+    """The standard error of `value`."""
     shots: int
     calibration_id: int | None
     created_at: datetime
@@ -105,6 +119,23 @@ class Epoch(Document):
     gradient: list[float] | None = None
     layers: list[LayerRecord] | None = None
     timings_s: dict[str, float] | None = None
+    unitaries: Any = None
+    """In place of `parameters`, where each perceptron is a whole unitary."""
+    point: int | None = None
+    """The point of a sweep."""
+
+
+class Part(Document):
+    """A finished piece of a job's result, such as a run of a training."""
+
+    number: int
+    document: dict[str, Any]
+
+
+class LogEntry(Document):
+    id: int
+    created_at: datetime
+    message: str
 
 
 class Page(Document, Generic[_Item]):

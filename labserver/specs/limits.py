@@ -1,6 +1,10 @@
-"""The largest job that is accepted. docs/jobs.md lists these."""
+"""The largest job that is accepted. docs/jobs.md and docs/service.md list these."""
 
 BODY_BYTES = 16 * 2**20
+YAML_BYTES = 2**20
+"""Of a body that is not JSON: YAML is a thousand times slower to read."""
+QUEUE_LENGTH = 10_000
+"""Jobs that are queued, running or paused."""
 NAME_CHARACTERS = 200
 PRIORITY = 1000
 SEED = 2**53 - 1

@@ -2,10 +2,22 @@
 
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Engine, insert, select
+from sqlalchemy import ColumnElement, Engine, func, insert, select
 
 from labserver.errors import NotFoundError
+from labserver.specs.calibrations import CalibrationSummary, CalibrationVersion
+from labserver.specs.jobs import Page
+from labserver.store.paging import paged
 from labserver.store.tables import calibrations
+
+_SUMMARY = (
+    calibrations.c.id,
+    calibrations.c.created_at,
+    calibrations.c.source,
+    (calibrations.c.id == select(func.max(calibrations.alias().c.id)).scalar_subquery()).label(
+        "active"
+    ),
+)
 
 
 class StoredCalibration(NamedTuple):
@@ -21,9 +33,11 @@ class Calibrations:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
-    def add(self, document: dict[str, Any], source: str) -> None:
+    def add(self, document: dict[str, Any], source: str) -> int:
+        version = insert(calibrations).values(document=document, source=source)
         with self._engine.begin() as connection:
-            connection.execute(insert(calibrations).values(document=document, source=source))
+            added: int = connection.execute(version.returning(calibrations.c.id)).scalar_one()
+        return added
 
     def get(self, calibration_id: int) -> StoredCalibration:
         if found := self._last(calibrations.c.id == calibration_id):
@@ -34,6 +48,27 @@ class Calibrations:
         if found := self._last():
             return found
         raise NotFoundError("there is no calibration yet")
+
+    def active_id(self) -> int | None:
+        with self._engine.connect() as connection:
+            found: int | None = connection.scalar(select(func.max(calibrations.c.id)))
+        return found
+
+    def version(self, calibration_id: int) -> CalibrationVersion:
+        query = select(*_SUMMARY, calibrations.c.document.label("calibration"))
+        with self._engine.connect() as connection:
+            row = connection.execute(query.where(calibrations.c.id == calibration_id)).first()
+        if row is None:
+            raise NotFoundError(f"there is no calibration {calibration_id}")
+        return CalibrationVersion(**row._mapping)
+
+    def page(self, after: int | None, limit: int) -> Page[CalibrationSummary]:
+        """Newest first."""
+        query = select(*_SUMMARY).order_by(calibrations.c.id.desc())
+        if after is not None:
+            query = query.where(calibrations.c.id < after)
+        rows, last = paged(self._engine, query, limit, "id")
+        return Page[CalibrationSummary](items=[CalibrationSummary(**r) for r in rows], next=last)
 
     def last_from(self, source: str) -> StoredCalibration | None:
         return self._last(calibrations.c.source == source)

@@ -4,11 +4,15 @@ from typing import Any
 
 from pydantic_core import from_json, to_json
 from sqlalchemy import URL, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
 
 from labserver.errors import LabError
 
+OUTAGES = (OperationalError, InterfaceError)
+"""What a database raises when it is unreachable, restarting or full."""
+
 _BUSY_TIMEOUT_S = 60
+_CONNECT_TIMEOUT_S = 10
 
 
 def connect(url: str | URL) -> Engine:
@@ -16,16 +20,38 @@ def connect(url: str | URL) -> Engine:
         address = make_url(url)
     except (ArgumentError, ValueError) as error:
         raise LabError("the database URL is not of the form dialect://...") from error
-    is_sqlite = address.get_backend_name() == "sqlite"
-    engine = create_engine(
+    match address.get_backend_name():
+        case "sqlite":
+            return _sqlite(address)
+        case "postgresql" | "postgres":
+            return _postgresql(address)
+        case other:
+            raise LabError(f"expected a sqlite or postgresql database URL, got {other}")
+
+
+def _sqlite(address: URL) -> Engine:
+    if address.database in (None, "", ":memory:"):
+        raise LabError("a SQLite database must be a file, because several processes share it")
+    engine = _engine(address, connect_args={"timeout": _BUSY_TIMEOUT_S})
+    event.listen(engine, "connect", _configure_sqlite)
+    return engine
+
+
+def _postgresql(address: URL) -> Engine:
+    query = {"connect_timeout": str(_CONNECT_TIMEOUT_S), **address.query}
+    try:
+        return _engine(address.set("postgresql+psycopg", query=query), pool_pre_ping=True)
+    except ImportError as error:
+        raise LabError('PostgreSQL needs its driver: install "labserver[postgres]"') from error
+
+
+def _engine(address: URL, **options: Any) -> Engine:
+    return create_engine(
         address,
-        connect_args={"timeout": _BUSY_TIMEOUT_S} if is_sqlite else {},
         json_serializer=lambda value: to_json(value, inf_nan_mode="null").decode(),
         json_deserializer=from_json,
+        **options,
     )
-    if is_sqlite:
-        event.listen(engine, "connect", _configure_sqlite)
-    return engine
 
 
 def _configure_sqlite(connection: Any, _: object) -> None:

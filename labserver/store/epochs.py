@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 
-from sqlalchemy import Engine, select
+from sqlalchemy import Engine, Text, cast, func, select
 
 from labserver.specs.jobs import Epoch, Page
+from labserver.store.paging import paged
 from labserver.store.tables import epochs
 
+_PAGE_BYTES = 8 * 2**20
 _SUMMARY = [column for column in epochs.c if column.name not in ("job_id", "detail")]
 
 
@@ -14,17 +16,30 @@ class Epochs:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
-    def page(self, job_id: int, after: int, limit: int, *, detail: bool = True) -> Page[Epoch]:
-        query = (
-            select(*_SUMMARY, *([epochs.c.detail] if detail else []))
-            .where(epochs.c.job_id == job_id, epochs.c.cursor > after)
-            .order_by(epochs.c.cursor)
-            .limit(limit + 1)
-        )
-        with self._engine.connect() as connection:
-            rows = connection.execute(query).mappings().all()
-        items = [Epoch(**row, **row.get("detail", {})) for row in rows[:limit]]
-        return Page[Epoch](items=items, next=items[-1].cursor if len(rows) > limit else None)
+    def page(
+        self,
+        job_id: int,
+        after: int,
+        limit: int,
+        *,
+        detail: bool = True,
+        run: int | None = None,
+        epoch: int | None = None,
+    ) -> Page[Epoch]:
+        """In the order stored. A page of large epochs has fewer than `limit`."""
+        query = select(*_SUMMARY).where(epochs.c.job_id == job_id, epochs.c.cursor > after)
+        query = query.order_by(epochs.c.cursor)
+        if run is not None:
+            query = query.where(epochs.c.run == run)
+        if epoch is not None:
+            query = query.where(epochs.c.epoch == epoch)
+        if detail:
+            size = query.with_only_columns(func.length(cast(epochs.c.detail, Text))).limit(1)
+            with self._engine.connect() as connection:
+                limit = min(limit, 1 + _PAGE_BYTES // (connection.scalar(size) or 1))
+            query = query.add_columns(epochs.c.detail)
+        rows, last = paged(self._engine, query, limit, "cursor")
+        return Page[Epoch](items=[Epoch(**row.get("detail", {}) | row) for row in rows], next=last)
 
     def curves(self, job_id: int) -> dict[int, list[float]]:
         """Each run's values, in order."""

@@ -1,20 +1,35 @@
 """Adding jobs, and reading them."""
 
-from typing import Any
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
-from sqlalchemy import Engine, Row, Select, insert, select
+from sqlalchemy import Engine, Row, Select, func, insert, select
+from sqlalchemy.exc import IntegrityError
 
 from labserver import __version__
-from labserver.errors import NotFoundError
-from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, Page
+from labserver.errors import ConflictError, NotFoundError, QueueFullError
+from labserver.specs import limits
+from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, Page, Part
+from labserver.store.paging import paged
 from labserver.store.tables import checkpoints, job_contents, jobs, parts
+
+_UNFINISHED = [state for state in JobState if not state.has_ended]
+
+
+class Idempotency(NamedTuple):
+    key: str
+    fingerprint: str
+    """Of the job as it was submitted."""
 
 
 class Jobs:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
-    def add(self, estimate: Estimate) -> int:
+    def add(
+        self, estimate: Estimate, submitted_by: str | None = None, once: Idempotency | None = None
+    ) -> int:
+        """Queue a job, unless one was queued under the key of `once`. Returns its id."""
         spec = estimate.spec
         job = insert(jobs).values(
             name=spec["name"],
@@ -25,12 +40,31 @@ class Jobs:
             simulated=estimate.simulated,
             steps=estimate.steps,
             software_version=__version__,
+            submitted_by=submitted_by,
+            idempotency_key=once and once.key,
+            fingerprint=once and once.fingerprint,
         )
-        with self._engine.begin() as connection:
-            job_id: int = connection.execute(job.returning(jobs.c.id)).scalar_one()
-            connection.execute(insert(job_contents).values(job_id=job_id, spec=spec))
-            connection.execute(insert(checkpoints).values(job_id=job_id))
+        length = select(func.count()).where(jobs.c.state.in_(_UNFINISHED))
+        try:
+            with self._engine.begin() as connection:
+                job_id: int = connection.execute(job.returning(jobs.c.id)).scalar_one()
+                if connection.execute(length).scalar_one() > limits.QUEUE_LENGTH:
+                    raise QueueFullError(f"the queue is full, at {limits.QUEUE_LENGTH:,} jobs")
+                connection.execute(insert(job_contents).values(job_id=job_id, spec=spec))
+                connection.execute(insert(checkpoints).values(job_id=job_id))
+        except IntegrityError:
+            if once and (earlier := self.added_under(once)):
+                return earlier
+            raise
         return job_id
+
+    def added_under(self, once: Idempotency) -> int | None:
+        query = select(jobs.c.id, jobs.c.fingerprint).where(jobs.c.idempotency_key == once.key)
+        with self._engine.connect() as connection:
+            row = connection.execute(query).first()
+        if row and row.fingerprint != once.fingerprint:
+            raise ConflictError(f"this idempotency key was used for a different job, {row.id}")
+        return int(row.id) if row else None
 
     def get(self, job_id: int) -> Job:
         query = select(jobs, job_contents.c.spec, job_contents.c.result).join(job_contents)
@@ -44,15 +78,37 @@ class Jobs:
         query = select(job_contents.c.device, job_contents.c.station).join(jobs)
         return self._one(query, job_id)._asdict()
 
-    def page(self, after: int | None, limit: int) -> Page[JobSummary]:
-        """Newest first."""
-        query = select(jobs).order_by(jobs.c.id.desc()).limit(limit + 1)
+    def page(
+        self,
+        after: int | None,
+        limit: int,
+        *,
+        states: Collection[JobState] = (),
+        kind: str | None = None,
+        search: str | None = None,
+    ) -> Page[JobSummary]:
+        """Newest first. `search` is any part of the name."""
+        query = select(jobs).order_by(jobs.c.id.desc())
         if after is not None:
             query = query.where(jobs.c.id < after)
+        if states:
+            query = query.where(jobs.c.state.in_(states))
+        if kind:
+            query = query.where(jobs.c.kind == kind)
+        if search:
+            query = query.where(jobs.c.name.icontains(search, autoescape=True))
+        rows, last = paged(self._engine, query, limit, "id")
+        return Page[JobSummary](items=[JobSummary(**row) for row in rows], next=last)
+
+    def counts(self) -> dict[JobState, int]:
+        query = select(jobs.c.state, func.count()).group_by(jobs.c.state)
         with self._engine.connect() as connection:
-            rows = connection.execute(query).mappings().all()
-        items = [JobSummary(**row) for row in rows[:limit]]
-        return Page[JobSummary](items=items, next=items[-1].id if len(rows) > limit else None)
+            found = {row[0]: row[1] for row in connection.execute(query)}
+        return {state: found.get(state, 0) for state in JobState}
+
+    def epochs_stored(self) -> int:
+        with self._engine.connect() as connection:
+            return int(connection.scalar(select(func.sum(jobs.c.epochs))) or 0)
 
     def checkpoint(self, job_id: int) -> dict[str, Any] | None:
         query = select(checkpoints.c.document).join(jobs)
@@ -65,6 +121,12 @@ class Jobs:
             return {
                 row.number: row.document for row in connection.execute(query.order_by("number"))
             }
+
+    def part_page(self, job_id: int, after: int, limit: int) -> Page[Part]:
+        query = select(parts.c.number, parts.c.document).order_by(parts.c.number)
+        query = query.where(parts.c.job_id == job_id, parts.c.number > after)
+        rows, last = paged(self._engine, query, limit, "number")
+        return Page[Part](items=[Part(**row) for row in rows], next=last)
 
     def _one(self, query: Select[*tuple[Any, ...]], job_id: int) -> Row[*tuple[Any, ...]]:
         with self._engine.connect() as connection:

@@ -1,5 +1,7 @@
 """A job's way from queued to ended. Every write of a worker holds only while it has the claim."""
 
+import logging
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -7,9 +9,15 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection, Engine, Row, func, insert, select, update
 
 from labserver.errors import ConflictError
-from labserver.specs.jobs import JobState
+from labserver.specs.jobs import Action, JobState
 from labserver.store.calibrations import job_source
+from labserver.store.log import note, storable
 from labserver.store.tables import calibrations, checkpoints, epochs, job_contents, jobs, now, parts
+
+MOST_SETBACKS = 5
+"""A job fails at this many crashes and instrument faults with no progress between them."""
+
+_HELD = jobs.c.epochs, jobs.c.steps_done, jobs.c.setbacks, jobs.c.request
 
 
 class Claim(NamedTuple):
@@ -29,6 +37,8 @@ class NewEpoch(NamedTuple):
     calibration_id: int | None
     detail: dict[str, Any]
     """The other fields of the epoch's document."""
+    error: float | None = None
+    """The standard error of `value`."""
 
 
 @dataclass(frozen=True)
@@ -49,25 +59,47 @@ class Queue:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
-    def claim(self, worker: str, *, rack: bool, job_id: int | None = None) -> Claim | None:
-        """Take the most urgent queued job that needs the rack, or the most urgent that does not."""
-        waiting = select(jobs.c.id).where(
-            jobs.c.state == JobState.QUEUED, jobs.c.needs_rack == rack
-        )
+    def first(
+        self, *, rack: bool, job_id: int | None = None, ahead_of: int | None = None
+    ) -> int | None:
+        """The most urgent queued job that needs the rack, or the most urgent that does not.
+
+        `job_id` admits that job alone, and `ahead_of` only those more urgent than that one.
+        """
+        query = select(jobs.c.id).where(jobs.c.state == JobState.QUEUED, jobs.c.needs_rack == rack)
         if job_id is not None:
-            waiting = waiting.where(jobs.c.id == job_id)
-        first = waiting.order_by(jobs.c.priority.desc(), jobs.c.id).limit(1)
-        take = update(jobs).values(
+            query = query.where(jobs.c.id == job_id)
+        if ahead_of is not None:
+            bar = select(jobs.c.priority).where(jobs.c.id == ahead_of).correlate(None)
+            query = query.where(jobs.c.priority > bar.scalar_subquery())
+        with self._engine.connect() as connection:
+            found: int | None = connection.scalar(
+                query.order_by(jobs.c.priority.desc(), jobs.c.id).limit(1)
+            )
+        return found
+
+    def claim(self, worker: str, *, rack: bool, job_id: int | None = None) -> Claim | None:
+        """Take the job that `first` names. Of workers that try at once, one gets it."""
+        take = update(jobs).where(jobs.c.state == JobState.QUEUED)
+        take = take.values(
             state=JobState.RUNNING,
             worker=worker,
             started_at=func.coalesce(jobs.c.started_at, now()),
         )
-        with self._engine.begin() as connection:
-            while (found := connection.scalar(first)) is not None:
-                still_queued = take.where(jobs.c.id == found, jobs.c.state == JobState.QUEUED)
-                if connection.execute(still_queued).rowcount:
+        while (found := self.first(rack=rack, job_id=job_id)) is not None:
+            with self._engine.begin() as connection:
+                taken = take.where(jobs.c.id == found).returning(jobs.c.steps_done)
+                if (done := connection.scalar(taken)) is not None:
+                    note(connection, found, f"going on from step {done}" if done else "started")
                     return Claim(found, worker)
         return None
+
+    def claims(self, *, rack: bool | None = None) -> list[Claim]:
+        query = select(jobs.c.id, jobs.c.worker).where(jobs.c.state == JobState.RUNNING)
+        if rack is not None:
+            query = query.where(jobs.c.needs_rack == rack)
+        with self._engine.connect() as connection:
+            return [Claim(*row) for row in connection.execute(query)]
 
     def record_setup(
         self,
@@ -78,21 +110,27 @@ class Queue:
         station: dict[str, Any] | None,
     ) -> None:
         with self._engine.begin() as connection:
-            self._change(connection, claim, calibration_id=calibration_id, simulated=simulated)
-            self._set_contents(connection, claim, device=device, station=station)
+            _change(connection, claim, calibration_id=calibration_id, simulated=simulated)
+            _set_contents(connection, claim, device=device, station=station)
 
-    def commit(self, claim: Claim, step: Step) -> None:
-        changes: dict[str, Any] = {} if step.value is None else {"value": step.value}
+    def commit(self, claim: Claim, step: Step) -> Action | None:
+        """Store a step. Returns the pause or the cancellation that has been asked for, if any."""
         with self._engine.begin() as connection:
-            total = jobs.c.epochs + len(step.epochs)
-            job = self._change(
-                connection, claim, steps_done=step.steps_done, epochs=total, **changes
+            job = _change(connection, claim)
+            progress = step.steps_done > job.steps_done or step.epochs or step.parts
+            _change(
+                connection,
+                claim,
+                steps_done=step.steps_done,
+                epochs=job.epochs + len(step.epochs),
+                setbacks=0 if progress else job.setbacks,
+                **_value(step.value),
             )
             checkpoint = update(checkpoints).where(checkpoints.c.job_id == claim.job_id)
             connection.execute(checkpoint, {"document": step.checkpoint})
             shared = {"job_id": claim.job_id, "created_at": now()}
-            numbered = enumerate(step.epochs, start=job.epochs - len(step.epochs) + 1)
-            if rows := [shared | epoch._asdict() | {"cursor": n} for n, epoch in numbered]:
+            numbered = enumerate(step.epochs, start=job.epochs + 1)
+            if rows := [shared | _row(epoch) | {"cursor": n} for n, epoch in numbered]:
                 connection.execute(insert(epochs), rows)
             for number, document in step.parts.items():
                 part = {"job_id": claim.job_id, "number": number, "document": document}
@@ -100,38 +138,73 @@ class Queue:
             if step.calibration is not None:
                 version = {"document": step.calibration, "source": job_source(claim.job_id)}
                 connection.execute(insert(calibrations), version)
+        return Action(job.request) if job.request else None
 
     def finish(
         self, claim: Claim, result: dict[str, Any] | None, value: float | None, error: str | None
     ) -> None:
         """End the job: as failed if there is an `error`."""
-        changes: dict[str, Any] = {} if value is None else {"value": value}
-        if error is None:
-            changes["steps_done"] = jobs.c.steps
-        state = JobState.SUCCEEDED if error is None else JobState.FAILED
         with self._engine.begin() as connection:
-            self._change(
-                connection,
-                claim,
-                state=state,
-                error=error,
-                finished_at=now(),
-                worker=None,
-                **changes,
-            )
-            self._set_contents(connection, claim, result=result)
+            if error is None:
+                ended = {"steps_done": jobs.c.steps, **_value(value)}
+                _let_go(connection, claim, JobState.SUCCEEDED, "succeeded", **ended)
+            else:
+                ended = {"error": storable(error), **_value(value)}
+                _let_go(connection, claim, JobState.FAILED, f"failed: {error}", **ended)
+            _set_contents(connection, claim, result=result)
 
-    def release(self, claim: Claim, state: JobState) -> None:
+    def release(self, claim: Claim, reason: str, *, setback: bool = False) -> None:
+        """Put the job back in the queue, or pause or cancel it if that has been asked for."""
         with self._engine.begin() as connection:
-            self._change(connection, claim, state=state, worker=None)
+            job = _change(connection, claim, setbacks=jobs.c.setbacks + int(setback))
+            if setback:
+                note(connection, claim.job_id, reason, logging.WARNING)
+            if job.request:
+                state = JobState.PAUSED if job.request == Action.PAUSE else JobState.CANCELLED
+                _let_go(connection, claim, state, state)
+            elif job.setbacks >= MOST_SETBACKS:
+                error = storable(f"gave up after {job.setbacks} tries without progress: {reason}")
+                _let_go(connection, claim, JobState.FAILED, f"failed: {error}", error=error)
+            else:
+                message = "queued again" if setback else f"queued again: {reason}"
+                _let_go(connection, claim, JobState.QUEUED, message)
 
-    def _change(self, connection: Connection, claim: Claim, **values: Any) -> Row[int]:
-        held = update(jobs).where(jobs.c.id == claim.job_id, jobs.c.worker == claim.worker)
-        row = connection.execute(held.values(values).returning(jobs.c.epochs)).first()
-        if row is None:
-            raise LostClaimError(f"job {claim.job_id} is no longer this worker's")
-        return row
 
-    def _set_contents(self, connection: Connection, claim: Claim, **values: Any) -> None:
-        contents = update(job_contents).where(job_contents.c.job_id == claim.job_id)
-        connection.execute(contents.values(values))
+def _change(connection: Connection, claim: Claim, **values: Any) -> Row[*tuple[Any, ...]]:
+    """Lock the job's row, and change it."""
+    held = update(jobs).where(jobs.c.id == claim.job_id, jobs.c.worker == claim.worker)
+    change = held.values({"worker": claim.worker} | values)
+    row = connection.execute(change.returning(*_HELD)).first()
+    if row is None:
+        raise LostClaimError(f"job {claim.job_id} is no longer this worker's")
+    return row
+
+
+def _let_go(
+    connection: Connection, claim: Claim, state: JobState, message: str, **values: Any
+) -> None:
+    values |= {"finished_at": now() if state.has_ended else None, "request": None, "worker": None}
+    _change(connection, claim, state=state, **values)
+    note(connection, claim.job_id, message)
+
+
+def _set_contents(connection: Connection, claim: Claim, **values: Any) -> None:
+    contents = update(job_contents).where(job_contents.c.job_id == claim.job_id)
+    connection.execute(contents.values(values))
+
+
+def _finite(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+def _value(value: float | None) -> dict[str, Any]:
+    return {} if value is None else {"value": _finite(value)}
+
+
+def _row(epoch: NewEpoch) -> dict[str, Any]:
+    for name in ("value", "parameters", "gradient"):
+        numbers = [epoch.value] if name == "value" else epoch.detail.get(name) or ()
+        if not all(map(math.isfinite, numbers)):
+            raise ValueError(f"run {epoch.run}, epoch {epoch.epoch}: NaN or infinity in the {name}")
+    error = epoch.detail.get("error") if epoch.error is None else epoch.error
+    return epoch._asdict() | {"error": _finite(error)}

@@ -1,13 +1,18 @@
 """Brings a database's schema up to date."""
 
+import logging
 from pathlib import Path
 
 from filelock import FileLock
-from sqlalchemy import Connection, Engine, inspect, text
+from sqlalchemy import Connection, Engine, func, inspect, select, text
 from sqlalchemy.exc import DBAPIError
 
 from labserver.errors import LabError
 from labserver.resources import MIGRATIONS
+from labserver.store.locks import advisory_key
+from labserver.store.tables import now
+
+_log = logging.getLogger(__name__)
 
 
 def known_revisions() -> list[str]:
@@ -18,8 +23,19 @@ def known_revisions() -> list[str]:
 def migrate(engine: Engine, lock_file: Path) -> None:
     try:
         with FileLock(lock_file), engine.connect() as connection:
-            if _revision(connection) != known_revisions()[-1]:
-                _upgrade(connection)
+            if connection.dialect.name == "postgresql":
+                connection.execute(select(func.pg_advisory_xact_lock(advisory_key("schema"))))
+            found, known = _revision(connection), known_revisions()
+            if found == known[-1]:
+                return
+            if found is not None and found not in known:
+                raise LabError(
+                    f"the database {engine.url} is newer than this labserver: its schema is "
+                    f"{found}, and the last known here is {known[-1]}. Upgrade labserver"
+                )
+            if found is not None and connection.dialect.name == "sqlite":
+                _back_up(connection, found)
+            _upgrade(connection)
     except DBAPIError as error:
         raise LabError(f"cannot open the database {engine.url}: {error.orig}") from error
 
@@ -29,6 +45,13 @@ def _revision(connection: Connection) -> str | None:
         return None
     revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
     return revision
+
+
+def _back_up(connection: Connection, revision: str) -> None:
+    """A plain copy of the file would lack whatever is still in the write-ahead log."""
+    copy = f"{connection.engine.url.database}.{revision}.{now():%Y%m%dT%H%M%S%f}.backup"
+    connection.execute(text("VACUUM INTO :copy"), {"copy": copy})
+    _log.warning("upgrading the database; the old one is kept as %s", copy)
 
 
 def _upgrade(connection: Connection) -> None:

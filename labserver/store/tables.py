@@ -73,6 +73,12 @@ jobs = Table(
     Column("value", Double),
     Column("error", Text),
     Column("worker", Text),
+    Column("request", Text),
+    # Crashes and instrument faults since the job last made progress.
+    Column("setbacks", Integer, nullable=False, default=0),
+    Column("submitted_by", Text),
+    Column("idempotency_key", Text, unique=True),
+    Column("fingerprint", Text),
     Column("created_at", _Moment, nullable=False, default=now),
     Column("started_at", _Moment),
     Column("finished_at", _Moment),
@@ -115,9 +121,43 @@ epochs = Table(
     Column("run", Integer, nullable=False),
     Column("epoch", Integer, nullable=False),
     Column("value", Double, nullable=False),
+    Column("error", Double),
     Column("shots", BigInteger, nullable=False),
     Column("calibration_id", ForeignKey("calibrations.id")),
     Column("created_at", _Moment, nullable=False),
     Column("detail", _Document, nullable=False),
     Index("ix_epochs_once", "job_id", "run", "epoch", unique=True),
+)
+
+job_log = Table(
+    "job_log",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("job_id", ForeignKey("jobs.id"), nullable=False),
+    Column("created_at", _Moment, nullable=False, default=now),
+    Column("message", Text, nullable=False),
+    Index("ix_job_log_job_id", "job_id"),
+)
+
+# A revoked token keeps its row, so that the name on a job never comes to mean someone else.
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("created_at", _Moment, nullable=False, default=now),
+    Column("revoked_at", _Moment),
+)
+
+# One row, written by whoever owns the rack, so that others need never ask an instrument.
+rack = Table(
+    "rack",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("state", Text, nullable=False),
+    Column("reason", Text),
+    Column("faults", Integer, nullable=False),
+    Column("updated_at", _Moment),
+    Column("snapshot", _Document),
 )

@@ -1,4 +1,4 @@
-"""Jobs, their epochs and results, and calibrations."""
+"""Jobs, their epochs and results, calibrations, tokens and the rack's state."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -43,12 +43,18 @@ def upgrade() -> None:
         sa.Column("value", sa.Double),
         sa.Column("error", sa.Text),
         sa.Column("worker", sa.Text),
+        sa.Column("request", sa.Text),
+        sa.Column("setbacks", sa.Integer, nullable=False),
+        sa.Column("submitted_by", sa.Text),
+        sa.Column("idempotency_key", sa.Text),
+        sa.Column("fingerprint", sa.Text),
         sa.Column("created_at", sa.DateTime, nullable=False),
         sa.Column("started_at", sa.DateTime),
         sa.Column("finished_at", sa.DateTime),
         _calibration("jobs"),
         sa.Column("software_version", sa.Text, nullable=False),
         sa.PrimaryKeyConstraint("id", name="pk_jobs"),
+        sa.UniqueConstraint("idempotency_key", name="uq_jobs_idempotency_key"),
     )
     op.create_index("ix_jobs_queue", "jobs", ["state", "needs_rack", "priority"])
     op.create_table(
@@ -73,9 +79,41 @@ def upgrade() -> None:
         sa.Column("run", sa.Integer, nullable=False),
         sa.Column("epoch", sa.Integer, nullable=False),
         sa.Column("value", sa.Double, nullable=False),
+        sa.Column("error", sa.Double),
         sa.Column("shots", sa.BigInteger, nullable=False),
         _calibration("epochs"),
         sa.Column("created_at", sa.DateTime, nullable=False),
         sa.Column("detail", sa.JSON, nullable=False),
     )
     op.create_index("ix_epochs_once", "epochs", ["job_id", "run", "epoch"], unique=True)
+    op.create_table(
+        "job_log",
+        sa.Column("id", sa.Integer),
+        sa.Column("job_id", sa.Integer, nullable=False),
+        sa.Column("created_at", sa.DateTime, nullable=False),
+        sa.Column("message", sa.Text, nullable=False),
+        sa.PrimaryKeyConstraint("id", name="pk_job_log"),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name="fk_job_log_job_id"),
+    )
+    op.create_index("ix_job_log_job_id", "job_log", ["job_id"])
+    op.create_table(
+        "tokens",
+        sa.Column("name", sa.Text),
+        sa.Column("digest", sa.Text, nullable=False),
+        sa.Column("role", sa.Text, nullable=False),
+        sa.Column("created_at", sa.DateTime, nullable=False),
+        sa.Column("revoked_at", sa.DateTime),
+        sa.PrimaryKeyConstraint("name", name="pk_tokens"),
+        sa.UniqueConstraint("digest", name="uq_tokens_digest"),
+    )
+    rack = op.create_table(
+        "rack",
+        sa.Column("id", sa.Integer),
+        sa.Column("state", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text),
+        sa.Column("faults", sa.Integer, nullable=False),
+        sa.Column("updated_at", sa.DateTime),
+        sa.Column("snapshot", sa.JSON),
+        sa.PrimaryKeyConstraint("id", name="pk_rack"),
+    )
+    op.bulk_insert(rack, [{"id": 1, "state": "offline", "faults": 0}])

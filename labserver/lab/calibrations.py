@@ -1,0 +1,63 @@
+"""The calibration's history: reading it, comparing two versions, and going back to one."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from labserver.errors import ConflictError, LabError
+from labserver.lab.folder import Lab
+from labserver.specs.calibrations import (
+    CalibrationDiff,
+    CalibrationSummary,
+    CalibrationVersion,
+    Change,
+)
+from labserver.specs.jobs import Page
+
+_log = logging.getLogger(__name__)
+
+
+class CalibrationHistory:
+    """Where an id is left out, the active version is meant."""
+
+    def __init__(self, lab: Lab) -> None:
+        self._lab, self._versions = lab, lab.store.calibrations
+        self._active_id = lab.active_calibration_id()
+
+    def page(self, after: int | None, limit: int) -> Page[CalibrationSummary]:
+        return self._versions.page(after, limit)
+
+    def version(self, calibration_id: int | None = None) -> CalibrationVersion:
+        if calibration_id is None:
+            calibration_id = self._active_id or self._lab.calibration().id
+        return self._versions.version(calibration_id)
+
+    def diff(self, old_id: int | None = None, new_id: int | None = None) -> CalibrationDiff:
+        """Without `old_id`, what the new version changed."""
+        new = self.version(new_id)
+        if old_id is None:
+            earlier = self.page(new.id, 1).items
+            old_id = earlier[0].id if earlier else new.id
+        changes = _changes(self.version(old_id).calibration, new.calibration, ())
+        return CalibrationDiff(old=old_id, new=new.id, changes=list(changes))
+
+    def roll_back(self, calibration_id: int, by: str | None = None) -> CalibrationVersion:
+        """Add a copy as the active version, unless that is what the active version is."""
+        try:
+            wanted = self._lab.calibration(calibration_id)
+        except LabError as error:
+            raise ConflictError(str(error)) from error
+        active, source = self.version(), f"roll-back of {wanted.id}"
+        if active.id == wanted.id or active.source == source:
+            return active
+        self._active_id = self._versions.add(self._versions.get(wanted.id).document, source)
+        _log.info("calibration %d: %s%s", self._active_id, source, f" by {by}" if by else "")
+        return self.version()
+
+
+def _changes(old: Any, new: Any, path: tuple[str, ...]) -> Iterator[Change]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _changes(old.get(key), new.get(key), (*path, key))
+    elif old != new:
+        yield Change(path=".".join(path), old=old, new=new)

@@ -1,0 +1,58 @@
+"""Pause, resume and cancel. A running job is only asked; its worker acts between two steps."""
+
+from typing import Any
+
+from sqlalchemy import Engine, update
+
+from labserver.errors import ConflictError, NotFoundError
+from labserver.specs.jobs import Action, JobState
+from labserver.store.log import note
+from labserver.store.tables import job_contents, jobs, now
+
+_DONE = {Action.PAUSE: "paused", Action.RESUME: "resumed", Action.CANCEL: "cancelled"}
+
+
+class Control:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def apply(self, job_id: int, action: Action, by: str | None = None) -> None:
+        """Asking for what is so already changes nothing, so a request can safely be repeated."""
+        job = update(jobs).where(jobs.c.id == job_id)
+        with self._engine.begin() as connection:
+            # A write that changes nothing locks the row, on either database.
+            locking = job.values(state=jobs.c.state).returning(jobs.c.state, jobs.c.request)
+            row = connection.execute(locking).first()
+            if row is None:
+                raise NotFoundError(f"there is no job {job_id}")
+            changes = _changes(action, JobState(row.state), row.request)
+            if changes is None:
+                state = "being cancelled" if row.request == Action.CANCEL else row.state
+                raise ConflictError(f"job {job_id} cannot be {_DONE[action]}: it is {state}")
+            if not changes:
+                return
+            connection.execute(job.values(changes))
+            if row.state == JobState.FAILED:
+                contents = update(job_contents).where(job_contents.c.job_id == job_id)
+                connection.execute(contents.values(result=None))
+            message = f"asked to {action}" if changes.get("request") else _DONE[action]
+            note(connection, job_id, f"{message} by {by}" if by else message)
+
+
+def _changes(action: Action, state: JobState, request: str | None) -> dict[str, Any] | None:
+    """None where the action makes no sense."""
+    if request == Action.CANCEL or state is JobState.CANCELLED:
+        return {} if action is Action.CANCEL else None
+    match action, state:
+        case (Action.PAUSE, JobState.PAUSED) | (Action.RESUME, JobState.QUEUED):
+            return {}
+        case _, JobState.RUNNING:
+            wanted = None if action is Action.RESUME else action
+            return {} if wanted == request else {"request": wanted}
+        case Action.PAUSE, JobState.QUEUED:
+            return {"state": JobState.PAUSED}
+        case Action.RESUME, JobState.PAUSED | JobState.FAILED:
+            return {"state": JobState.QUEUED, "error": None, "finished_at": None, "setbacks": 0}
+        case Action.CANCEL, JobState.QUEUED | JobState.PAUSED:
+            return {"state": JobState.CANCELLED, "finished_at": now()}
+    return None
