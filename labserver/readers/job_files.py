@@ -1,15 +1,24 @@
 """Job files, and the data files that they name."""
 
+from collections.abc import Callable
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from labserver.errors import InputError, blaming
-from labserver.readers.documents import parse_document
-from labserver.readers.text import decode
+from labserver.readers.data_file import DataFile
+from labserver.readers.documents import MAX_NESTING, parse_document
+from labserver.readers.fields import read_value
+from labserver.readers.text import quoted
+
+MAX_FILE_BYTES = 16 * 2**20
+_OPTIONS = ("key", "block", "row", "stack", "qubit_order")
+
+_Place: TypeAlias = tuple[str | int, ...]
 
 
 def load_job(path: Path) -> dict[str, Any]:
-    """A job file, with the contents of every file that it names."""
+    """A job file, with the contents of every file that it names. Raises InputError."""
     with blaming(str(path)):
         document = parse_document(_read(path))
         if not isinstance(document, dict):
@@ -19,26 +28,79 @@ def load_job(path: Path) -> dict[str, Any]:
 
 
 def inline_files(document: Any, folder: Path) -> Any:
-    """A copy of `document` in which each {"file": path} is replaced by what the file holds."""
-    return _inline(document, folder, "")
+    """A copy of `document` in which each {"file": path} is replaced by what the file holds.
+
+    Paths are relative to `folder`. Raises InputError, naming the field and the file.
+    """
+    return _replace(document, lambda reference, place: _load(reference, place, folder))
 
 
-def _inline(node: Any, folder: Path, field: str) -> Any:
+def refuse_files(document: Any) -> None:
+    """The server never opens a path that a request names."""
+
+    def refuse(_: dict[Any, Any], place: _Place) -> None:
+        raise InputError(
+            "the server does not open files; put the contents here, "
+            "or send the job with the command line or the Python client, which read them",
+            _field(place),
+        )
+
+    _replace(document, refuse)
+
+
+def _replace(node: Any, visit: Callable[[dict[Any, Any], _Place], Any], place: _Place = ()) -> Any:
+    if len(place) > MAX_NESTING:
+        raise InputError(f"nested more than {MAX_NESTING} levels deep")
     if isinstance(node, list):
-        return [_inline(item, folder, f"{field}[{index}]") for index, item in enumerate(node)]
+        return [
+            _replace(item, visit, (*place, index)) if isinstance(item, dict | list) else item
+            for index, item in enumerate(node)
+        ]
     if not isinstance(node, dict):
         return node
-    if "file" not in node:
-        return {k: _inline(v, folder, f"{field}.{k}".lstrip(".")) for k, v in node.items()}
+    if place and "file" in node:
+        return visit(node, place)
+    return {key: _replace(value, visit, (*place, str(key))) for key, value in node.items()}
+
+
+def _field(place: _Place) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place).lstrip(".")
+
+
+def _load(reference: dict[Any, Any], place: _Place, folder: Path) -> Any:
+    name, options = reference["file"], {k: v for k, v in reference.items() if k != "file"}
+    if not isinstance(name, str | Path):
+        raise InputError(f"expected the path of a file, got {quoted(name)}", _field(place))
     try:
-        data = _read(folder / str(node["file"]))
-        return decode(data) if field.endswith("hamiltonian") else parse_document(data)
-    except ValueError as error:
-        raise InputError(f"{node['file']}: {error}", field) from error
+        # A job file written on Windows should run anywhere.
+        path = folder / Path(str(name).replace("\\", "/")).expanduser()
+        return _contents(path, options, place)
+    except (ValueError, RuntimeError) as error:
+        shown = name if str(name).isprintable() else quoted(name)
+        raise InputError(f"{shown}: {error}", _field(place)) from error
+
+
+def _contents(path: Path, options: dict[Any, Any], place: _Place) -> Any:
+    for option in options.keys() - _OPTIONS:
+        close = get_close_matches(str(option)[:60], _OPTIONS, n=1)
+        hint = f"did you mean {close[0]}?" if close else f"expected one of {', '.join(_OPTIONS)}"
+        raise ValueError(f"unknown option {quoted(option)}; {hint}")
+    # A sweep's grid holds a list of values for each dotted field.
+    last = max((i for i, key in enumerate(place) if isinstance(key, str)), default=0)
+    in_grid, indices = place[last - 1 : last] == ("grid",), len(place) - 1 - last
+    file = DataFile(_read(path), path.suffix.lower(), str(place[last]).rpartition(".")[2], options)
+    value = read_value(file, swept=in_grid and not indices, item=indices > in_grid)
+    for option in options.keys() - file.used:
+        raise ValueError(f"the option {option} does not apply to this file")
+    return value
 
 
 def _read(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise ValueError(f"cannot read it: {error.strerror}") from error
+    if len(data) > MAX_FILE_BYTES:
+        raise ValueError(f"it is larger than {MAX_FILE_BYTES // 2**20} MiB")
+    return data

@@ -1,6 +1,7 @@
 """Bytes -> text, as editors and spreadsheets on any system save it."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,12 +9,48 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+MINUSES = "\N{MINUS SIGN}\N{EN DASH}\N{FIGURE DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}"
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys(MINUSES, "-")
+    | dict.fromkeys("\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\u3000", " ")
+    | dict.fromkeys("\N{ZERO WIDTH SPACE}\N{ZERO WIDTH NO-BREAK SPACE}", "")
+    | dict.fromkeys("\N{MULTIPLICATION SIGN}\N{MIDDLE DOT}\N{DOT OPERATOR}", "*")
+    | {chr(ord("\N{SUBSCRIPT ZERO}") + digit): str(digit) for digit in range(10)}
+)
+_COMMENT = re.compile(r"(?:^[ \t]*%|#(?!N/A|[A-Z/0]{3,5}[!?]|#{2,40}[,;\t])).*", re.MULTILINE)
+"""Python's and MATLAB's, but not a spreadsheet's #N/A or #DIV/0!."""
 
 
-def decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+def decode(data: bytes, *, strict: bool = True) -> str:
+    """Unless `strict`, what is not Unicode becomes U+FFFD: fit for titles, and never a number."""
+    encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, "strict" if strict else "replace")
     except UnicodeDecodeError as error:
-        raise ValueError(f"not {encoding.upper()} text; save the file as UTF-8") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        line = error.object[: error.start].decode(encoding, "replace").count("\n") + 1
+        name = encoding.upper().removesuffix("-SIG")
+        raise ValueError(f"line {line} is not {name} text; save the file as UTF-8") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    # No text holds a zero byte, so one among the first two is half of a UTF-16 character.
+    return {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(0), "utf-8-sig")
+
+
+def plain(text: str) -> str:
+    """Typeset signs, spaces and subscripts as ASCII."""
+    return text if text.isascii() else text.translate(_TYPOGRAPHY)
+
+
+def without_comments(text: str) -> str:
+    return _COMMENT.sub("", text)
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and printable, for a message."""
+    shown = repr(value)
+    return shown if len(shown) <= 60 else f"{shown[:50]}...{shown[-1]}"

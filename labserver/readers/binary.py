@@ -1,0 +1,76 @@
+"""NumPy's and MATLAB's files -> their arrays, by name. Nothing is ever unpickled."""
+
+import io
+import subprocess
+import sys
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_UNPACKED_BYTES = 64 * 2**20
+_MATLAB_TIMEOUT_S = 60
+_NPY, _ZIP, _MATLAB = b"\x93NUMPY", b"PK\x03\x04", b"MATLAB "
+_OTHERS = {
+    b"\x80": "a pickle, which could run code; save the array with numpy.save",
+    b"\x89HDF": "an HDF5 file; save the array with numpy.save",
+    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+}
+
+
+def is_matlab(data: bytes) -> bool:
+    return data.startswith(_MATLAB) and data[6:20].find(b"MAT-file") > 0
+
+
+def binary_arrays(data: bytes) -> dict[str, NDArray[Any]] | None:
+    """None if the file is of no binary kind that is known here."""
+    if data.startswith(_NPY):
+        return {"": _npy(data)}
+    if data.startswith(_ZIP):
+        return _npz(data)
+    if is_matlab(data):
+        return {name.lstrip("/"): array for name, array in _npz(_converted(data)).items()}
+    for mark, advice in _OTHERS.items():
+        if data.startswith(mark):
+            raise ValueError(f"this is {advice}")
+    return None
+
+
+def _npy(data: bytes) -> NDArray[Any]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+    except Exception as error:  # A damaged header raises errors of many kinds.
+        if "allow_pickle" in str(error):
+            raise ValueError("it holds pickled objects; save an array of numbers") from error
+        raise ValueError(f"a damaged .npy file: {error!s:.100}") from error
+
+
+def _npz(data: bytes) -> dict[str, NDArray[Any]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = archive.infolist()
+            fits = sum(member.file_size for member in members) <= MAX_UNPACKED_BYTES
+            contents = {member.filename: archive.read(member) for member in members if fits}
+    except Exception as error:  # So does a damaged archive.
+        raise ValueError(f"a damaged archive: {error!s:.100}") from error
+    if not fits:
+        raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
+    if not all(name.endswith(".npy") for name in contents):
+        raise ValueError("this is a workbook or an archive, not .npz; save the sheet as CSV")
+    return {name.removesuffix(".npy"): _npy(content) for name, content in contents.items()}
+
+
+def _converted(data: bytes) -> bytes:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("matlab.py"))]
+    try:
+        done = subprocess.run(command, input=data, capture_output=True, timeout=_MATLAB_TIMEOUT_S)
+    except subprocess.TimeoutExpired as error:
+        raise ValueError(f"the .mat file took over {_MATLAB_TIMEOUT_S} s to read") from error
+    if done.returncode:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ValueError(f"a damaged .mat file: {cause[:100] or 'its reader crashed'}")
+    return done.stdout

@@ -1,0 +1,119 @@
+"""Tomography counts and readout calibrations, from CSV and other tables."""
+
+from itertools import takewhile
+
+from labserver.quantum.measurement import Setting, outcome_labels, setting_label
+from labserver.readers.counts import (
+    OUTCOME,
+    Counts,
+    parse_count,
+    parse_counts,
+    parse_outcome,
+    parse_setting,
+)
+from labserver.readers.tables import Row, at_line, read_table
+
+_MOST_TITLES = 20
+_COUNT_HEADERS = ("count", "counts", "shots", "n", "frequency", "occurrences")
+
+
+def table_counts(text: str) -> Counts:
+    """Rows of setting, outcome and count; or a row for each setting, a column for each outcome."""
+    rows = read_table(text).rows
+    start = next((index for index, row in enumerate(rows) if _is_counts(row)), None)
+    if start is None:
+        raise ValueError("found no row with a setting, such as ZZ or X90,I, and its counts")
+    above, body = rows[:start], rows[start:]
+    while body[-1].is_prose and not any(map(_is_setting, body[-1].cells)):
+        body.pop()
+    header = above.pop() if above and _is_header(above[-1], body[0]) else None
+    for row in above:
+        if len(row.cells) == len(body[0].cells) and row.numbers[-1] is not None:
+            body.insert(0, row)  # No title, so its fault must be reported.
+    return parse_counts(_gather(header, body))
+
+
+def _gather(header: Row | None, body: list[Row]) -> Counts:
+    counts: Counts = {}
+    for row in body:
+        with at_line(row):
+            setting, cells = _split(header, row)
+            found = counts.setdefault(setting_label(setting), {})
+            for written, count in cells:
+                outcome = parse_outcome(written, len(setting), restore_zeros=True)
+                if outcome in found:
+                    raise ValueError(f"{setting_label(setting)} has the outcome {outcome} twice")
+                found[outcome] = parse_count(count or 0)
+    return counts
+
+
+def _split(header: Row | None, row: Row) -> tuple[Setting, list[tuple[str, str]]]:
+    """A row's setting, and its (outcome, count) pairs."""
+    names = list(takewhile(_is_setting, row.cells)) or row.cells[:1]
+    setting, cells = parse_setting(names), row.cells[len(names) :]
+    columns = header.cells[len(names) :] if header else []
+    if columns and all(map(OUTCOME.fullmatch, columns)):
+        if len(cells) > len(columns):
+            raise ValueError(f"expected {len(columns)} counts, got {len(cells)}")
+        return setting, list(zip(columns, cells, strict=False))
+    if len(cells) == 2 and (columns or len(setting) > 1):
+        count_first = bool(columns) and columns[0].lower() in _COUNT_HEADERS
+        return setting, [(cells[count_first], cells[not count_first])]
+    if len(cells) == 2 ** len(setting) > 2 and not columns:
+        return setting, list(zip(outcome_labels(len(setting)), cells, strict=True))
+    raise ValueError(
+        "cannot tell what the columns are; head them setting,outcome,count "
+        f"or setting,{','.join(outcome_labels(len(setting)))}"
+    )
+
+
+def _is_setting(cell: str) -> bool:
+    try:
+        return bool(parse_setting(cell))
+    except ValueError:
+        return False
+
+
+def _is_counts(row: Row) -> bool:
+    has_data = any(value is not None for value in row.numbers) or any(
+        map(OUTCOME.fullmatch, row.cells)
+    )
+    return has_data and _is_setting(row.cells[0])
+
+
+def _is_header(row: Row, first: Row) -> bool:
+    if len(row.cells) < len(first.cells):
+        return False
+    return row.numbers[-1] is None or all(map(OUTCOME.fullmatch, row.cells[-2:]))
+
+
+def labelled_readout(text: str) -> list[list[float]] | None:
+    """A table headed by outcomes, with or without a column of prepared states; None if unheaded."""
+    rows = read_table(text).rows
+    for index, header in enumerate(rows[:_MOST_TITLES]):
+        columns = [cell for cell in header.cells if OUTCOME.fullmatch(cell)]
+        body = [row for row in rows[index + 1 :] if not row.is_prose]
+        qubits = len(columns).bit_length() - 1
+        is_header = qubits > 0 and all(map(OUTCOME.fullmatch, header.cells[1:]))
+        if is_header and len(body) == len(columns) == 2**qubits:
+            return _readout(columns, body, qubits)
+    return None
+
+
+def _readout(columns: list[str], body: list[Row], qubits: int) -> list[list[float]]:
+    outcomes = [parse_outcome(cell, qubits, restore_zeros=True) for cell in columns]
+    matrix = {}
+    for unlabelled, row in zip(outcomes, body, strict=True):
+        labelled = len(row.cells) > len(outcomes)
+        values = row.values(start=labelled)
+        with at_line(row):
+            if len(values) != len(outcomes):
+                raise ValueError(f"expected {len(outcomes)} numbers, got {len(values)}")
+            prepared = (
+                parse_outcome(row.cells[0], qubits, restore_zeros=True) if labelled else unlabelled
+            )
+        matrix[prepared] = dict(zip(outcomes, values, strict=True))
+    labels = outcome_labels(qubits)
+    if sorted(matrix) != labels or sorted(outcomes) != labels:
+        raise ValueError(f"expected one row and one column for each of {', '.join(labels)}")
+    return [[matrix[prepared][outcome].real for outcome in labels] for prepared in labels]

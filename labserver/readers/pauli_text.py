@@ -1,0 +1,166 @@
+"""Arithmetic on Pauli operators, as people type it and as libraries print it.
+
+sum    = factor, then any of: + factor, - factor, * factor, / factor, an operator
+factor = signs, then a number, a Pauli, a dense label, or a sum in brackets
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import product
+from typing import Literal, NamedTuple, TypeAlias
+
+from labserver.quantum.pauli import PauliString
+from labserver.readers.numbers import UNSIGNED
+from labserver.readers.text import quoted
+
+QubitOrder: TypeAlias = Literal["first_left", "first_right"]
+Terms: TypeAlias = dict[PauliString, complex]
+
+_MAX_NESTING = 32
+_MAX_PRODUCTS = 200_000
+_TENSOR = r"[ ]*+[\^⊗][ ]*+"
+_TOKEN = re.compile(
+    rf"""\s*+(?:
+        (?P<number>{UNSIGNED}(?:[ij](?![a-z]))?)
+      | (?P<identity>\[\s*+\] | \(\) | (?:qml\.)?(?:I|Identity)\((?:wires=)?(?:\[[\d, ]*+\])?\))
+      | (?P<indexed>(?:qml\.)?(?:Pauli)?(?:[IXYZ]|Identity)
+            (?: _?\d{{1,2}}(?![\d.]) | _\{{\d{{1,2}}\}}
+              | \((?:wires=)?(?:\d{{1,2}}|\[\d{{1,2}}\])\) ))
+      | (?P<dense>[IXYZ](?:(?:{_TENSOR})?[IXYZ]){{0,99}}+(?!\w))
+      | (?P<sign>[+-]) | (?P<times>[*@⊗]) | (?P<over>/) | (?P<open>[(\[]) | (?P<close>[)\]])
+      | (?P<end>\Z) | (?P<other>.)
+    )""",
+    re.VERBOSE | re.ASCII,
+)
+_PAULIS = ("identity", "indexed", "dense")
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    starts_line: bool
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    for match in _TOKEN.finditer(text):
+        kind = str(match.lastgroup)
+        start = match.start(kind)
+        yield _Token(kind, match[kind], start, "\n" in text[match.start() : start])
+
+
+def is_label(text: str) -> bool:
+    """Whether this is a Pauli string with no coefficient, such as IZ, Z0 Z1 or [X0]."""
+    kinds = {token.kind for token in _tokens(text)}
+    return kinds <= {*_PAULIS, "times", "open", "close", "end"} and not kinds.isdisjoint(_PAULIS)
+
+
+class PauliReader:
+    """Reads the parts of one operator, and holds their dense labels to one length."""
+
+    def __init__(self, order: QubitOrder) -> None:
+        self._order = order
+        self._first_dense = ""
+        self._paulis_read = self._products = 0
+
+    def read(self, text: str) -> Terms:
+        self._text, self._stream = text, _tokens(text)
+        self._token = next(self._stream)
+        terms = self._sum(depth=0)
+        if self._token.kind != "end":
+            raise self._error("this bracket was never opened")
+        return terms
+
+    def _take(self) -> _Token:
+        token, self._token = self._token, next(self._stream, self._token)
+        return token
+
+    def _sum(self, depth: int) -> Terms:
+        total: Terms = defaultdict(complex)
+        term = self._factor(depth)
+        while (token := self._token).kind not in ("end", "close"):
+            if token.kind in ("times", "over"):
+                self._take()
+            before = self._paulis_read
+            factor = self._factor(depth)
+            is_operator = self._paulis_read > before
+            if token.kind == "over":
+                if is_operator or not factor[()]:
+                    raise self._error("expected to divide by a number other than zero", token)
+                term = self._product(term, {(): 1 / factor[()]}, token)
+            elif token.kind == "sign" or (token.starts_line and token.kind != "times"):
+                if token.kind != "sign" and is_operator:
+                    raise self._error("start the line with + for a new term, or with *", token)
+                _add(total, term)
+                term = factor
+            elif token.kind == "times" or is_operator:
+                term = self._product(term, factor, token)
+            else:
+                raise self._error("expected a term to start with + or -", token)
+        _add(total, term)
+        return total
+
+    def _factor(self, depth: int) -> Terms:
+        sign = 1
+        while self._token.kind == "sign":
+            sign *= -1 if self._take().text == "-" else 1
+        token = self._take()
+        if token.kind == "number":
+            return {(): sign * complex(token.text.replace("i", "j"))}
+        if token.kind in _PAULIS:
+            self._paulis_read += 1
+            return {self._string(token): sign}
+        if token.kind != "open":
+            raise self._error(_expectation(token, self._text), token)
+        if depth == _MAX_NESTING:
+            raise self._error(f"nested more than {_MAX_NESTING} levels deep", token)
+        inner = self._sum(depth + 1)
+        if token.text + self._take().text not in ("()", "[]"):
+            raise self._error("this bracket is not closed", token)
+        return self._product({(): sign}, inner, token)
+
+    def _string(self, token: _Token) -> PauliString:
+        letters = "".join(re.findall("[IXYZ]", token.text))
+        if token.kind == "identity" or letters == "I":
+            return ()
+        if token.kind == "indexed":
+            return ((int(re.sub(r"\D", "", token.text)), letters),)
+        self._first_dense = self._first_dense or letters
+        if len(letters) != len(self._first_dense):
+            raise self._error(f"expected a label as long as {self._first_dense}", token)
+        ordered = letters if self._order == "first_left" else letters[::-1]
+        return tuple((qubit, letter) for qubit, letter in enumerate(ordered) if letter != "I")
+
+    def _product(self, left: Terms, right: Terms, token: _Token) -> Terms:
+        self._products += len(left) * len(right)
+        if self._products > _MAX_PRODUCTS:
+            raise self._error(f"more than {_MAX_PRODUCTS:,} factors", token)
+        terms: Terms = defaultdict(complex)
+        for (first, a), (second, b) in product(left.items(), right.items()):
+            string = tuple(sorted(first + second))
+            if len(dict(string)) < len(string):
+                raise self._error("this term names a qubit twice", token)
+            terms[string] += a * b
+        return terms
+
+    def _error(self, message: str, token: _Token | None = None) -> ValueError:
+        start = (token or self._token).start
+        rest = self._text[start : start + 20].partition("\n")[0]
+        line = f"line {self._text.count(chr(10), 0, start) + 1}, " * ("\n" in self._text)
+        return ValueError(f"{line}at {quoted(rest) if rest else 'the end'}: {message}")
+
+
+def _add(total: Terms, term: Terms) -> None:
+    for string, coefficient in term.items():
+        total[string] += coefficient
+
+
+def _expectation(token: _Token, text: str) -> str:
+    if re.match(r",\d", text[token.start : token.start + 2]):
+        return "write decimals with a point"
+    if text.startswith("e^(", token.start):
+        return "a complex coefficient is not Hermitian"
+    if re.search(r"\[\d\d?\^", text):
+        return "these are fermion operators; map them to qubits first"
+    return "expected a term such as '+ 0.5 Z0 Z1'"
