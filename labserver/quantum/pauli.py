@@ -43,6 +43,11 @@ class PauliSum:
         return sign.strip("+") + " ".join(rest)
 
 
+def pauli_labels(qubits: int) -> list[str]:
+    """Dense labels, in the order of `pauli_basis`."""
+    return ["".join(letters) for letters in product(PAULI, repeat=qubits)]
+
+
 @cache
 def pauli_basis(qubits: int) -> Complex:
     """All 4^n Pauli strings as matrices, the identity first."""

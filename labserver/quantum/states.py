@@ -4,7 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labserver.quantum.algebra import Complex, expectation, kron, qubit_count
+from labserver.quantum.algebra import (
+    Complex,
+    Real,
+    dagger,
+    expectation,
+    hermitian_function,
+    kron,
+    qubit_count,
+)
 from labserver.quantum.gates import rotation
 
 _HALF = np.sqrt(0.5)
@@ -49,6 +57,21 @@ def partial_trace(rho: Complex, keep: Sequence[int]) -> Complex:
     tensor = rho.reshape((2,) * 2 * count).transpose(order + [count + qubit for qubit in order])
     kept, rest = 2 ** len(keep), 2 ** (count - len(keep))
     return np.asarray(np.trace(tensor.reshape(kept, rest, kept, rest), axis1=1, axis2=3))
+
+
+def reverse_qubits(matrix: Complex) -> Complex:
+    """The same operator, with the last qubit as the first Kronecker factor."""
+    return partial_trace(matrix, range(qubit_count(len(matrix)))[::-1])
+
+
+def nearest_state(matrix: Complex) -> Complex:
+    """The density matrix that is closest in the Frobenius norm."""
+
+    def onto_simplex(values: Real) -> Real:
+        shifts = (np.cumsum(values[::-1]) - 1) / np.arange(1, len(values) + 1)
+        return np.asarray(np.maximum(values - shifts.max(), 0))
+
+    return hermitian_function((matrix + dagger(matrix)) / 2, onto_simplex)
 
 
 def preparation(rho: Complex) -> list[tuple[float, float]]:

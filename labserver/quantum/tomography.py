@@ -15,11 +15,14 @@ import numpy as np
 
 from labserver.quantum.algebra import Complex, Integer, Real, hermitian_function
 from labserver.quantum.measurement import Setting, effects
-from labserver.quantum.pauli import pauli_basis
+from labserver.quantum.pauli import pauli_basis, pauli_labels
 
 _WORST_EIGENVALUE = -1e-6
 _HEDGE = 0.5
 """Counts added to each outcome before its variance is estimated, so that none has zero variance."""
+_OPPOSITES = {"mX90": "X90", "mY90": "Y90", "Y180": "I"}
+"""Pulses that measure the same axis as another setting, with the two outcomes exchanged."""
+_MOST_NAMED = 12
 
 
 class FitError(RuntimeError):
@@ -38,18 +41,13 @@ class Tomography:
     def __init__(self, settings: Sequence[Setting], assignment: Real | None = None) -> None:
         self._qubits = len(settings[0])
         dimension = 2**self._qubits
-        operators = effects(settings, assignment).reshape(-1, dimension**2)
+        operators = _effects(settings, assignment).reshape(-1, dimension**2)
         basis = pauli_basis(self._qubits).reshape(-1, dimension**2)
         # probabilities = offset + design @ (the expectations of all Pauli strings but I)
         model = (operators @ basis.conj().T).real / dimension
         self._offset, self._design = model[:, 0], model[:, 1:]
-        missing = len(basis) - 1 - np.linalg.matrix_rank(self._design, tol=1e-9)
-        if missing:
-            raise ValueError(
-                f"these settings leave {missing} of the state's {len(basis) - 1} "
-                "Pauli expectations undetermined"
-            )
-        self._inverse = np.linalg.pinv(self._design)
+        self._inverse = np.linalg.pinv(self._design, rtol=1e-9)
+        _check_determined(np.diag(self._inverse @ self._design), self._qubits)
 
     def fit(self, counts: Integer) -> Fit:
         """`counts` is (settings, outcomes)."""
@@ -69,6 +67,30 @@ class Tomography:
         predicted = self._offset + self._design @ (self._inverse @ residual)
         probabilities = np.clip(predicted, 0, 1).reshape(len(shots), -1)
         return np.asarray(shots / np.sqrt(shots * probabilities + _HEDGE)).ravel()
+
+
+def _effects(settings: Sequence[Setting], assignment: Real | None) -> Complex:
+    operators = effects([tuple(_OPPOSITES.get(name, name) for name in s) for s in settings])
+    outcomes = np.arange(operators.shape[1])
+    for index, setting in enumerate(settings):
+        exchanged = sum((name in _OPPOSITES) << bit for bit, name in enumerate(reversed(setting)))
+        operators[index] = operators[index, outcomes ^ exchanged]
+    if assignment is None:
+        return operators
+    return np.asarray(np.einsum("ij,siab->sjab", assignment, operators, optimize=True))
+
+
+def _check_determined(recovered: Real, qubits: int) -> None:
+    """`recovered` is the share of each Pauli expectation that linear inversion gives back."""
+    labels = pauli_labels(qubits)[1:]
+    missing = [label for label, share in zip(labels, recovered, strict=True) if share < 1 - 1e-6]
+    if missing:
+        # Those without an I come first: they are the Pauli settings to add.
+        named = sorted(missing, key=lambda label: "I" in label)[:_MOST_NAMED]
+        raise ValueError(
+            f"these settings leave {len(missing)} of the state's {len(labels)} Pauli expectations "
+            f"undetermined: {', '.join(named)}{', ...' * (len(missing) > len(named))}"
+        )
 
 
 class _Programme:
