@@ -112,7 +112,7 @@ def _without_index(rows: list[Row]) -> list[Row]:
     """pandas numbers the columns and the rows of an array, unless it is told not to."""
     top = rows[0].cells
     if len(rows) > 1 and top == ["", *map(str, range(len(top) - 1))]:
-        return [Row(row.line, row.cells[1:], row.numbers[1:]) for row in rows[1:]]
+        return [row.only(list(range(1, len(row.cells)))) for row in rows[1:]]
     if len(rows) > 1 and len(top) > 2 and top == list(map(str, range(len(top)))):
         raise ValueError(
             f"line {rows[0].line} may be data or the columns' numbers; "

@@ -11,15 +11,20 @@ from labserver.readers.counts import (
     parse_outcome,
     parse_setting,
 )
-from labserver.readers.tables import Row, at_line, read_table
+from labserver.readers.tables import GROUPED, Row, at_line, read_table
 
 _MOST_TITLES = 20
-_COUNT_HEADERS = ("count", "counts", "shots", "n", "frequency", "occurrences")
+_LONG_FORM = {
+    "setting": ("setting", "settings", "basis", "pauli"),
+    "outcome": ("outcome", "outcomes", "bits", "bitstring", "state", "result"),
+    "count": ("count", "counts", "n"),
+}
+"""The headings of a table that has a row for each outcome."""
 
 
 def table_counts(text: str) -> Counts:
     """Rows of setting, outcome and count; or a row for each setting, a column for each outcome."""
-    rows = read_table(text).rows
+    rows = _in_order(_rows(text))
     start = next((index for index, row in enumerate(rows) if _is_counts(row)), None)
     if start is None:
         raise ValueError("found no row with a setting, such as ZZ or X90,I, and its counts")
@@ -31,6 +36,30 @@ def table_counts(text: str) -> Counts:
         if len(row.cells) == len(body[0].cells) and row.numbers[-1] is not None:
             body.insert(0, row)  # No title, so its fault must be reported.
     return parse_counts(_gather(header, body))
+
+
+def _rows(text: str) -> list[Row]:
+    """With an outcome that a spreadsheet has formatted, such as 10.0 or 1.1E+01, as bits again."""
+
+    def restored(cell: str, value: complex | None) -> str:
+        bits = "" if value is None or value.imag else f"{value.real:.17g}"
+        is_formatted = not cell.isdigit() and not GROUPED.fullmatch(cell)
+        return bits if is_formatted and OUTCOME.fullmatch(bits) else cell
+
+    rows = read_table(text).rows
+    return [row._replace(cells=list(map(restored, row.cells, row.numbers))) for row in rows]
+
+
+def _in_order(rows: list[Row]) -> list[Row]:
+    """If a header names the setting, the outcome and the count: just those, in that order."""
+    for index, header in enumerate(rows[:_MOST_TITLES]):
+        roles = [_role(cell) for cell in header.cells]
+        if all(roles.count(role) == 1 for role in _LONG_FORM):
+            columns = [roles.index(role) for role in _LONG_FORM]
+            return [
+                row.only(columns) for row in rows[index:] if len(row.cells) > 1 or not row.is_prose
+            ]
+    return rows
 
 
 def _gather(header: Row | None, body: list[Row]) -> Counts:
@@ -56,15 +85,19 @@ def _split(header: Row | None, row: Row) -> tuple[Setting, list[tuple[str, str]]
         if len(cells) > len(columns):
             raise ValueError(f"expected {len(columns)} counts, got {len(cells)}")
         return setting, list(zip(columns, cells, strict=False))
-    if len(cells) == 2 and (columns or len(setting) > 1):
-        count_first = bool(columns) and columns[0].lower() in _COUNT_HEADERS
-        return setting, [(cells[count_first], cells[not count_first])]
+    # One qubit's Z,1,0 could be either form, and in either order.
+    if len(cells) == 2 and (len(setting) > 1 or [_role(c) for c in columns[1:]] == ["count"]):
+        return setting, [(cells[0], cells[1])]
     if len(cells) == 2 ** len(setting) > 2 and not columns:
         return setting, list(zip(outcome_labels(len(setting)), cells, strict=True))
     raise ValueError(
         "cannot tell what the columns are; head them setting,outcome,count "
         f"or setting,{','.join(outcome_labels(len(setting)))}"
     )
+
+
+def _role(heading: str) -> str | None:
+    return next((role for role, names in _LONG_FORM.items() if heading.lower() in names), None)
 
 
 def _is_setting(cell: str) -> bool:
@@ -89,7 +122,7 @@ def _is_header(row: Row, first: Row) -> bool:
 
 def labelled_readout(text: str) -> list[list[float]] | None:
     """A table headed by outcomes, with or without a column of prepared states; None if unheaded."""
-    rows = read_table(text).rows
+    rows = _rows(text)
     for index, header in enumerate(rows[:_MOST_TITLES]):
         columns = [cell for cell in header.cells if OUTCOME.fullmatch(cell)]
         body = [row for row in rows[index + 1 :] if not row.is_prose]

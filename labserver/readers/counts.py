@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from labserver.quantum.measurement import Setting, outcome_labels, setting_label
 from labserver.readers.numbers import number
+from labserver.readers.tables import GROUPED
 from labserver.readers.text import plain, quoted
 
 Counts: TypeAlias = dict[str, dict[str, int]]
@@ -114,7 +115,7 @@ def parse_outcome(text: str, qubits: int, *, restore_zeros: bool = False) -> str
 
 
 def parse_count(value: Any) -> int:
-    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value):
+    if isinstance(value, str) and GROUPED.fullmatch(value):
         raise ValueError(f"the mark in the count {value} may be grouping thousands; remove it")
     count = number(value)
     if count.imag or not (0 <= count.real <= MAX_COUNT and count.real.is_integer()):

@@ -24,6 +24,8 @@ _TAG = "tag:yaml.org,2002:"
 _CORE_TAGS = {_TAG + name for name in ("map", "seq", "str", "int", "float", "bool", "null")}
 _KEPT_AS_TEXT = re.compile(r"0\d+|0x\w+|=")
 """Outcomes such as 01 and 0x3, which YAML would turn into 1 and 3."""
+_PASTED_SPACES = re.compile("^[ \xa0]++|(?<=[:,-])\xa0++", re.MULTILINE)
+"""A web page has no-break spaces where YAML needs plain ones."""
 _TYPESET_NUMBER = re.compile(rf"[+-]?{UNSIGNED}", re.ASCII)
 
 
@@ -65,7 +67,7 @@ def _parse_yaml(text: str) -> Any:
     yaml.Constructor = _Constructor
     try:
         with warnings.catch_warnings(action="ignore"):
-            root = yaml.compose(text)
+            root = yaml.compose(_PASTED_SPACES.sub(lambda spaces: plain(spaces[0]), text))
             _check_size(root, _nodes)
             return root and yaml.constructor.construct_document(root)
     except MarkedYAMLError as error:

@@ -80,7 +80,7 @@ def _hamiltonians(file: DataFile) -> list[Any]:
 
 
 def _table(file: DataFile) -> list[dict[str, Any]] | None:
-    return hamiltonian_rows(file.text) if file.content is None else None
+    return hamiltonian_rows(file.text, file.options.get("row")) if file.content is None else None
 
 
 def _operator(file: DataFile) -> Any:

@@ -14,7 +14,8 @@ _NUMBER = re.compile(
 def as_number(text: str) -> complex | None:
     """0.5, 1e4, -1j, (0.5+0.5j) or 0.5 + 0.5i; None for anything else."""
     text = plain(text).strip()
-    if text.startswith("(") and text.endswith(")"):
+    # Python brackets only complex numbers. To a spreadsheet, (0.5) means -0.5.
+    if text.startswith("(") and text.endswith(("j)", "i)")):
         text = text[1:-1].strip()
     if not _NUMBER.fullmatch(text):
         return None

@@ -14,7 +14,8 @@ MAX_CHARACTERS = 4 * 2**20
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 100, 1000
 _DECLARED = re.compile(r'\A"?sep=(.)"?$', re.MULTILINE)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number whose mark may be grouping thousands."""
 _SPACED_IMAGINARY = re.compile(r"(?<=[\d.]) ++([+-]) ++(?=[\d.]++(?:[eE][+-]?\d++)?[ij]\b)")
 _DAMAGED_NUMBER = re.compile(r"[-+.(\ufffd\s]*+(?:\d|#|(?:nan|inf|n/?a|null|none)$)", re.IGNORECASE)
 
@@ -36,15 +37,20 @@ class Row(NamedTuple):
         words = self.numbers.count(None)
         return 2 * words > len(self.cells) and not _DAMAGED_NUMBER.match(self.cells[0])
 
+    def only(self, columns: list[int]) -> "Row":
+        cells = [self.cells[column] if column < len(self.cells) else "" for column in columns]
+        return _row(self.line, cells)
+
+    def value(self, column: int) -> complex:
+        cell = self.cells[column] if column < len(self.cells) else ""
+        if not cell or (value := self.numbers[column]) is None:
+            got = quoted(cell) if cell else "an empty cell"
+            raise ValueError(f"line {self.line}, column {column + 1}: expected a number, got {got}")
+        return value
+
     def values(self, start: int = 0) -> list[complex]:
         """The cells from `start` on, which must all be numbers."""
-        for column, value in enumerate(self.numbers[start:], start):
-            if value is None:
-                got = quoted(self.cells[column]) if self.cells[column] else "an empty cell"
-                raise ValueError(
-                    f"line {self.line}, column {column + 1}: expected a number, got {got}"
-                )
-        return [value for value in self.numbers[start:] if value is not None]
+        return [self.value(column) for column in range(start, len(self.cells))]
 
 
 class Table(NamedTuple):
@@ -130,7 +136,7 @@ def _check_decimal_mark(rows: dict[int, list[str]], delimiter: str) -> None:
             f"line {commas[0][0]} has {quoted(commas[0][1])} and line {points[0][0]} has "
             f"{quoted(points[0][1])}; use one decimal mark, and no thousands separator"
         )
-    if commas and delimiter != ";" and all(_GROUPED.fullmatch(cell) for _, cell in commas):
+    if commas and delimiter != ";" and all(GROUPED.fullmatch(cell) for _, cell in commas):
         raise ValueError(
             f"line {commas[0][0]}: the comma in {quoted(commas[0][1])} may mark decimals or "
             "thousands; use a decimal point, and no thousands separator"

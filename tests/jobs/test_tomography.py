@@ -165,10 +165,10 @@ def _wide(label=lambda setting: [setting]):
     [
         [("setting", "outcome", "count"), *_long()],
         [("Run 7, two qubits",), (), ("basis", "bits", "n"), *_long(int), (), ("End of data",)],
-        [("setting", "counts", "outcome"), *((s, f"{n:.2e}", o) for s, o, n in _long())],
+        [("Counts", "ok", "outcome", "basis"), *((f"{n:.2e}", 1, o, s) for s, o, n in _long())],
         _long("|{}>".format),
         [("setting", "11", "10", "01", "00"), *_wide()],
-        [("", 11, 10, 1, 0), *_wide()],
+        [("", "1.1E+01", "10.0", 1, 0), *_wide()],
         [("Q1", "Q2", "11", "10", "01", "00"), *_wide(str.lower)],
     ],
 )

@@ -51,5 +51,9 @@ def test_a_typeset_minus_makes_a_number_unless_it_is_quoted():
     assert parse_document(text.encode()) == [-0.5, -3, 1e-3, "\N{MINUS SIGN}3", "a\N{MINUS SIGN}b"]
 
 
+def test_no_break_spaces_from_a_web_page():
+    assert parse_document("a:\n\xa0\xa0b:\xa0[1,\xa02]".encode()) == {"a": {"b": [1, 2]}}
+
+
 def test_anchors_and_merges_work():
     assert parse_document(b"a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}")["b"] == {"x": 1, "y": 3}

@@ -156,11 +156,17 @@ def test_angle_lists_between_prose(read):
         ("H2 in Ångström;;;\r\n" + TABLE.replace(",", ";").replace(".", ",")).encode("cp1252"),
         pd.read_csv(io.StringIO(TABLE)).to_csv(),
         TABLE.lower() + "\nSource: our own run",
+        "X0X1,Z0,I,R,remark\nHa,Ha,Ha,pm,\n0.0625,-1.5,0.25,0.75,checked",
     ],
 )
 def test_a_row_of_a_table_of_hamiltonians(read, data):
     chosen = read("hamiltonian", data, row={"R": 0.75})
-    assert str(parse_hamiltonian(chosen["operator"])) == "0.25 - 1.5 Z0 + 0.0625 X0 X1"
+    assert parse_hamiltonian(chosen["operator"]) == parse_hamiltonian(".25 - 1.5 Z0 + .0625 X0 X1")
+
+
+@pytest.mark.parametrize("text", ["Z0\n+0.5", "Z0 +\n0.5", "Z0 - X0\n+ 0.5 + X0"])
+def test_a_sum_over_two_lines_is_no_table(read, text):
+    assert parse_hamiltonian(read("hamiltonian", text)).matrix(1).tolist() == [[1.5, 0], [0, -0.5]]
 
 
 def test_a_grid_takes_every_row(read):
@@ -185,6 +191,7 @@ def test_a_grid_takes_every_row(read):
         ("unitary", "1 0\n0 1", {"row": 1}, "the option row does not apply"),
         ("unitary", "1 0\n0 1 0", {}, "line 2 has 3 numbers, but line 1 has 2"),
         ("unitary", "1,O\n0,1", {}, "line 1, column 2: expected a number, got 'O'"),
+        ("unitary", "1,0\n0,(1)", {}, "line 2, column 2: expected a number, got '(1)'"),
         ("unitary", "1,234\t0\n0\t1", {}, "may mark decimals or thousands"),
         ("unitary", "1.234;0,5", {}, "use one decimal mark"),
         ("unitary", "0,1,2\n4,5,6", {}, "may be data or the columns' numbers"),
