@@ -53,3 +53,22 @@ class MeanRootFidelity:
             # The derivative diverges as an eigenvalue vanishes, which a fit's often do by chance.
             outputs = hermitian_function(outputs, lambda values: np.maximum(values, resolution))
         return root_fidelity_derivative(outputs, self.targets) / len(self.inputs)
+
+
+@dataclass(frozen=True)
+class MeanOverlap:
+    """Beer et al.'s cost: the mean of <phi| rho |phi>, or of tr(tau rho) for a mixed target."""
+
+    inputs: Complex
+    targets: Complex
+    direction: ClassVar[int] = +1
+
+    def overlaps(self, outputs: Complex) -> Real:
+        """(runs, inputs)"""
+        return expectation(self.targets, outputs)
+
+    def value(self, outputs: Complex) -> Real:
+        return np.asarray(self.overlaps(outputs).mean(axis=-1))
+
+    def derivative(self, outputs: Complex, resolution: float) -> Complex:
+        return np.broadcast_to(self.targets / len(self.inputs), outputs.shape)

@@ -1,7 +1,8 @@
 """The training loop: ask a backend for each layer's state, backpropagate, step."""
 
+import operator
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
@@ -23,6 +24,8 @@ class Probe:
 
 
 Plan: TypeAlias = Sequence[Probe]
+Move: TypeAlias = Callable[[Real, Real], Real]
+"""(parameters, an optimiser's step) -> the new parameters"""
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,10 @@ class Epoch:
     timings_s: dict[str, float]
 
 
+class Stepper(Protocol):
+    def step(self, position: Position) -> Epoch: ...
+
+
 @dataclass(frozen=True)
 class Trainer:
     backend: Backend
@@ -82,6 +89,7 @@ class Trainer:
     objective: Objective
     optimiser: Optimiser
     plan: Plan
+    move: Move = operator.add
 
     def step(self, position: Position) -> Epoch:
         inputs = self.objective.inputs
@@ -94,9 +102,8 @@ class Trainer:
         change, memory = self.optimiser.step(
             self.objective.direction * gradient, position.epoch, position.memory
         )
-        after = Position(
-            position.parameters + change, position.epoch + 1, position.shots + seen.shots, memory
-        )
+        parameters = self.move(position.parameters, change)
+        after = Position(parameters, position.epoch + 1, position.shots + seen.shots, memory)
         timings_s = seen.timings_s | {"backpropagate": time.perf_counter() - started}
         value = self.objective.value(outputs)
         return Epoch(position, after, self.plan, seen, value, gradient, timings_s)
