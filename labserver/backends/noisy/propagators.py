@@ -1,0 +1,105 @@
+"""What a stretch of a pulse does to one qubit, as a function of the pulse's angle.
+
+ZZ is diagonal, so while one qubit is driven each 2 x 2 block <r| rho |c> of it evolves alone: r and
+c are basis states of the other qubits, and set its detuning on the left and on the right. The
+block's 4 x 4 propagator is a smooth function of the angle, so it is integrated once, at a few
+angles, and kept as a Chebyshev series. Training then integrates nothing.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from math import ceil, exp, pi, sqrt, tau
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy.special import erf
+
+from labserver.backends.noisy.timeline import Coherence, Pulse
+from labserver.quantum.algebra import Complex, Real
+from labserver.quantum.gates import PAULI
+
+_STEP_NS = 0.4
+
+
+def relaxation(coherence: Coherence, duration_ns: float) -> Real:
+    """An idle qubit's map, on its elements (00, 01, 10, 11)."""
+    excited, coherent = (exp(-1e-3 * duration_ns / time_us) for time_us in coherence)
+    matrix = np.diag([1, coherent, coherent, excited])
+    matrix[0, 3] = 1 - excited
+    return matrix
+
+
+@dataclass(frozen=True)
+class Propagator:
+    pulse: Pulse
+    span_ns: tuple[float, float]
+    """From the pulse's start."""
+    coherence: Coherence
+    detunings: tuple[tuple[float, float], ...]
+    """On the left and on the right of each kind of block, in radians a nanosecond."""
+
+    def at(self, angles: Real) -> Complex:
+        """(runs,) -> (4 * 4 * blocks, runs): rows by element out, element in, and block."""
+        return self._evaluate(self._series, angles)
+
+    def slope(self, angles: Real) -> Complex:
+        """The derivative of `at` by the angle."""
+        return self._evaluate(self._slope_series, angles)
+
+    @cached_property
+    def _series(self) -> Complex:
+        return _fitted(self)
+
+    @cached_property
+    def _slope_series(self) -> Complex:
+        low, high = self.pulse.angles_rad
+        return np.asarray(chebyshev.chebder(self._series, scl=2 / (high - low), axis=1), complex)
+
+    def _evaluate(self, series: Complex, angles: Real) -> Complex:
+        low, high = self.pulse.angles_rad
+        # Either end of the range is played as it is: a turn by pi differs from one by -pi.
+        place = (2 * angles - low - high) / (high - low)
+        place -= 2 * np.round(place / 2)
+        return series @ np.cos(np.outer(np.arange(series.shape[1]), np.arccos(place)))
+
+
+@lru_cache(maxsize=256)
+def _fitted(propagator: Propagator) -> Complex:
+    low, high = propagator.pulse.angles_rad
+    terms = ceil(11 + 1.2 * (high - low))  # The next coefficient is below 1e-10.
+    nodes = chebyshev.chebpts1(terms)
+    values = _integrate(propagator, (low + high + nodes * (high - low)) / 2).reshape(terms, -1)
+    return np.asarray(values.T @ np.linalg.inv(chebyshev.chebvander(nodes, terms - 1)).T, complex)
+
+
+def _integrate(propagator: Propagator, angles: Real) -> Complex:
+    """Strang splitting of the drive from all else. Returns (angles, 4, 4, blocks)."""
+    start_ns, end_ns = propagator.span_ns
+    steps = ceil((end_ns - start_ns) / _STEP_NS)
+    step_ns = (end_ns - start_ns) / steps
+    areas = np.diff(_area(propagator.pulse, np.linspace(start_ns, end_ns, steps + 1)))
+    left, right = np.transpose(propagator.detunings)
+    phases = np.exp(-0.5j * step_ns * np.array([0 * left, -right, left, left - right]))[:, None]
+    decay = relaxation(propagator.coherence, step_ns / 2)
+    total = np.broadcast_to(np.eye(4)[..., None], (len(angles), 4, 4, len(left))).astype(complex)
+    for turn in decay @ _turns(propagator.pulse, np.outer(areas, angles), step_ns) @ decay:
+        total = phases * (turn @ (phases * total).reshape(len(angles), 4, -1)).reshape(total.shape)
+    return total
+
+
+def _area(pulse: Pulse, times_ns: Real) -> Real:
+    """The share of the angle that has been played by each time, less one half."""
+    sigmas = np.append(4 * times_ns / pulse.duration_ns - 2, 2.0)
+    areas = sqrt(pi / 2) * erf(sigmas / sqrt(2)) - pulse.lowered * exp(-2) * sigmas
+    return np.asarray(areas[:-1] / (2 * areas[-1]))
+
+
+def _turns(pulse: Pulse, angles: Real, step_ns: float) -> Complex:
+    """The maps rho -> u rho u+ of short rotations: (...) -> (..., 4, 4)."""
+    half = angles[..., None, None] / 2
+    unitary = np.cos(half) * PAULI["I"] - 1j * np.sin(half) * PAULI["X"]
+    if pulse.anharmonicity_mhz:
+        shift_rad = (2 * half) ** 2 / (2 * tau * 1e-3 * pulse.anharmonicity_mhz * step_ns)
+        unitary = unitary * np.exp(-0.5j * shift_rad * np.array([[0, 1], [1, 2]]))
+    maps = unitary[..., :, None, :, None] * unitary.conj()[..., None, :, None, :]
+    return np.asarray(maps.reshape(*angles.shape, 4, 4))

@@ -1,0 +1,73 @@
+"""What acts on the qubits, and for how long.
+
+Each qubit is in its own rotating frame: H = sum 2 pi zz n_a n_b + sum Omega(t) X / 2.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple, Self, TypeAlias
+
+from sequences.calibration import Calibration
+
+Couplings: TypeAlias = Mapping[tuple[str, str], float]
+"""ZZ in MHz: how far exciting one qubit of a pair raises the other's frequency."""
+
+
+class Coherence(NamedTuple):
+    t1_us: float
+    t2_us: float
+    """The whole decay of a coherence, relaxation's share included."""
+
+
+@dataclass(frozen=True)
+class Noise:
+    coherence: Mapping[str, Coherence]
+    zz_mhz: float | None = None
+    """For every coupled pair, in place of the calibration's."""
+
+    @classmethod
+    def of(cls, calibration: Calibration) -> Self:
+        qubits = calibration.qubits.items()
+        # A measured T2 can come out above 2 T1, which no physical channel has.
+        return cls({name: Coherence(q.t1_us, min(q.t2_us, 2 * q.t1_us)) for name, q in qubits})
+
+
+class Pulse(NamedTuple):
+    """A Gaussian cut at two sigma, whose area is the angle."""
+
+    duration_ns: float
+    lowered: bool
+    """Whether it starts and ends at zero."""
+    angles_rad: tuple[float, float]
+    """An angle is brought into this range before it is played."""
+    anharmonicity_mhz: float | None = None
+    """If given, the drive shifts |1> by Omega^2 / (2 alpha), through its coupling to |2>."""
+
+
+class Drive(NamedTuple):
+    """A rotation about x, which may have begun before its interval."""
+
+    qubit: str
+    angle: int
+    """Its place in the list of angles."""
+    pulse: Pulse
+    elapsed_ns: float = 0.0
+
+
+@dataclass(frozen=True)
+class Interval:
+    duration_ns: float
+    zz_mhz: Couplings
+    drives: tuple[Drive, ...] = ()
+    unprepared: frozenset[str] = field(default_factory=frozenset)
+    """Inputs that do not exist yet, and so do not decay."""
+
+
+class Phase(NamedTuple):
+    """Instant, on the state with all of `qubits` excited: Rz for one, controlled phase for two."""
+
+    qubits: tuple[str, ...]
+    phase_rad: float
+
+
+Event: TypeAlias = Interval | Phase

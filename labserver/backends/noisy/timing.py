@@ -1,0 +1,146 @@
+"""Gates -> timelines: as the rack plays them, or as Pan et al. simulate them."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations, count, islice, pairwise
+from math import pi
+
+from labserver.backends.noisy.spectators import gate_phases
+from labserver.backends.noisy.timeline import Couplings, Drive, Event, Interval, Phase, Pulse
+from labserver.learning.network import Network
+from sequences.calibration import Calibration
+from sequences.circuits import Barrier, Circuit, CPhase, Rotation, VirtualZ
+from sequences.device import Device, Gate
+from sequences.grid import TICK_NS, ticks
+from sequences.routing import route
+from sequences.schedule import DrivePulse
+from sequences.scheduler import schedule
+
+_AUTHORS_PULSE = Pulse(duration_ns=40.0, lowered=False, angles_rad=(0.0, 4 * pi))
+
+
+def one_at_a_time(
+    network: Network, qubits: Sequence[Sequence[str]], zz_mhz: float
+) -> list[list[Event]]:
+    """For each layer: rotations one after another, and controlled phases that take no time.
+
+    Every two adjacent layers share a bus, which couples all their qubits throughout. A pair
+    inside a hidden layer is on two buses, and so is coupled twice.
+    """
+    timelines = []
+    for index, layer in enumerate(network.layers):
+        couplings: dict[tuple[str, str], float] = defaultdict(float)
+        # Buses further off join only qubits that are finished with, or still in |0>.
+        for sources, targets in pairwise(qubits[max(index - 1, 0) : index + 3]):
+            for pair in combinations([*sources, *targets], 2):
+                couplings[pair] += zz_mhz
+        events: list[Event] = []
+        angles = count()
+        for perceptron in layer.perceptrons:
+            pair = qubits[index][perceptron.source], qubits[index + 1][perceptron.target]
+            for qubit in pair:
+                drive = Drive(qubit, next(angles), _AUTHORS_PULSE)
+                events.append(Interval(_AUTHORS_PULSE.duration_ns, couplings, (drive,)))
+            events.append(Phase(pair, perceptron.conditional_phase_rad))
+        timelines.append(events)
+    return timelines
+
+
+class Shot:
+    """A circuit with the times that the scheduler gives it, in ticks."""
+
+    def __init__(self, circuit: Circuit, device: Device, calibration: Calibration) -> None:
+        self._device, self._calibration = device, calibration
+        timed, points = schedule(circuit, device, calibration), route(circuit, device)
+        self._barriers, self._end = timed.barriers, timed.readout.start
+        self._points = {0: points[0]}
+        self._pulses: list[tuple[DrivePulse, int]] = []
+        self._gates: list[tuple[int, int, Gate]] = []
+        self._phases: dict[int, list[Phase]] = defaultdict(list)
+
+        # The schedule lists its pulses and flux edges in the order of their operations.
+        pulses, edges = iter(timed.drive), islice(timed.flux, len(device.qubits), None)
+        angles, free = count(), dict.fromkeys(device.qubits, 0)
+        for operation, (point, following) in zip(circuit.operations, pairwise(points), strict=True):
+            match operation:
+                case Rotation(qubit, _, axis_rad):
+                    pulse = next(pulses)
+                    self._pulses.append((pulse, next(angles)))
+                    free[qubit] = pulse.start + pulse.length
+                    self._phases[pulse.start].append(Phase((qubit,), -axis_rad))
+                    self._phases[free[qubit]].append(Phase((qubit,), axis_rad))
+                case VirtualZ(qubit, angle_rad):
+                    self._phases[free[qubit]].append(Phase((qubit,), angle_rad))
+                case CPhase(pair):
+                    out, back = next(edges), next(edges)
+                    end = back.start + back.length + ticks(device.timing.flux_margin_ns)
+                    gate = device.gate(*pair)
+                    self._gates.append((out.start, end, gate))
+                    phase = Phase(pair, calibration.gates[gate.name].conditional_phase_rad)
+                    self._phases[(out.start + end) // 2].append(phase)
+                case Barrier():
+                    angles = count()
+            if following != point:
+                *_, last = islice(edges, len(device.qubits))
+                self._points[last.start] = following
+
+    def timelines(
+        self, zz_mhz: float | None, *, inputs: int = 0, transmons: bool = False
+    ) -> list[list[Event]]:
+        """One for each stretch between barriers, with its angles counted from zero.
+
+        The first `inputs` rotations are not played: each qubit's state appears at its pulse's peak.
+        `transmons` adds what the third level does: to a driven qubit, and to a gate's neighbours.
+        """
+        births = {p.qubit: p.start + p.length // 2 for p, _ in self._pulses[:inputs]}
+        cuts = {self._end, *self._barriers, *self._points, *self._phases, *births.values()}
+        times = sorted(cuts.union(*((start, end) for start, end, _ in self._gates)))
+        drives = self._drives(self._pulses[inputs:], times, transmons)
+        gated = {
+            tick: gate for start, end, gate in self._gates for tick in _within(times, start, end)
+        }
+        middles = {(start + end) // 2 for start, end, _ in self._gates}
+        timelines: list[list[Event]] = [[] for _ in range(len(self._barriers) + 1)]
+        couplings: Couplings = {}
+        for now, then in pairwise([*times, self._end]):
+            if now in self._points:
+                couplings = self._couplings(self._points[now], zz_mhz)
+            unprepared = frozenset(qubit for qubit, birth in births.items() if now < birth)
+            acting = {pair: mhz for pair, mhz in couplings.items() if unprepared.isdisjoint(pair)}
+            events = timelines[bisect_right(self._barriers, now)]
+            events += [phase for phase in self._phases.get(now, ()) if phase.phase_rad]
+            if gate := gated.get(now):
+                # Its conditional phase holds its own pair's ZZ; `gate_phases` holds all the rest.
+                others = {pair: mhz for pair, mhz in acting.items() if {*pair} != {*gate.qubits}}
+                acting = {} if transmons else others
+                if transmons and now in middles:
+                    events += gate_phases(gate, couplings, self._device, self._calibration)
+            events.append(Interval((then - now) * TICK_NS, acting, tuple(drives[now]), unprepared))
+        return timelines
+
+    def _drives(
+        self, pulses: Sequence[tuple[DrivePulse, int]], times: list[int], transmons: bool
+    ) -> dict[int, list[Drive]]:
+        drives = defaultdict(list)
+        for pulse, angle in pulses:
+            alpha = self._device.qubits[pulse.qubit].anharmonicity_mhz if transmons else None
+            shape = Pulse(pulse.length * TICK_NS, True, (-pi, pi), alpha)
+            for tick in _within(times, pulse.start, pulse.start + pulse.length):
+                drives[tick].append(
+                    Drive(pulse.qubit, angle, shape, (tick - pulse.start) * TICK_NS)
+                )
+        return drives
+
+    def _couplings(self, point: str, zz_mhz: float | None) -> Couplings:
+        measured = self._calibration.working_points[point].zz_mhz
+        return {
+            (a, b): measured.get(f"{a}-{b}", measured.get(f"{b}-{a}", 0.0))
+            if zz_mhz is None
+            else zz_mhz
+            for a, b in self._device.coupled_pairs(point)
+        }
+
+
+def _within(times: list[int], start: int, end: int) -> Iterator[int]:
+    return islice(times, bisect_right(times, start - 1), bisect_right(times, end - 1))
