@@ -7,9 +7,11 @@ import numpy as np
 
 from labserver.backends.circuits import measured
 from labserver.backends.ideal import circuit_unitary
+from labserver.backends.noisy import circuit_state
 from labserver.errors import blaming
+from labserver.jobs.noise import device_noise
 from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
-from labserver.quantum.algebra import Integer
+from labserver.quantum.algebra import Complex, Integer
 from labserver.quantum.measurement import outcome_labels, pauli_settings, setting_label
 from labserver.quantum.states import density, partial_trace
 from labserver.specs.circuit import CircuitJob, CircuitResult, CPhaseGate, Gate, WaitGate
@@ -26,10 +28,13 @@ def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resol
         for qubit in spec.measure:
             device.qubit(qubit)
     circuits = _circuits(spec, device)
+    if spec.backend != "ideal":
+        with blaming("gates"):
+            Compiler(device, calibration).compile(circuits[0])
+    if spec.backend == "noisy":
+        device_noise(spec.noise, device, calibration)
     if spec.backend != "rack":
         return Resolved(spec, needs_rack=False)
-    with blaming("gates"):
-        Compiler(device, calibration).compile(circuits[0])
     return Resolved(spec, needs_rack=True, shots=len(circuits) * spec.shots)
 
 
@@ -78,16 +83,22 @@ def _measure(spec: CircuitJob, context: Context) -> CircuitResult:
 
 
 def _compute(spec: CircuitJob, context: Context) -> CircuitResult:
-    device, qubits = context.device, list(context.device.qubits)
-    body = list(operations(spec.gates, device))
-    ket = circuit_unitary(body, qubits, device, context.first_calibration)[:, 0]
-    rho = partial_trace(density(ket), [qubits.index(qubit) for qubit in spec.measure])
+    rho = _state(spec, context.device, context.first_calibration)
     if spec.tomography:
         return CircuitResult(rho=encode_array(rho), chip_seconds=0)
     probabilities = np.maximum(np.diag(rho).real, 0)
     rng = np.random.default_rng(context.seed)
     counts = rng.multinomial(spec.shots, probabilities / probabilities.sum())
     return CircuitResult(counts=_labelled(counts), chip_seconds=0)
+
+
+def _state(spec: CircuitJob, device: Device, calibration: Calibration) -> Complex:
+    body, qubits = tuple(operations(spec.gates, device)), list(device.qubits)
+    if spec.backend == "noisy":
+        noise = device_noise(spec.noise, device, calibration)
+        return circuit_state(Circuit(body, tuple(spec.measure)), device, calibration, noise)
+    ket = circuit_unitary(body, qubits, device, calibration)[:, 0]
+    return partial_trace(density(ket), [qubits.index(qubit) for qubit in spec.measure])
 
 
 def _labelled(counts: Integer) -> dict[str, int]:

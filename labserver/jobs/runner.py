@@ -5,8 +5,8 @@ state that its last step does not hold, so pausing, retrying and recovering from
 the same thing: start it again. So is a change of the active calibration.
 """
 
-from collections.abc import Generator
-from dataclasses import dataclass
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from labserver.backends.bench import Bench
@@ -26,6 +26,9 @@ class Resolved(Generic[_Spec]):
     needs_rack: bool
     steps: int = 1
     shots: int = 0
+    """On the rack."""
+    details: Mapping[str, int | float] = field(default_factory=dict)
+    """Further figures for the dry run, by name."""
 
 
 class History(Protocol):

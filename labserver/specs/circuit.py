@@ -1,12 +1,12 @@
 """The `circuit` job."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from labserver.specs import limits
 from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, real
-from labserver.specs.train import Backend
+from labserver.specs.noise import Backend, NoiseSpec, check_backend
 
 
 def _distinct(qubits: list[str]) -> list[str]:
@@ -50,6 +50,12 @@ class CircuitJob(JobBase):
     tomography: bool = False
     shots: Shots = 10_000
     """For each tomography setting."""
+    noise: NoiseSpec | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check_backend(self.noise, self.backend)
+        return self
 
 
 class CircuitResult(Document):

@@ -7,9 +7,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from labserver.errors import InputError
 from labserver.specs import limits
 from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, real, whole
+from labserver.specs.noise import Backend, NoiseSpec, check_backend
 from labserver.specs.values import Hamiltonian, Matrix, State
 
-Backend = Literal["ideal", "rack"]
 Angles = Annotated[list[Number], Field(min_length=1)]
 States = Annotated[list[State], Field(min_length=1, max_length=limits.INPUTS)]
 
@@ -36,11 +36,18 @@ class NetworkSpec(Spec):
     """The qubits of each layer, or off the rack each layer's width."""
     depth: Annotated[int, *whole(1, limits.DEPTH)] = 1
     """How often a perceptron repeats Rx, Rx, controlled phase."""
+    perceptron: Literal["rotations", "unitary"] = "rotations"
+    """Pan et al.'s, on two qubits; or Beer et al.'s, on the previous layer and one qubit."""
 
     @model_validator(mode="after")
     def _named_or_listed(self) -> Self:
         if (self.name is None) == (self.layers is None):
             raise ValueError("give either name or layers")
+        if self.perceptron == "unitary":
+            if _names_or_widths(self.layers) == "names" or self.name is not None:
+                raise InputError("unitary perceptrons need widths, such as [2, 3, 2]", "layers")
+            if self.depth != 1:
+                raise InputError("a unitary perceptron gains nothing by repeating", "depth")
         return self
 
 
@@ -72,6 +79,42 @@ class ChannelTask(Spec):
     target: Target
 
 
+class StatePairsTask(Spec):
+    kind: Literal["state_pairs"]
+    inputs: States
+    outputs: States
+    """One for each input."""
+
+
+class RandomPairsTask(Spec):
+    """Haar-random states, and what a Haar-random unitary makes of them, drawn from the seed."""
+
+    kind: Literal["random_pairs"]
+    pairs: Annotated[int, *whole(1, limits.INPUTS)]
+    """Every run is tested on all of them."""
+    train_on: Annotated[int, *whole(1, limits.INPUTS)] | None = None
+    """How many of them training sees. Left out, all."""
+    corrupted: Annotated[int, *whole(0, limits.INPUTS)] = 0
+    """How many of those are replaced by two unrelated states."""
+
+    @model_validator(mode="after")
+    def _enough_pairs(self) -> Self:
+        if self.training_pairs > self.pairs:
+            raise InputError(f"there are only {self.pairs} pairs", "train_on")
+        if self.corrupted > self.training_pairs:
+            raise InputError(f"training sees only {self.training_pairs} pairs", "corrupted")
+        return self
+
+    @property
+    def training_pairs(self) -> int:
+        return self.train_on or self.pairs
+
+
+Task = Annotated[
+    GroundStateTask | ChannelTask | StatePairsTask | RandomPairsTask, Field(discriminator="kind")
+]
+
+
 class GradientOptimizer(Spec):
     kind: Literal["gradient"]
     learning_rate: Annotated[float, *real(gt=0, le=1000)]
@@ -96,12 +139,15 @@ class TrainJob(JobBase):
         Annotated[Text, Tag("text")] | Annotated[NetworkSpec, Tag("mapping")],
         Discriminator(lambda value: "text" if isinstance(value, str) else "mapping"),
     ]
-    task: Annotated[GroundStateTask | ChannelTask, Field(discriminator="kind")]
-    method: Literal["paper"] = "paper"
+    task: Task
+    noise: NoiseSpec | None = None
+    method: Literal["paper", "swap_test"] = "paper"
+    difference_step: Annotated[float, *real(ge=1e-6, le=1)] | None = None
+    """Makes swap_test take forward differences with this step, in place of exact ones."""
     optimizer: Optimizer | None = None
     """Overrides the method's."""
     shots: Shots | None = None
-    """For each tomography setting."""
+    """For each tomography setting, or each SWAP test."""
     shot_budget: Annotated[int, *whole(1, limits.SEED)] | None = None
     """The most shots that one run may spend on training."""
     epochs: Annotated[int, *whole(0, limits.EPOCHS)]
@@ -110,6 +156,8 @@ class TrainJob(JobBase):
         Annotated[list[Angles], Field(min_length=1, max_length=limits.RESTARTS)] | None
     ) = None
     """A list of angles for each run. Left out, they are uniform in [0, 4 pi)."""
+    initial_unitaries: Annotated[list[list[Matrix]], Field(min_length=1)] | None = None
+    """For one run of unitary perceptrons, by layer and then perceptron. Left out, Haar-random."""
     test_states: Annotated[int, *whole(0, limits.TEST_STATES)] = 0
     """Fresh random inputs on which to score the trained and the untrained network."""
 
@@ -121,7 +169,36 @@ class TrainJob(JobBase):
         knows_channel = isinstance(self.task, ChannelTask) and self.task.target.outputs is None
         if self.test_states and not knows_channel:
             raise InputError("needs a target given as parameters, unitary or kraus", "test_states")
+        if self.difference_step and self.method != "swap_test":
+            raise InputError("needs method: swap_test", "difference_step")
+        check_backend(self.noise, self.backend)
         return self
+
+    @model_validator(mode="after")
+    def _suits_the_perceptron(self) -> Self:
+        if self.unitary:
+            self._check_unitary()
+        elif self.initial_unitaries or self.method == "swap_test":
+            field = "initial_unitaries" if self.initial_unitaries else "method"
+            raise InputError("needs a network with perceptron: unitary", field)
+        return self
+
+    def _check_unitary(self) -> None:
+        if self.backend == "rack":
+            raise InputError("unitary perceptrons run on ideal or noisy, not the rack", "backend")
+        given = self.noise.model_dump(exclude_none=True).keys() if self.noise else set()
+        if self.backend == "noisy" and given != {"neuron_strength"}:
+            raise InputError("unitary perceptrons take neuron_strength, and nothing else", "noise")
+        if self.initial_parameters:
+            raise InputError("unitary perceptrons take initial_unitaries", "initial_parameters")
+        if self.initial_unitaries and self.runs > 1:
+            raise InputError("initial_unitaries starts one run", "restarts")
+        if self.method == "swap_test" and self.task.kind not in ("state_pairs", "random_pairs"):
+            raise InputError("swap_test needs a task of state_pairs or random_pairs", "method")
+
+    @property
+    def unitary(self) -> bool:
+        return isinstance(self.network, NetworkSpec) and self.network.perceptron == "unitary"
 
     @property
     def runs(self) -> int:
@@ -129,7 +206,7 @@ class TrainJob(JobBase):
 
 
 class Scores(Document):
-    """The root fidelity on each test state."""
+    """The root fidelity on each test state, or the overlap on each of the good random pairs."""
 
     trained: list[float]
     untrained: list[float]
@@ -139,6 +216,9 @@ class Run(Document):
     curve: list[float]
     """One value an epoch, taken before that epoch's update."""
     parameters: list[float]
+    """Angles; empty for unitary perceptrons."""
+    unitaries: list[list[dict[str, list[list[float]]]]] | None = None
+    """By layer and then perceptron."""
     shots: int
     """All that training spent."""
     final: float
@@ -151,5 +231,7 @@ class TrainResult(Document):
     best_run: int
     exact: float | None = None
     """The Hamiltonian's ground energy."""
+    estimate: float | None = None
+    """For uncorrupted random pairs: the mean test score expected of a perfect fit."""
     chip_seconds: float
     """For every shot, `final` and `test` included."""

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from labserver.errors import InputError
-from labserver.jobs import train
 from labserver.jobs.problem import pose
+from labserver.jobs.train import loop
 from labserver.learning.backpropagation import backpropagate, propagate
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
@@ -60,7 +60,7 @@ def test_every_form_of_target_means_the_same_channel(lab):
 
 def test_runs_do_not_depend_on_how_they_are_batched(lab, monkeypatch):
     together = run(lab, ideal(restarts=5, epochs=3)).result
-    monkeypatch.setattr(train, "_BATCH_NUMBERS", 128)
+    monkeypatch.setattr(loop, "_BATCH_NUMBERS", 128)
     for batched, alone in zip(
         together["runs"], run(lab, ideal(restarts=5, epochs=3)).result["runs"], strict=True
     ):

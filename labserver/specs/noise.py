@@ -1,0 +1,33 @@
+"""The `noise` block of a job on the `noisy` backend."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from labserver.errors import InputError
+from labserver.specs import limits
+from labserver.specs.base import Spec, real
+
+Backend = Literal["ideal", "noisy", "rack"]
+
+_Positive = Annotated[float, *real(ge=1e-3, le=limits.MAGNITUDE)]
+_Times = Annotated[list[_Positive], Field(min_length=1, max_length=limits.LAYERS * limits.WIDTH)]
+
+
+class NoiseSpec(Spec):
+    """What is left out comes from the calibration."""
+
+    zz_mhz: Annotated[float, *real(ge=-20, le=20)] | None = None
+    """For every coupled pair."""
+    coherence_scale: _Positive | None = None
+    """Multiplies every T1 and T2."""
+    t1_us: _Times | None = None
+    """For each qubit of the device; or for each of a network of widths, layer by layer."""
+    t2_us: _Times | None = None
+    neuron_strength: Annotated[float, *real(ge=0, le=10)] | None = None
+    """The only noise of unitary perceptrons: t of the Brownian circuit before and after each."""
+
+
+def check_backend(noise: NoiseSpec | None, backend: Backend) -> None:
+    if noise is not None and backend != "noisy":
+        raise InputError(f"needs backend: noisy, not {backend}", "noise")

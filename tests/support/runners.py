@@ -1,0 +1,49 @@
+"""Driving a runner step by step, as the worker does, but free to stop it anywhere."""
+
+import json
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from labserver.jobs.intake import estimate, runner_for
+from labserver.jobs.runner import Context
+from labserver.specs.jobs import parse_job
+
+
+@dataclass
+class Recording:
+    """A history that, like the store, keeps only what JSON can hold."""
+
+    steps: list = field(default_factory=list)
+
+    def checkpoint(self):
+        return json.loads(json.dumps(self.steps[-1].checkpoint)) if self.steps else None
+
+    def parts(self):
+        return dict(sorted(part for step in self.steps for part in step.parts.items()))
+
+    def epochs(self):
+        return [row for step in self.steps for row in step.epochs]
+
+    def curves(self):
+        curves = {}
+        for row in self.epochs():
+            curves.setdefault(row.run, []).append(row.value)
+        return curves
+
+
+def start(lab, document, history, bench=None):
+    spec, active = parse_job(estimate(parse_job(document), lab).spec), lab.calibration()
+    context = Context(spec.seed, history, lab.device, active.calibration, active, bench)
+    return runner_for(spec).run(spec, context)
+
+
+def drive(lab, document, history, bench=None, restarting=False):
+    """The job's result. With `restarting`, each step comes from a new runner."""
+    while True:
+        with closing(start(lab, document, history, bench)) as steps:
+            try:
+                history.steps.append(next(steps))
+                while not restarting:
+                    history.steps.append(next(steps))
+            except StopIteration as end:
+                return end.value.result.model_dump(mode="json", exclude_none=True)
