@@ -1,9 +1,78 @@
 """The `sweep` job."""
 
-from typing import Literal
+import re
+from collections.abc import Iterator
+from itertools import permutations, product
+from math import prod
+from typing import Annotated, Any, Literal, Self
 
-from labserver.specs.base import JobBase
+from pydantic import Field, model_validator
+
+from labserver.errors import InputError
+from labserver.specs.base import Document, JobBase, Text
+
+POINTS = 1000
+"""The most that a grid may have."""
+
+_PATH = re.compile(r"[A-Za-z_]\w*(\.\w+|\[[0-9]{1,6}\])*", re.ASCII)
+_KEY = re.compile(r"\.?(\w+)|\[([0-9]+)\]")
 
 
 class SweepJob(JobBase):
     kind: Literal["sweep"]
+    job: dict[str, Any]
+    """A job of any kind but sweep and calibrate. It may leave out the fields that the grid sets."""
+    grid: Annotated[dict[Text, Annotated[list[Any], Field(min_length=1)]], Field(min_length=1)]
+    """The values of each field, named by its path: noise.zz_mhz, gates[1].duration_ns. Every
+    combination is run, the last field changing fastest."""
+
+    @model_validator(mode="after")
+    def _sound_grid(self) -> Self:
+        if (count := prod(map(len, self.grid.values()))) > POINTS:
+            raise InputError(f"expected at most {POINTS:,} points, got {count:,}", "grid")
+        for path in self.grid:
+            if not _PATH.fullmatch(path):
+                raise InputError(f"expected a path such as noise.zz_mhz, got {path!a}", "grid")
+        for outer, inner in permutations(self.grid, 2):
+            if inner.startswith((f"{outer}.", f"{outer}[")):
+                raise InputError(f"{inner} is a part of {outer}; sweep one of them", "grid")
+        return self
+
+    def points(self) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
+        """Each point's values, and its job. Points share the sweep's seed unless they set one."""
+        shared = self.job | {
+            "seed": self.seed if self.job.get("seed") is None else self.job["seed"]
+        }
+        if isinstance(shared.get("network"), str):
+            shared["network"] = {"name": shared["network"]}
+        for combination in product(*self.grid.values()):
+            values, job = dict(zip(self.grid, combination, strict=True)), shared
+            for path, value in values.items():
+                keys = [name or int(index) for name, index in _KEY.findall(path)]
+                job = _with(job, keys, value, path)
+            yield values, job
+
+
+def _with(node: Any, keys: list[str | int], value: Any, path: str) -> Any:
+    """A copy of `node` that has `value` at the end of `keys`."""
+    if not keys:
+        return value
+    key, *rest = keys
+    if isinstance(key, str) and isinstance(node, dict | None):
+        return (node or {}) | {key: _with((node or {}).get(key), rest, value, path)}
+    if isinstance(key, int) and isinstance(node, list) and key < len(node):
+        return [*node[:key], _with(node[key], rest, value, path), *node[key + 1 :]]
+    raise InputError(f"the job has no place for {key!r} on this path", f"grid.{path}")
+
+
+class Point(Document):
+    values: dict[str, Any]
+    """Of the grid's fields."""
+    result: dict[str, Any] | None = None
+    value: float | None = None
+    """The one number that a list of jobs would show for it."""
+    error: str | None = None
+
+
+class SweepResult(Document):
+    points: list[Point]

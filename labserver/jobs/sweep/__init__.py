@@ -1,0 +1,5 @@
+"""The runner of `sweep` jobs."""
+
+from labserver.jobs.sweep.job import resolve, run
+
+__all__ = ["resolve", "run"]

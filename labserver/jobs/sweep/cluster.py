@@ -1,0 +1,68 @@
+"""Independent tasks on dask.distributed."""
+
+import logging
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, wait
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from labserver.errors import LabserverError
+from labserver.settings import Settings
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+_T = TypeVar("_T")
+_HEARTBEAT_S = 1.0
+_CONNECT_S = 10
+_LOOPBACK = "127.0.0.1"
+
+
+def in_parallel(
+    function: Callable[..., _T], tasks: Mapping[int, tuple[Any, ...]]
+) -> Generator[dict[int, _T], None, None]:
+    """Yields results by task as they arrive, and an empty batch for each second without any.
+
+    Closing the generator withdraws the remaining tasks, and shuts down a local cluster.
+    """
+    if not tasks:
+        return
+    with _client(len(tasks)) as client:
+        executor = client.get_executor(pure=False)  # type: ignore[no-untyped-call]
+        numbers = {executor.submit(function, *task): number for number, task in tasks.items()}
+        while numbers:
+            done, _ = wait(numbers, _HEARTBEAT_S, FIRST_COMPLETED)
+            lost = [future for future in done if future.cancelled() or future.exception()]
+            yield {numbers.pop(future): future.result() for future in done.difference(lost)}
+            if lost:
+                cause = "it was cancelled" if lost[0].cancelled() else lost[0].exception()
+                raise LabserverError(f"Dask lost point {numbers[lost[0]]}: {cause}")
+
+
+@contextmanager
+def _client(most_workers: int) -> Iterator["Client"]:
+    # Dask takes a second to load, which a dry run should not wait for.
+    from dask.system import CPU_COUNT
+    from distributed import Client, LocalCluster
+
+    with ExitStack() as stack:
+        address = Settings().dask_scheduler
+        if address is None:
+            cluster = LocalCluster(  # type: ignore[no-untyped-call]
+                n_workers=min(most_workers, CPU_COUNT),
+                threads_per_worker=1,
+                host=_LOOPBACK,
+                dashboard_address=None,
+                scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                memory_limit=None,
+                silence_logs=logging.CRITICAL,
+            )
+            address = stack.enter_context(cluster).scheduler_address
+        try:
+            client = Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+        except (OSError, ValueError) as error:
+            raise LabserverError(
+                f"cannot reach the Dask scheduler at {address}: {error}"
+            ) from error
+        stack.callback(client.close)
+        yield client

@@ -1,0 +1,136 @@
+"""One point of a sweep: checking it, and running it as a job of its own."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from threadpoolctl import threadpool_limits
+
+from labserver.errors import InputError, Problem
+from labserver.jobs.intake import runner_for
+from labserver.jobs.runner import Context, Outcome, Resolved
+from labserver.lab.folder import Version
+from labserver.specs.jobs import JobSpec, parse_job
+from labserver.specs.sweep import SweepJob
+from labserver.store.queue import Step
+from sequences.calibration import Calibration
+from sequences.device import Device
+
+_MOST_STEPS = 20_000_000
+"""In all points together, whose curves end up in one result."""
+
+
+class ResolvedPoint(NamedTuple):
+    number: int
+    values: dict[str, Any]
+    job: Resolved[Any]
+
+
+def resolve_points(spec: SweepJob, device: Device, calibration: Calibration) -> list[ResolvedPoint]:
+    points = []
+    for number, (values, document) in enumerate(spec.points()):
+        try:
+            if document.get("kind") in ("sweep", "calibrate"):
+                raise InputError(f"a {document['kind']} job cannot be swept", "kind")
+            job = parse_job(document)
+            resolved = runner_for(job).resolve(job, device, calibration)
+        except InputError as error:
+            first, *more = (_located(problem, values, number) for problem in error.problems)
+            raise InputError(first.message, first.field, *more) from error
+        points.append(ResolvedPoint(number, values, resolved))
+    if sum(point.job.steps for point in points) > _MOST_STEPS:
+        raise InputError(f"the points have over {_MOST_STEPS:,} epochs between them", "grid")
+    return points
+
+
+def compute(spec: JobSpec, device: Device, calibration: Calibration) -> dict[str, Any]:
+    """Run a point that needs no rack to its end, wherever Dask puts it. Returns its part."""
+    history = _MemoryHistory()
+    context = Context(spec.seed or 0, history, device, calibration, Version(0, calibration), None)
+    steps = runner_for(spec).run(spec, context)
+    # One thread is fastest on these small matrices, and gives every worker the same rounding.
+    with threadpool_limits(1):
+        while True:
+            try:
+                history.record(next(steps))
+            except StopIteration as end:
+                return _part(end.value)
+            except Exception as error:
+                return {"error": str(error) or type(error).__name__}
+
+
+def play(point: ResolvedPoint, context: Context, steps_before: int) -> Iterator[Step]:
+    """Run a point on the rack. Its epochs are the sweep's, with runs numbered on from the last."""
+    history, first_run = _resumed(point.number, context)
+    spec = point.job.spec
+    with closing(
+        runner_for(spec).run(spec, replace(context, seed=spec.seed or 0, history=history))
+    ) as steps:
+        while True:
+            try:
+                step = next(steps)
+            except StopIteration as end:
+                yield Step(steps_before + point.job.steps, parts={point.number: _part(end.value)})
+                return
+            history.record(step)
+            checkpoint = {
+                "point": point.number,
+                "first_run": first_run,
+                "checkpoint": step.checkpoint,
+                "parts": list(history.parts().items()),
+            }
+            epochs = [
+                row._replace(run=first_run + row.run, detail=row.detail | {"point": point.number})
+                for row in step.epochs
+            ]
+            yield Step(steps_before + step.steps_done, checkpoint, epochs, value=step.value)
+
+
+@dataclass
+class _MemoryHistory:
+    last: dict[str, Any] | None = None
+    finished: dict[int, dict[str, Any]] = field(default_factory=dict)
+    values: dict[int, list[float]] = field(default_factory=dict)
+
+    def record(self, step: Step) -> None:
+        self.last = step.checkpoint
+        self.finished.update(step.parts)
+        for row in step.epochs:
+            self.values.setdefault(row.run, []).append(row.value)
+
+    def checkpoint(self) -> dict[str, Any] | None:
+        return self.last
+
+    def parts(self) -> dict[int, dict[str, Any]]:
+        return dict(sorted(self.finished.items()))
+
+    def curves(self) -> dict[int, list[float]]:
+        return {run: list(curve) for run, curve in self.values.items()}
+
+    def calibration_id(self) -> None:
+        return None
+
+
+def _resumed(number: int, context: Context) -> tuple[_MemoryHistory, int]:
+    """What the sweep has stored of a rack point, and the sweep's number for its run 0."""
+    saved, curves = context.history.checkpoint(), context.history.curves()
+    if saved is None or saved["point"] != number:
+        return _MemoryHistory(), max(curves, default=-1) + 1
+    first_run = saved["first_run"]
+    own = {run - first_run: curve for run, curve in curves.items() if run >= first_run}
+    return _MemoryHistory(saved["checkpoint"], dict(saved["parts"]), own), first_run
+
+
+def _part(outcome: Outcome) -> dict[str, Any]:
+    result = outcome.result.model_dump(mode="json", exclude_none=True)
+    return {"result": result, "value": outcome.value, "error": outcome.error}
+
+
+def _located(problem: Problem, values: Mapping[str, Any], number: int) -> Problem:
+    """A fault in a point's job, as a fault in the sweep's grid or in its job."""
+    for path in values:
+        if f"{problem.field}.".startswith((f"{path}.", f"{path}[")):
+            return Problem(f"grid.{problem.field}", f"{problem.message} (at point {number})")
+    where = f" (at point {number})" if number else ""
+    return Problem(f"job.{problem.field}".rstrip("."), problem.message + where)
