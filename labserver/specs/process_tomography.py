@@ -1,9 +1,175 @@
 """The `process_tomography` job."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from labserver.specs.base import JobBase
+import numpy as np
+from pydantic import AfterValidator, Field, TypeAdapter, WithJsonSchema, model_validator
+
+from labserver.errors import InputError
+from labserver.quantum.algebra import dagger, qubit_count
+from labserver.specs import limits
+from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, whole
+from labserver.specs.circuit import Gates, qubit_list
+from labserver.specs.values import Matrix, decode_array
+
+QUBITS = 8
+CIRCUIT_QUBITS = 3
+TRIALS = 1000
+AMPLITUDES = 30_000_000
+"""What one pass through the circuit handles: layers x qubits x 2^qubits x training states."""
+RESULT_NUMBERS = 5_000_000
+"""In the curves and parameters of all trials."""
+_TOLERANCE = 1e-6
+
+
+def _unitary(value: Any) -> Any:
+    matrix = decode_array(value)
+    if matrix.shape != (len(matrix),) * 2:
+        raise ValueError(f"expected a square matrix, got shape {matrix.shape}")
+    if (qubits := qubit_count(len(matrix))) > QUBITS:
+        raise ValueError(f"expected at most {QUBITS} qubits, got {qubits}")
+    if (defect := np.abs(dagger(matrix) @ matrix - np.eye(len(matrix))).max()) > _TOLERANCE:
+        raise ValueError(f"expected a unitary, but U+ U differs from the identity by {defect:.3g}")
+    return value
+
+
+_Unitary = Annotated[
+    Any, AfterValidator(_unitary), WithJsonSchema(TypeAdapter(Matrix).json_schema())
+]
+_Chain = Annotated[int, *whole(2, QUBITS)]
+_Depth = Annotated[int, *whole(1, limits.DEPTH)]
+_States = Annotated[int, *whole(1, limits.INPUTS)]
+
+
+class XxzProcess(Spec):
+    """exp(-i H dt), for H = sum [coupling (XX + YY) + delta ZZ] + field sum Z on an open chain."""
+
+    kind: Literal["xxz"]
+    qubits: _Chain
+    dt: Number = 0.01
+    coupling: Number = 1.0
+    delta: Number = 1.0
+    field: Number = 0.1
+
+
+class RandomCircuitProcess(Spec):
+    kind: Literal["random_circuit"]
+    qubits: _Chain
+    depth: _Depth = 6
+    seed: Annotated[int, *whole(0, limits.SEED)] | None = None
+    """Picks the circuit. Left out, it is the job's."""
+
+
+class MatrixProcess(Spec):
+    kind: Literal["matrix"]
+    matrix: _Unitary
+
+
+class CircuitProcess(Spec):
+    """What the chip does when it is asked for these gates."""
+
+    kind: Literal["circuit"]
+    gates: Gates
+    qubits: Annotated[list[Text], *qubit_list(1, CIRCUIT_QUBITS)] | None = None
+    """Left out, those that the gates name, in order of first mention."""
+
+
+Process = XxzProcess | RandomCircuitProcess | MatrixProcess | CircuitProcess
+
+
+class AnsatzSpec(Spec):
+    kind: Literal["blocks", "paper"] = "blocks"
+    depth: _Depth | None = None
+    """The number of layers of two-qubit gates."""
+    global_phase: bool | None = None
+    """Whether to train one. The paper does not, and blocks always do."""
+
+    @model_validator(mode="after")
+    def _blocks_have_a_phase(self) -> Self:
+        if self.kind == "blocks" and self.global_phase is False:
+            raise InputError("blocks always train the global phase", "global_phase")
+        return self
 
 
 class ProcessTomographyJob(JobBase):
     kind: Literal["process_tomography"]
+    process: Annotated[Process, Field(discriminator="kind")]
+    backend: Literal["ideal", "rack"] | None = None
+    """Left out, the rack for a circuit and ideal for the rest."""
+    ansatz: AnsatzSpec = AnsatzSpec()
+    training_states: _States | None = None
+    validation_states: _States | None = None
+    trials: Annotated[int, *whole(1, TRIALS)] = 10
+    epochs: Annotated[int, *whole(1, limits.EPOCHS)] | None = None
+    """The most in a trial."""
+    shots: Shots | None = None
+    """On the rack, for each tomography setting. Off it, for each SWAP test; left out, exact."""
+
+    @model_validator(mode="after")
+    def _playable(self) -> Self:
+        if self.backend == "rack" and self.process.kind != "circuit":
+            raise InputError("the rack can play only a process of kind circuit", "backend")
+        return self
+
+
+class Trial(Document):
+    curve: list[float]
+    """The loss in each epoch, taken before that epoch's update."""
+    final: float
+    """The loss at `parameters`."""
+    parameters: list[float]
+    accuracy: float
+    similarity: float | None = None
+    shots: int
+    """All that its SWAP tests spent."""
+
+
+class MeasuredOutput(Document):
+    input: str
+    rho: dict[str, list[list[float]]]
+    setting_counts: dict[str, dict[str, int]]
+    """The counts that `rho` was fitted to."""
+
+
+class ChipReport(Document):
+    """How the chip differs from the circuit that it was asked for. Means are over all inputs."""
+
+    qubits: list[str]
+    calibration_id: int
+    intended: dict[str, list[list[float]]]
+    """With the calibration's conditional phases."""
+    distance: float
+    """|C - U| / 2|U|, between the learned unitary and the intended one."""
+    coherent_error: float
+    """One minus the average gate fidelity between the two."""
+    incoherent_error: float
+    """One minus the outputs' mean largest eigenvalue: no unitary can leave less infidelity."""
+    purity: float
+    """The outputs' mean."""
+    learned_infidelity: float
+    """The mean of 1 - <out|rho|out>, where the learned unitary predicts |out>."""
+    intended_infidelity: float
+    """The same, where the intended one does."""
+    outputs: list[MeasuredOutput]
+    """For the training inputs, then the validation inputs."""
+
+
+class ProcessTomographyResult(Document):
+    """The trial with the best validation accuracy, and then all of them."""
+
+    accuracy: float
+    similarity: float | None = None
+    identity_similarity: float | None = None
+    """What doing nothing would score."""
+    gate_fidelity: float | None = None
+    """The average gate fidelity to the process, which is blind to the global phase."""
+    cnots: int
+    qasm: str
+    unitary: dict[str, list[list[float]]]
+    target: dict[str, list[list[float]]] | None = None
+    """The process, where it is known."""
+    chip: ChipReport | None = None
+    best_run: int
+    runs: list[Trial]
+    shots: int
+    chip_seconds: float
