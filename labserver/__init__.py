@@ -1,5 +1,14 @@
 """Train deep quantum neural networks on a superconducting chip, real or simulated."""
 
+from importlib import import_module
 from importlib.metadata import version
 
+__all__ = ["Client", "__version__"]
 __version__ = version("labserver")
+
+
+def __getattr__(name: str) -> object:
+    """The client is loaded on first use. __init__.pyi tells type checkers of it."""
+    if name == "Client":
+        return import_module("labserver.client").Client
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 
 class LabserverError(Exception):
@@ -63,6 +63,10 @@ class ServerError(LabserverError):
 
 class JobError(LabserverError):
     """The job that was waited for has failed, or was cancelled."""
+
+    @classmethod
+    def about(cls, job_id: int, state: str, reason: str | None) -> Self:
+        return cls(f"job {job_id} {state}: {reason}" if reason else f"job {job_id} {state}")
 
 
 @contextmanager

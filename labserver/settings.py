@@ -1,5 +1,6 @@
 """Settings that come from the environment."""
 
+from ipaddress import ip_address
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -15,3 +16,11 @@ class Settings(BaseSettings):
     url: str | None = None
     token: str | None = None
     dask_scheduler: str | None = None
+
+
+def is_loopback(host: str) -> bool:
+    """Whether a name or an address can only mean this machine."""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"

@@ -8,6 +8,7 @@ from threadpoolctl import threadpool_limits
 from drivers.rack import Rack
 from labserver.backends.bench import Bench
 from labserver.lab import Lab
+from tests.support.databases import POSTGRES_URL, new_postgres_database
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -27,6 +28,25 @@ def rng():
 @pytest.fixture
 def lab(tmp_path):
     with Lab(tmp_path / "lab") as opened:
+        yield opened
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request):
+    """None stands for the lab's own SQLite file."""
+    if request.param == "sqlite":
+        yield None
+        return
+    if not POSTGRES_URL:
+        pytest.skip("needs PostgreSQL: run .ci/with-postgres make test")
+    with new_postgres_database() as url:
+        yield url
+
+
+@pytest.fixture
+def either_lab(tmp_path, database_url):
+    """A lab on each kind of database."""
+    with Lab(tmp_path / "lab", database_url) as opened:
         yield opened
 
 

@@ -1,34 +1,31 @@
-"""Puts the routes, the workers and the lab together."""
+"""Puts the routes together. The jobs that they queue are run by workers, elsewhere."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-
-from fastapi import FastAPI
+from fastapi import APIRouter, Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from labserver import __version__
-from labserver.api import errors, jobs
-from labserver.jobs.worker import Worker
+from labserver.api import access, calibrations, errors, events, jobs, monitoring, openapi, setup
 from labserver.lab import Lab
 
 
-def create_app(lab: Lab) -> FastAPI:
-    @asynccontextmanager
-    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        workers = [Worker(lab, rack=True), Worker(lab, rack=False)]
-        for worker in workers:
-            worker.start()
-        yield
-        for worker in workers:
-            worker.stop()
-
-    app: FastAPI = FastAPIOffline(title="labserver", version=__version__, lifespan=lifespan)
-    app.state.lab = lab
-    app.include_router(jobs.router)
+def create_app(lab: Lab, *, needs_token: bool = False) -> FastAPI:
+    app: FastAPI = FastAPIOffline(
+        title="labserver",
+        version=__version__,
+        description=openapi.DESCRIPTION,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        responses=errors.documented(403, 503),
+    )
+    app.state.lab, app.state.needs_token = lab, needs_token
+    api = APIRouter(
+        prefix="/api/v1", dependencies=[Depends(access.reader)], responses=errors.documented(401)
+    )
+    for module in (jobs, events, calibrations, setup):
+        api.include_router(module.router)
+    app.include_router(api)
+    app.add_middleware(access.SameSiteOnly, check_host=not needs_token)
+    monitoring.install(app, lab)
     errors.install(app)
-
-    @app.get("/health")
-    def health() -> dict[str, str]:
-        return {"status": "ok"}
-
+    openapi.install(app)
     return app

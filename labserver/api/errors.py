@@ -1,30 +1,87 @@
 """The one place where exceptions become HTTP statuses."""
 
-from fastapi import FastAPI, Request
+import logging
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
+from sqlalchemy.exc import DBAPIError
+from starlette.exceptions import HTTPException
 
 from labserver.errors import (
+    AccessError,
     ConflictError,
     InputError,
     LabError,
     LabserverError,
     NotFoundError,
     Problem,
+    QueueFullError,
+    TokenError,
+    TooLargeError,
 )
+from labserver.specs.service import FieldProblem, Refusal
+from labserver.store.database import OUTAGES
+from labserver.store.log import storable
 
-_STATUSES = {InputError: 422, NotFoundError: 404, ConflictError: 409, LabError: 503}
+_log = logging.getLogger(__name__)
+_STATUSES: dict[type[LabserverError], tuple[int, str]] = {
+    TokenError: (401, "The token is missing, unknown or revoked."),
+    AccessError: (403, "The token is read-only, or the Host or Origin is foreign."),
+    NotFoundError: (404, "Nothing has this id."),
+    ConflictError: (409, "Not possible in the present state."),
+    TooLargeError: (413, "The body is too large."),
+    InputError: (422, "The input was refused. `problems` names each field at fault."),
+    QueueFullError: (429, "The queue is full."),
+    LabError: (503, "The lab's files or its database cannot be used."),
+}
+
+
+def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    meanings = dict(_STATUSES.values())
+    return {status: {"model": Refusal, "description": meanings[status]} for status in statuses}
+
+
+def refusal(error: LabserverError) -> Response:
+    status = next((_STATUSES[kind][0] for kind in type(error).__mro__ if kind in _STATUSES), 500)
+    problems = error.problems if isinstance(error, InputError) else []
+    headers = {"WWW-Authenticate": "Bearer"} if isinstance(error, TokenError) else None
+    return _reply(status, str(error), problems, headers)
 
 
 def install(app: FastAPI) -> None:
     @app.exception_handler(LabserverError)
-    def refuse(_: Request, error: LabserverError) -> JSONResponse:
-        status = next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
-        problems = error.problems if isinstance(error, InputError) else []
-        body = {"detail": str(error), "problems": [problem._asdict() for problem in problems]}
-        return JSONResponse(body, status)
+    async def refuse(_: Request, error: LabserverError) -> Response:
+        return refusal(error)
 
     @app.exception_handler(RequestValidationError)
-    def refuse_parameter(request: Request, error: RequestValidationError) -> JSONResponse:
-        first, *more = (Problem(str(each["loc"][-1]), each["msg"]) for each in error.errors())
-        return refuse(request, InputError(first.message, first.field, *more))
+    async def refuse_parameter(_: Request, error: RequestValidationError) -> Response:
+        first, *more = (Problem(str(each["loc"][1]), each["msg"]) for each in error.errors())
+        return refusal(InputError(first.message, first.field, *more))
+
+    @app.exception_handler(HTTPException)
+    async def refuse_route(_: Request, error: HTTPException) -> Response:
+        return _reply(error.status_code, error.detail, (), error.headers)
+
+    @app.exception_handler(Exception)
+    async def apologise(_: Request, error: Exception) -> Response:
+        return _reply(500, f"an unexpected {type(error).__name__}; the server's log has more")
+
+    async def ask_for_patience(_: Request, error: DBAPIError) -> Response:
+        _log.warning("the database is unavailable: %s", error.orig)
+        return _reply(503, "the database is unavailable", (), {"Retry-After": "2"})
+
+    for outage in OUTAGES:
+        app.exception_handler(outage)(ask_for_patience)
+
+
+def _reply(
+    status: int,
+    detail: str,
+    problems: Sequence[Problem] = (),
+    headers: Mapping[str, str] | None = None,
+) -> Response:
+    fields = [FieldProblem(field=storable(p.field), message=storable(p.message)) for p in problems]
+    body = Refusal(detail=storable(detail), problems=fields)
+    return Response(body.model_dump_json(), status, headers, "application/json")

@@ -1,75 +1,158 @@
-"""Routes that submit and read jobs."""
+"""Routes that submit, read and control jobs."""
 
+import threading
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Query, Request
+from fastapi import APIRouter, Header, Query, Response
 
-from labserver.errors import blaming
-from labserver.jobs.intake import estimate
+from labserver import exports
+from labserver.api.access import Operator
+from labserver.api.errors import documented
+from labserver.api.openapi import JOB_BODY
+from labserver.api.parameters import LARGEST_ID, After, Id, JobBody, Limit, TheLab
+from labserver.jobs import intake
 from labserver.lab import Lab
-from labserver.readers.documents import parse_document
-from labserver.specs.jobs import Epoch, Estimate, Job, JobSummary, Page, parse_job
+from labserver.specs.base import Text
+from labserver.specs.jobs import (
+    Action,
+    Epoch,
+    Estimate,
+    Job,
+    JobState,
+    JobSummary,
+    LogEntry,
+    Page,
+    Part,
+)
 
-router = APIRouter(prefix="/api/v1/jobs", tags=["jobs"])
+router = APIRouter(prefix="/jobs", tags=["jobs"], responses=documented(422))
+_one = APIRouter(prefix="/{job_id}", responses=documented(404))
+_exporting = threading.Lock()
+"""Matplotlib, HDF5 and QCoDeS's datasets are not thread-safe."""
+
+_Key = Annotated[
+    str | None,
+    Header(
+        pattern=r"^[ -~]{1,255}$",
+        description="A repeat of this request then returns the same job, and queues no other.",
+    ),
+]
+_Index = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
 
 
-def _lab(request: Request) -> Lab:
-    lab: Lab = request.app.state.lab
-    return lab
-
-
-async def _body(request: Request) -> bytes:
-    return await request.body()
-
-
-TheLab = Annotated[Lab, Depends(_lab)]
-JobId = Annotated[int, Path(ge=1, lt=2**31)]
-Limit = Annotated[int, Query(ge=1, le=1000)]
-
-
-def _estimate(lab: TheLab, body: Annotated[bytes, Depends(_body)]) -> Estimate:
-    with blaming(""):
-        document = parse_document(body)
-    return estimate(parse_job(document), lab)
-
-
-@router.post("", status_code=201)
-def submit(lab: TheLab, job: Annotated[Estimate, Depends(_estimate)]) -> Job:
+@router.post("", status_code=201, responses=documented(409, 413, 429), openapi_extra=JOB_BODY)
+def submit_job(
+    caller: Operator, lab: TheLab, spec: JobBody, response: Response, idempotency_key: _Key = None
+) -> Job:
     """Queue a job. The body is a job file, in YAML or JSON."""
-    return lab.store.jobs.get(lab.store.jobs.add(job))
+    job_id = intake.submit(spec, lab, caller.name, idempotency_key)
+    response.headers["Location"] = f"/api/v1/jobs/{job_id}"
+    return lab.store.jobs.get(job_id)
 
 
-@router.post("/validate")
-def validate(job: Annotated[Estimate, Depends(_estimate)]) -> Estimate:
-    """Check a job, and say what it would cost."""
-    return job
+@router.post("/validate", responses=documented(413), openapi_extra=JOB_BODY)
+def validate_job(lab: TheLab, spec: JobBody) -> Estimate:
+    """Check a job, and say what it would cost. Nothing is queued."""
+    return intake.estimate(spec, lab)
 
 
 @router.get("")
 def list_jobs(
-    lab: TheLab, after: Annotated[int | None, Query(ge=1, lt=2**31)] = None, limit: Limit = 50
+    lab: TheLab,
+    after: After = None,
+    limit: Limit = 50,
+    state: Annotated[list[JobState] | None, Query(description="May be repeated.")] = None,
+    kind: Annotated[Text, Query()] = "",
+    search: Annotated[Text, Query(description="Any part of the name.")] = "",
 ) -> Page[JobSummary]:
-    """Newest first."""
-    return lab.store.jobs.page(after, limit)
+    """Newest first. Queued jobs run by descending priority, then oldest first."""
+    return lab.store.jobs.page(after, limit, states=state or (), kind=kind, search=search)
 
 
-@router.get("/{job_id}")
-def read_job(lab: TheLab, job_id: JobId) -> Job:
+@_one.get("")
+def read_job(lab: TheLab, job_id: Id) -> Job:
     return lab.store.jobs.get(job_id)
 
 
-@router.get("/{job_id}/setup")
-def read_setup(lab: TheLab, job_id: JobId) -> dict[str, Any]:
+@_one.get("/summary")
+def read_summary(lab: TheLab, job_id: Id) -> JobSummary:
+    """The job without its spec and result, which can be large."""
+    return lab.store.jobs.summary(job_id)
+
+
+@_one.get("/setup")
+def read_setup(lab: TheLab, job_id: Id) -> dict[str, Any]:
     """The device and the station's snapshot, as they were when the job started."""
     return lab.store.jobs.setup(job_id)
 
 
-@router.get("/{job_id}/epochs")
+@_one.get("/epochs")
 def list_epochs(
     lab: TheLab,
-    job_id: JobId,
-    after: Annotated[int, Query(ge=0, lt=2**53)] = 0,
+    job_id: Id,
+    after: After = None,
     limit: Limit = 100,
+    detail: Annotated[bool, Query(description="False leaves out angles and states.")] = True,
+    run: _Index = None,
+    epoch: _Index = None,
 ) -> Page[Epoch]:
+    """In the order stored. A page of large epochs has fewer than `limit`."""
     lab.store.jobs.summary(job_id)
-    return lab.store.epochs.page(job_id, after, limit)
+    return lab.store.epochs.page(job_id, after or 0, limit, detail=detail, run=run, epoch=epoch)
+
+
+@_one.get("/parts")
+def list_parts(lab: TheLab, job_id: Id, after: After = None, limit: Limit = 100) -> Page[Part]:
+    """The finished pieces of the result, which can be read while the job runs."""
+    lab.store.jobs.summary(job_id)
+    return lab.store.jobs.part_page(job_id, -1 if after is None else after, limit)
+
+
+@_one.get("/log")
+def read_log(lab: TheLab, job_id: Id, after: After = None, limit: Limit = 100) -> Page[LogEntry]:
+    """Starts, pauses, crashes and instrument faults, oldest first."""
+    lab.store.jobs.summary(job_id)
+    return lab.store.log.page(job_id, after or 0, limit)
+
+
+@_one.get(
+    "/export",
+    response_class=Response,
+    responses={200: {"description": "A file.", "content": {"*/*": {}}}} | documented(409),
+)
+def export_job(
+    lab: TheLab,
+    job_id: Id,
+    form: Annotated[str, Query(alias="format", json_schema_extra={"enum": [*exports.FORMATS]})],
+) -> Response:
+    """The job as a file that other tools open."""
+    with _exporting:
+        file = exports.export(lab.store, job_id, form)
+    headers = {"Content-Disposition": f'attachment; filename="{file.filename}"'}
+    return Response(file.data, media_type=file.media_type, headers=headers)
+
+
+@_one.post("/pause", responses=documented(409))
+def pause_job(caller: Operator, lab: TheLab, job_id: Id) -> Job:
+    """A running job pauses after its present epoch. Until then, its `request` says so."""
+    return _control(lab, job_id, Action.PAUSE, caller.name)
+
+
+@_one.post("/resume", responses=documented(409))
+def resume_job(caller: Operator, lab: TheLab, job_id: Id) -> Job:
+    """Queue a paused or a failed job, to go on from its last epoch."""
+    return _control(lab, job_id, Action.RESUME, caller.name)
+
+
+@_one.post("/cancel", responses=documented(409))
+def cancel_job(caller: Operator, lab: TheLab, job_id: Id) -> Job:
+    """A running job ends after its present epoch. Its epochs are kept."""
+    return _control(lab, job_id, Action.CANCEL, caller.name)
+
+
+def _control(lab: Lab, job_id: int, action: Action, by: str | None) -> Job:
+    lab.store.control.apply(job_id, action, by)
+    return lab.store.jobs.get(job_id)
+
+
+router.include_router(_one)

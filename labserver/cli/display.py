@@ -1,55 +1,104 @@
-"""Jobs in the terminal. Users' text is never read as markup."""
+"""Jobs in the terminal."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import json
+import time
+from collections.abc import Sequence
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-from rich.table import Table
+from pydantic_core import to_jsonable_python
 
-from labserver.specs.jobs import Job, JobSummary
-from labserver.specs.train import TrainResult
+from labserver.cli import results, terminal
+from labserver.cli.options import Service
+from labserver.client.progress import ProgressBar
+from labserver.errors import JobError
+from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, LogEntry
+from labserver.specs.service import RackState, RackStatus
 
-_MOST_ROWS = 10
+_POLL_S = 0.1
+_LOG_LINES = 20
 
 
-@contextmanager
-def progress_bar() -> Iterator[Callable[[JobSummary], None]]:
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TextColumn("{task.fields[status]}", markup=False),
-        TimeRemainingColumn(),
+def json_of(document: object) -> str:
+    """In ASCII, which every console and pipe leaves as it is."""
+    return json.dumps(to_jsonable_python(document), separators=(",", ":"))
+
+
+def headline(job: JobSummary) -> str:
+    return f"Job {job.id}, {job.name}: {_state(job)}{' (simulated)' * job.simulated}"
+
+
+def cost(estimate: Estimate) -> str:
+    where = "on the rack" if estimate.needs_rack else "with no need of the rack"
+    return (
+        f"{estimate.steps:,} steps {where}{' (simulated)' * estimate.simulated}: "
+        f"{estimate.shots:,} shots, {terminal.duration(estimate.chip_seconds)} of chip time"
     )
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task("", status="")
-
-        def show(job: JobSummary) -> None:
-            shows_value = job.state == "running" and job.value is not None
-            status = f"{job.value:.4f}" if shows_value else str(job.state)
-            progress.update(
-                task, description=job.name, total=job.steps, completed=job.steps_done, status=status
-            )
-
-        yield show
 
 
-def summarise(job: Job) -> None:
-    console = Console(markup=False, highlight=False, emoji=False)
-    console.print(f"Job {job.id}, {job.name}: {job.state}{' (simulated)' * job.simulated}")
-    if job.result is None:
-        return
-    if job.kind == "train":
-        _summarise_training(TrainResult.model_validate(job.result), console)
+def list_jobs(jobs: Sequence[JobSummary], rack: RackStatus) -> None:
+    rows = [
+        (
+            *(job.id, job.name, job.kind, _state(job), f"{job.steps_done}/{job.steps}", job.value),
+            *("simulated" if job.simulated else "measured", job.created_at, job.submitted_by),
+        )
+        for job in jobs
+    ]
+    if rows:
+        terminal.table(
+            ("id", "name", "kind", "state", "steps", "value", "data", "submitted", "by"), rows
+        )
     else:
-        console.print({key: value for key, value in job.result.items() if key != "setting_counts"})
+        print("No jobs")
+    why = f": {rack.reason}" if rack.state is RackState.HELD else ""
+    print(f"The {'simulated ' * bool(rack.simulated)}rack is {rack.state}{why}")
 
 
-def _summarise_training(result: TrainResult, console: Console) -> None:
-    table = Table("run", "first", "final", "shots", box=None)
-    for index, run in enumerate(result.runs[:_MOST_ROWS]):
-        first = f"{run.curve[0]:.4f}" if run.curve else ""
-        table.add_row(str(index), first, f"{run.final:.4f}", f"{run.shots:,}")
-    console.print(table)
-    console.print(f"Best: {result.runs[result.best_run].final:.4f}, in run {result.best_run}")
+def describe(job: Job, log: Sequence[LogEntry]) -> None:
+    print(headline(job))
+    facts = {
+        "kind": job.kind,
+        "steps": f"{job.steps_done:,} of {job.steps:,}",
+        "value": job.value,
+        "error": job.error,
+        "priority": job.priority,
+        "seed": job.spec.get("seed"),
+        "calibration": job.calibration_id,
+        "submitted": job.created_at,
+        "by": job.submitted_by,
+    }
+    terminal.table(("", ""), [fact for fact in facts.items() if fact[1] is not None])
+    if job.result is not None:
+        print()
+        results.summarise(job.kind, job.result)
+    if log:
+        print()
+        earlier = [("", f"({len(log) - _LOG_LINES} earlier)")] * (len(log) > _LOG_LINES)
+        terminal.table(
+            ("", ""), [*earlier, *((e.created_at, e.message) for e in log[-_LOG_LINES:])]
+        )
+
+
+def follow(service: Service, job_id: int) -> None:
+    """Show progress until the job ends, and say why whenever it is kept waiting."""
+    said = None
+    with ProgressBar() as bar:
+        while not (job := service.summary(job_id)).state.has_ended:
+            bar.show(job)
+            if job.state is JobState.QUEUED and job.needs_rack:
+                rack = service.instruments(snapshot=False)
+                if rack.state is RackState.HELD and rack.reason != said:
+                    said = rack.reason
+                    bar.say(f"Waiting for the rack: {said}")
+            time.sleep(_POLL_S)
+
+
+def conclude(job: Job, *, as_json: bool) -> None:
+    """Print an ended job. Raises JobError unless it has succeeded."""
+    print(json_of(job) if as_json else headline(job))
+    if job.result is not None and not as_json:
+        results.summarise(job.kind, job.result)
+    if job.state is not JobState.SUCCEEDED:
+        raise JobError.about(job.id, job.state, job.error)
+
+
+def _state(job: JobSummary) -> str:
+    return f"{job.state}, about to {job.request}" if job.request else job.state

@@ -87,6 +87,7 @@ class RackKeeper:
                 with suppress(*OUTAGES):
                     self.report(RackState.OFFLINE)
         finally:
+            self._reported = None
             self._lock.release()
 
     def _try_out(self, rack: Rack) -> None:

@@ -4,8 +4,7 @@ import logging
 import threading
 from contextlib import suppress
 
-from drivers.errors import InstrumentError, Interrupted, StationError
-from labserver.errors import LabError
+from drivers.errors import InstrumentError, Interrupted
 from labserver.jobs.execution import STOPPING, Execution
 from labserver.jobs.intake import runner_of_kind
 from labserver.jobs.keeper import RackKeeper
@@ -58,6 +57,9 @@ class Worker(threading.Thread):
                     wait_s = 0
                 except OUTAGES as error:
                     wait_s = self._back_off(f"the database is unavailable: {error.orig}")
+                except Exception as error:
+                    _log.info("the %s worker stumbled", self.name, exc_info=True)
+                    wait_s = self._back_off(f"{type(error).__name__}: {error}")
                 self._stopping.wait(wait_s)
         finally:
             if self._keeper:
@@ -66,18 +68,15 @@ class Worker(threading.Thread):
     def _turn(self) -> float:
         """Do the next thing. Returns how long to wait before the one after."""
         keeper = self._keeper
-        if self._job_id is not None:
-            recover(self._lab.store)
-        if keeper and not keeper.take():
+        if not self._is_due():
             return _POLL_S
-        if keeper and self._queue.claims(rack=True):
-            # The last owner's job comes before any that was submitted after it.
-            recover(self._lab.store)
         job_id = self._next()
         if job_id is not None or self._obstacles or (keeper and not keeper.is_ready):
             try:
                 self._prepare(job_id)
-            except (LabError, StationError, InstrumentError) as error:
+            except OUTAGES:
+                raise
+            except Exception as error:
                 return self._hold(error)
             self._obstacles.clear()
         if job_id is None:
@@ -87,6 +86,22 @@ class Worker(threading.Thread):
         if job_id == self._next():
             self._execute(job_id)
         return 0
+
+    def _is_due(self) -> bool:
+        keeper, store = self._keeper, self._lab.store
+        if self._job_id is not None:
+            recover(store)
+            if self._next() is None:
+                # While its job is paused, or with another worker, the rack is for others.
+                if keeper:
+                    keeper.close()
+                return False
+        if keeper and not keeper.take():
+            return False
+        if keeper and self._queue.claims(rack=True):
+            # The last owner's job must be back in the queue before the next is chosen.
+            recover(store)
+        return True
 
     def _next(self) -> int | None:
         rack = self._needs_rack
@@ -101,7 +116,8 @@ class Worker(threading.Thread):
         if self._keeper:
             self._keeper.ready()
         if job_id is not None:
-            with suppress(ImportError):
+            # If it fails here, it fails again in the job's turn, and is reported there.
+            with suppress(Exception):
                 runner_of_kind(self._lab.store.jobs.summary(job_id).kind)
 
     def _execute(self, job_id: int) -> None:

@@ -1,8 +1,9 @@
 import json
+import subprocess
 
 from tests.support.chip import edit_yaml
-from tests.support.jobs import example
-from tests.support.server import labserver
+from tests.support.jobs import example, run, small_training, wait_for
+from tests.support.server import LABSERVER, environment, labserver
 
 
 def job_file(folder, document):
@@ -39,4 +40,23 @@ def test_bad_input_exits_2_before_any_instrument_is_touched(lab, tmp_path):
 def test_a_missing_file_exits_2(tmp_path):
     done = labserver("run", tmp_path / "nothing.yaml", lab=tmp_path / "lab")
     assert done.returncode == 2
-    assert "nothing.yaml: No such file" in done.stderr
+    assert "nothing.yaml: cannot read it: No such file" in done.stderr
+
+
+def test_a_plot_that_cannot_be_saved_is_refused_before_the_run(tmp_path):
+    file = job_file(tmp_path, example("h2"))
+    done = labserver("run", file, "--plot", tmp_path / "no" / "h2.png", lab=tmp_path / "lab")
+    assert (done.returncode, (tmp_path / "lab").exists()) == (2, False)
+    assert done.stderr.startswith("labserver: --plot: ")
+
+
+def test_an_interrupted_run_is_paused_and_can_be_resumed(lab, tmp_path):
+    document = small_training(epochs=25)
+    command = [LABSERVER, "run", job_file(tmp_path, document), "--lab", lab.folder]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
+        wait_for(lambda: lab.store.jobs.epochs_stored())
+        process.terminate()
+        assert "labserver run --resume 1" in process.stderr.read()
+    assert (process.returncode, lab.store.jobs.get(1).state) == (130, "paused")
+    resumed = labserver("run", "--resume", 1, "--json", lab=lab.folder)
+    assert json.loads(resumed.stdout)["result"] == run(lab, document).result

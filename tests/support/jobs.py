@@ -1,6 +1,7 @@
 """Running jobs from tests."""
 
 import time
+from contextlib import contextmanager
 
 from labserver.jobs.intake import estimate
 from labserver.jobs.worker import Worker
@@ -11,6 +12,19 @@ from labserver.specs.jobs import parse_job
 
 def example(name, /, **changes):
     return parse_document((EXAMPLES / f"{name}.yaml").read_bytes()) | changes
+
+
+def small_training(**changes):
+    """About the cheapest that the rack can run."""
+    task = {"kind": "ground_state", "hamiltonian": "0.5 Z0 + 0.3 X0"}
+    job = {"kind": "train", "seed": 4, "network": {"layers": [["Q1"], ["Q3"]]}, "task": task}
+    shots = {} if changes.get("backend") == "ideal" else {"shots": 200}
+    return job | {"epochs": 4} | shots | changes
+
+
+def small_circuit(**changes):
+    gates = [{"gate": "rx", "qubits": ["Q1"], "angle": 1.0}]
+    return {"kind": "circuit", "seed": 4, "gates": gates, "measure": ["Q1"], "shots": 500} | changes
 
 
 def wait_for(condition, timeout_s=240):
@@ -25,15 +39,29 @@ def submit(lab, document):
     return lab.store.jobs.add(estimate(parse_job(document), lab))
 
 
-def finish(lab, job_id):
-    """Run a queued job to its end, whatever that is."""
-    worker = Worker(lab, rack=lab.store.jobs.summary(job_id).needs_rack, job_id=job_id)
+@contextmanager
+def working(lab, *, rack, job_id=None):
+    worker = Worker(lab, rack=rack, job_id=job_id)
     worker.start()
     try:
-        wait_for(lambda: lab.store.jobs.summary(job_id).state.has_ended)
+        yield worker
     finally:
         worker.stop()
+
+
+def ended(lab, job_id):
+    wait_for(lambda: lab.store.jobs.summary(job_id).state.has_ended)
     return lab.store.jobs.get(job_id)
+
+
+def story(lab, job_id):
+    return [entry.message for entry in lab.store.log.page(job_id, 0, 1000).items]
+
+
+def finish(lab, job_id):
+    """Run a queued job to its end, whatever that is."""
+    with working(lab, rack=lab.store.jobs.summary(job_id).needs_rack, job_id=job_id):
+        return ended(lab, job_id)
 
 
 def run(lab, document):

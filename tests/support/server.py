@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import httpx
+import psutil
 
 from tests.support.jobs import wait_for
 
@@ -31,22 +32,47 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def kill_all(processes):
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 class Server:
-    def __init__(self, folder, database_url=None):
+    def __init__(self, folder, database_url=None, options=()):
         self.folder, self.port = Path(folder), free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.folder.with_name(f"server-{self.port}.log")
         self._environment = environment(lab=folder, database_url=database_url)
+        self._command = [LABSERVER, "serve", "--port", str(self.port), *options]
 
     def start(self):
         with self.log.open("a") as log:
-            command = [LABSERVER, "serve", "--port", str(self.port)]
-            self.process = subprocess.Popen(command, env=self._environment, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                self._command, env=self._environment, stdout=log, stderr=log
+            )
         wait_for(self._answers)
         return self
 
+    def workers(self):
+        """Oldest first. The rack's is started first."""
+        children = psutil.Process(self.process.pid).children()
+        found = [c for c in children if not is_gone(c) and "spawn_main" in " ".join(c.cmdline())]
+        return sorted(found, key=psutil.Process.create_time)
+
     def kill(self):
-        self.process.kill()
+        """The server and all its workers at once, as a power cut would."""
+        if self.process.poll() is None:
+            children = psutil.Process(self.process.pid).children(recursive=True)
+            kill_all([*children, self.process])
+            wait_for(lambda: all(map(is_gone, children)))
         self.process.wait()
 
     def _answers(self):

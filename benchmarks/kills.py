@@ -1,0 +1,100 @@
+"""Kill the service at random moments, and compare the job with an undisturbed run of it.
+
+python -m benchmarks.kills                        on SQLite
+.ci/with-postgres python -m benchmarks.kills      on PostgreSQL too
+"""
+
+import argparse
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from labserver.lab import Lab
+from tests.support.databases import POSTGRES_URL, new_postgres_database
+from tests.support.jobs import ended, example, run, submit, wait_for
+from tests.support.server import Server, kill_all
+
+VICTIMS = ("everything", "the worker", "the server")
+ADAM = {"kind": "adam", "learning_rate": 0.1}
+"""It has a memory, which must survive too."""
+
+
+def record(lab: Lab, job_id: int) -> dict[str, Any]:
+    """All that a job has stored, but for the clock."""
+    epochs, after = [], 0
+    while after is not None:
+        page = lab.store.epochs.page(job_id, after, 1000)
+        epochs += [epoch.model_dump(exclude={"created_at", "timings_s"}) for epoch in page.items]
+        after = page.next
+    job = lab.store.jobs.get(job_id)
+    return {"state": job.state, "result": job.result, "epochs": epochs}
+
+
+def undisturbed(folder: Path, job: dict[str, Any]) -> dict[str, Any]:
+    with Lab(folder) as lab:
+        return record(lab, run(lab, job).id)
+
+
+def disturbed(
+    lab: Lab, job: dict[str, Any], victims: list[str], rng: random.Random, spread_s: float
+) -> dict[str, Any]:
+    """Most kills come up to `spread_s` after an epoch; the rest while the service is recovering."""
+    job_id = submit(lab, job)
+
+    def epochs() -> int:
+        return lab.store.jobs.summary(job_id).epochs
+
+    with Server(lab.folder, lab.database_url) as server:
+        for victim in victims:
+            if rng.random() < 0.75:
+                stored = epochs()
+                wait_for(lambda stored=stored: epochs() > stored)
+                time.sleep(rng.uniform(0, spread_s))
+            else:
+                time.sleep(rng.uniform(0, 2))
+            workers = wait_for(server.workers)
+            if lab.store.jobs.summary(job_id).state.has_ended:
+                raise RuntimeError("the job ended before the last kill; give it more epochs")
+            if victim == "the worker":
+                kill_all(workers)
+                continue
+            if victim == "the server":
+                server.process.kill()
+                server.process.wait()
+            server.kill()
+            server.start()
+        ended(lab, job_id)
+    return record(lab, job_id)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kills", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    rng = random.Random(arguments.seed)
+    job = example("h2", optimizer=ADAM, restarts=2, epochs=3 * arguments.kills, shots=1000)
+
+    def trial(name: str, folder: Path, url: str | None) -> bool:
+        victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
+        with Lab(folder, url) as lab:
+            found = disturbed(lab, job, victims, rng, spread_s=0.4)
+        verdict = "identical" if found == expected else "DIFFERENT"
+        print(f"{name}: killed {dict(Counter(victims))}; {len(found['epochs'])} epochs, {verdict}")
+        return found == expected
+
+    with tempfile.TemporaryDirectory() as scratch:
+        expected = undisturbed(Path(scratch, "undisturbed"), job)
+        same = trial("SQLite", Path(scratch, "sqlite"), None)
+        if POSTGRES_URL:
+            with new_postgres_database() as url:
+                same &= trial("PostgreSQL", Path(scratch, "postgresql"), url)
+    sys.exit(0 if same else 1)
+
+
+if __name__ == "__main__":
+    main()

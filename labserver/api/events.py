@@ -1,0 +1,70 @@
+"""A job as a stream of server-sent events. They are read from the database, so none is lost."""
+
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from typing import Annotated
+
+import anyio
+from fastapi import APIRouter, Header, Query
+from fastapi.concurrency import run_in_threadpool
+from sse_starlette import EventSourceResponse, ServerSentEvent
+
+from labserver.api.errors import documented
+from labserver.api.parameters import LARGEST_ID, Id, TheLab
+from labserver.specs.jobs import Epoch, JobSummary, Page
+from labserver.store import Store
+from labserver.store.database import OUTAGES
+
+router = APIRouter(tags=["jobs"], responses=documented(404, 422))
+_POLL_S = 0.2
+_RETRY_MS = 1000
+_EPOCHS_AT_ONCE = 200
+
+
+@router.get(
+    "/jobs/{job_id}/events",
+    response_class=EventSourceResponse,
+    responses={200: {"description": "Events.", "content": {"text/event-stream": {}}}},
+)
+def stream_events(
+    lab: TheLab,
+    job_id: Id,
+    after: Annotated[int, Query(ge=0, le=LARGEST_ID, description="An epoch's cursor.")] = 0,
+    last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None,
+    detail: Annotated[bool, Query(description="False leaves out angles and states.")] = True,
+) -> EventSourceResponse:
+    """An `epoch` event for each epoch, with its cursor as the id; a `job` event for each change.
+
+    The stream closes after the `job` event of a job that has ended. Last-Event-ID overrides
+    `after`.
+    """
+    lab.store.jobs.summary(job_id)
+    cursor = after if last_event_id is None else last_event_id
+    return EventSourceResponse(_events(lab.store, job_id, cursor, detail))
+
+
+async def _events(
+    store: Store, job_id: int, cursor: int, detail: bool
+) -> AsyncIterator[ServerSentEvent]:
+    def read() -> tuple[JobSummary, Page[Epoch]]:
+        # The job first: if it has ended, the epochs read after it are all that there will be.
+        job = store.jobs.summary(job_id)
+        if job.epochs <= cursor:
+            return job, Page(items=[], next=None)
+        return job, store.epochs.page(job_id, cursor, _EPOCHS_AT_ONCE, detail=detail)
+
+    sent = None
+    # If the database goes away, the stream closes, and the reader comes back for the rest.
+    with suppress(*OUTAGES):
+        while sent is None or not sent.state.has_ended:
+            job, page = await run_in_threadpool(read)
+            for epoch in page.items:
+                cursor = epoch.cursor
+                yield ServerSentEvent(epoch.model_dump_json(), event="epoch", id=str(cursor))
+            if page.next is not None:
+                continue
+            if job != sent:
+                sent = job
+                yield ServerSentEvent(job.model_dump_json(), event="job", retry=_RETRY_MS)
+            if not job.state.has_ended:
+                await anyio.sleep(_POLL_S)

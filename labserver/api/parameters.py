@@ -1,0 +1,57 @@
+"""What routes take: the lab, ids, cursors, and a job as the body."""
+
+import json
+from typing import Annotated
+
+from fastapi import Depends, Path, Query, Request
+from starlette.requests import ClientDisconnect
+
+from labserver.errors import InputError, TooLargeError, blaming
+from labserver.lab import Lab
+from labserver.readers.documents import parse_document
+from labserver.specs import limits
+from labserver.specs.jobs import JobSpec, parse_job
+
+LARGEST_ID = 2**31 - 1
+"""Of PostgreSQL's integers."""
+
+
+async def _lab(request: Request) -> Lab:
+    lab: Lab = request.app.state.lab
+    return lab
+
+
+async def _body(request: Request) -> bytes:
+    too_large = TooLargeError(f"the body is over {limits.BODY_BYTES // 2**20} MiB")
+    if int(request.headers.get("content-length", 0)) > limits.BODY_BYTES:
+        raise too_large
+    body = bytearray()
+    try:
+        async for chunk in request.stream():
+            body += chunk
+            if len(body) > limits.BODY_BYTES:
+                raise too_large
+    except ClientDisconnect as error:
+        raise InputError("the body was cut short") from error
+    return bytes(body)
+
+
+def _spec(body: Annotated[bytes, Depends(_body)]) -> JobSpec:
+    if len(body) > limits.YAML_BYTES:
+        try:
+            json.loads(body)
+        except (ValueError, RecursionError) as error:
+            most = f"{limits.YAML_BYTES // 2**20} MiB"
+            raise TooLargeError(f"a body of over {most} must be JSON: {error}") from error
+    with blaming(""):
+        document = parse_document(body)
+    return parse_job(document)
+
+
+TheLab = Annotated[Lab, Depends(_lab)]
+JobBody = Annotated[JobSpec, Depends(_spec)]
+Id = Annotated[int, Path(ge=1, le=LARGEST_ID, examples=[1])]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
+After = Annotated[
+    int | None, Query(ge=0, le=LARGEST_ID, description="The `next` of the page before.")
+]

@@ -1,0 +1,54 @@
+"""How a command finds the server of its lab."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
+
+from labserver.errors import LabError
+
+_LOCK, _NOTICE = Path(".locks", "server.lock"), Path(".locks", "server.json")
+_LOOKING_S = 1.0
+"""A command that looks for the server holds the lock, for far less than this."""
+
+
+class Address(NamedTuple):
+    url: str
+    needs_token: bool
+
+
+@contextmanager
+def announcing(folder: Path, address: Address) -> Iterator[None]:
+    """Be the lab's one server."""
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(timeout=_LOOKING_S)
+    except Timeout:
+        other = find_server(folder)
+        raise LabError(
+            f"{folder} is served already{f', at {other.url}' if other else ''}"
+        ) from None
+    try:
+        (folder / _NOTICE).write_text(json.dumps(address._asdict()))
+        yield
+    finally:
+        lock.release()
+
+
+def find_server(folder: Path) -> Address | None:
+    folder = folder.expanduser()
+    try:
+        address = Address(**json.loads((folder / _NOTICE).read_bytes()))
+    except (OSError, ValueError):
+        return None
+    try:
+        # The notice outlives its server; the lock does not.
+        with FileLock(folder / _LOCK, timeout=_LOOKING_S / 10):
+            return None
+    except Timeout:
+        return address
+    except OSError as error:
+        raise LabError(f"cannot use the lab in {folder}: {error.strerror}") from error

@@ -1,0 +1,92 @@
+"""`labserver calibrations`: the calibration's history."""
+
+import sys
+from itertools import islice
+from typing import Annotated
+
+import typer
+
+from labserver.cli.options import LARGEST_ID, JsonOption, LabOption, UrlOption, connect
+
+app = typer.Typer(
+    name="calibrations", help="List, compare and roll back calibrations.", no_args_is_help=True
+)
+
+
+def _version(help_text: str) -> typer.models.ArgumentInfo:
+    argument: typer.models.ArgumentInfo = typer.Argument(min=1, max=LARGEST_ID, help=help_text)
+    return argument
+
+
+@app.command("list")
+def list_versions(
+    limit: Annotated[int, typer.Option(min=1, max=10**9)] = 20,
+    as_json: JsonOption = False,
+    lab: LabOption = None,
+    url: UrlOption = None,
+) -> None:
+    """List the versions, newest first."""
+    from labserver.cli import display, terminal
+
+    with connect(lab, url) as service:
+        versions = list(islice(service.calibrations(), limit))
+    if as_json:
+        print(display.json_of(versions))
+        return
+    rows = [(v.id, v.created_at, v.source, "active" * v.active) for v in versions]
+    terminal.table(("id", "made", "source", ""), rows)
+
+
+@app.command()
+def show(
+    version: Annotated[int | None, _version("Default: the active one.")] = None,
+    as_json: JsonOption = False,
+    lab: LabOption = None,
+    url: UrlOption = None,
+) -> None:
+    """Print a version, in the form of calibration.yaml."""
+    from ruamel.yaml import YAML
+
+    from labserver.cli import display
+
+    with connect(lab, url) as service:
+        found = service.calibration(version)
+    if as_json:
+        print(display.json_of(found))
+        return
+    print(f"# Calibration {found.id}, from {found.source}")
+    YAML().dump(found.calibration, sys.stdout)
+
+
+@app.command()
+def diff(
+    old: Annotated[int | None, _version("Default: the one before the active one.")] = None,
+    new: Annotated[int | None, _version("Default: the active one.")] = None,
+    as_json: JsonOption = False,
+    lab: LabOption = None,
+    url: UrlOption = None,
+) -> None:
+    """Show every value that differs between two versions."""
+    from labserver.cli import display, terminal
+
+    with connect(lab, url) as service:
+        found = service.calibration_diff(old, new)
+    if as_json:
+        print(display.json_of(found))
+    elif found.changes:
+        rows = [(change.path, str(change.old), str(change.new)) for change in found.changes]
+        terminal.table(("value", f"version {found.old}", f"version {found.new}"), rows)
+    else:
+        print(f"Versions {found.old} and {found.new} do not differ")
+
+
+@app.command()
+def rollback(
+    version: Annotated[int, _version("The version to go back to.")],
+    lab: LabOption = None,
+    url: UrlOption = None,
+) -> None:
+    """Add a copy of an earlier version as the active one. Nothing is deleted."""
+    with connect(lab, url) as service:
+        active = service.roll_back(version)
+    print(f"Calibration {active.id} is active: {active.source}")

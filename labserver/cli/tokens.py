@@ -1,0 +1,44 @@
+"""`labserver tokens`. They are managed on the lab's own machine, and never through the API."""
+
+from typing import Annotated
+
+import typer
+
+from labserver.cli.options import LabOption, open_lab
+
+app = typer.Typer(name="tokens", help="Make, list and revoke access tokens.", no_args_is_help=True)
+Name = Annotated[str, typer.Argument(help="Whose it is. It is recorded on each of their jobs.")]
+
+
+@app.command()
+def create(
+    name: Name,
+    read_only: Annotated[
+        bool, typer.Option("--read-only", help="It can look, but not submit or control.")
+    ] = False,
+    lab: LabOption = None,
+) -> None:
+    """Make a token, and print it. Only its hash is kept."""
+    from labserver.specs.service import Role
+
+    with open_lab(lab) as opened:
+        print(opened.store.tokens.create(name, Role.READ_ONLY if read_only else Role.OPERATOR))
+    typer.echo("Keep it now: it cannot be shown again. Clients read LABSERVER_TOKEN.", err=True)
+
+
+@app.command("list")
+def list_tokens(lab: LabOption = None) -> None:
+    """List the tokens, revoked ones too."""
+    from labserver.cli import terminal
+
+    with open_lab(lab) as opened:
+        rows = [(t.name, t.role, t.created_at, t.revoked_at) for t in opened.store.tokens.all()]
+    terminal.table(("name", "role", "made", "revoked"), rows)
+
+
+@app.command()
+def revoke(name: Name, lab: LabOption = None) -> None:
+    """Refuse a token from its next request on."""
+    with open_lab(lab) as opened:
+        opened.store.tokens.revoke(name)
+    print(f"Revoked {name}")

@@ -1,0 +1,175 @@
+"""The client itself. docs/client.md shows it in use."""
+
+import json
+import math
+import time
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labserver.client import arrays
+from labserver.client.link import Link
+from labserver.client.progress import ProgressBar
+from labserver.errors import ConflictError, JobError
+from labserver.readers.job_files import inline_files, load_job
+from labserver.settings import Settings
+from labserver.specs.calibrations import CalibrationDiff, CalibrationSummary, CalibrationVersion
+from labserver.specs.jobs import Epoch, Estimate, Job, JobState, JobSummary, LogEntry
+from labserver.specs.service import RackStatus
+
+JobInput: TypeAlias = Mapping[str, Any] | str | PathLike[str]
+"""A job file's path, or its contents, in which NumPy arrays may stand for lists."""
+JobRef: TypeAlias = int | JobSummary
+
+_DEFAULT_URL = "http://127.0.0.1:8000"
+_POLL_S = 0.2
+
+
+class Client:
+    """Talks to a labserver. What the server refuses is raised as in `labserver.errors`.
+
+    `url` and `token` default to LABSERVER_URL and LABSERVER_TOKEN. If the server goes away, every
+    call waits up to `patience_s` for it to come back, and then carries on.
+    """
+
+    def __init__(
+        self, url: str | None = None, token: str | None = None, *, patience_s: float = 600
+    ) -> None:
+        settings = Settings()
+        self._link = Link(url or settings.url or _DEFAULT_URL, token or settings.token, patience_s)
+
+    def submit(self, job: JobInput, *, idempotency_key: str | None = None) -> Job:
+        """Queue a job. With a key of your own, running the script again finds the same job."""
+        reply = self._link.post("/jobs", _body(job), idempotency_key or uuid.uuid4().hex)
+        return Job(**reply.json())
+
+    def validate(self, job: JobInput) -> Estimate:
+        """Check a job, and learn its shots and chip time. Nothing is queued."""
+        return Estimate(**self._link.post("/jobs/validate", _body(job)).json())
+
+    def wait(self, job: JobRef, *, timeout_s: float = math.inf, progress: bool = True) -> Job:
+        """Return the job once it has succeeded. Raises JobError, or TimeoutError."""
+        deadline = time.monotonic() + timeout_s
+        with ProgressBar(visible=progress) as bar:
+            while not (latest := self.summary(job)).state.has_ended:
+                if time.monotonic() >= deadline:
+                    raise TimeoutError(f"job {latest.id} is still {latest.state}")
+                bar.show(latest)
+                time.sleep(_POLL_S)
+        if latest.state is not JobState.SUCCEEDED:
+            raise JobError.about(latest.id, latest.state, latest.error)
+        return self.job(job)
+
+    def job(self, job: JobRef) -> Job:
+        return Job(**self._link.get(_path(job)).json())
+
+    def summary(self, job: JobRef) -> JobSummary:
+        """The job without its spec and result."""
+        return JobSummary(**self._link.get(f"{_path(job)}/summary").json())
+
+    def jobs(
+        self, *, state: str | Sequence[str] = (), kind: str = "", search: str = ""
+    ) -> Iterator[JobSummary]:
+        """Newest first. `search` is any part of the name."""
+        items = self._link.items("/jobs", state=state, kind=kind, search=search)
+        return (JobSummary(**item) for item in items)
+
+    def epochs(self, job: JobRef, *, follow: bool = False, detail: bool = True) -> Iterator[Epoch]:
+        """Each stored epoch, once; with `follow`, also those to come, until the job ends."""
+        if not follow:
+            items = self._link.items(f"{_path(job)}/epochs", detail=detail, limit=1000)
+            yield from (Epoch(**item) for item in items)
+            return
+        for event in self._link.events(f"{_path(job)}/events", detail=detail):
+            if event.event == "epoch":
+                yield Epoch(**event.json())
+            elif event.event == "job" and JobState(event.json()["state"]).has_ended:
+                return
+
+    def curves(self, job: JobRef) -> NDArray[np.float64]:
+        """The values so far, shaped (runs, epochs), with NaN for those still to come."""
+        return arrays.curves(self.epochs(job, detail=False))
+
+    def result(self, job: JobRef) -> dict[str, Any]:
+        """The job's result, with its lists of numbers and its complex arrays as NumPy arrays."""
+        found = self.job(job)
+        if found.result is None:
+            raise ConflictError(f"job {found.id} has no result: it is {found.state}")
+        return dict(arrays.with_arrays(found.result))
+
+    def log(self, job: JobRef) -> list[LogEntry]:
+        return [LogEntry(**item) for item in self._link.items(f"{_path(job)}/log", limit=1000)]
+
+    def export(self, job: JobRef, format: str, to: str | PathLike[str] = ".") -> Path:  # noqa: A002
+        """Save the job as the file `to`, or in the folder `to` under the server's name for it."""
+        reply = self._link.get(f"{_path(job)}/export", format=format)
+        name = Path(reply.headers["Content-Disposition"].split('"')[1]).name
+        path = Path(to, name) if Path(to).is_dir() else Path(to)
+        path.write_bytes(reply.content)
+        return path
+
+    def pause(self, job: JobRef) -> Job:
+        """A running job pauses after its present epoch."""
+        return Job(**self._link.post(f"{_path(job)}/pause").json())
+
+    def resume(self, job: JobRef) -> Job:
+        """Queue a paused or a failed job, to go on from its last epoch."""
+        return Job(**self._link.post(f"{_path(job)}/resume").json())
+
+    def cancel(self, job: JobRef) -> Job:
+        return Job(**self._link.post(f"{_path(job)}/cancel").json())
+
+    def device(self) -> dict[str, Any]:
+        return dict(self._link.get("/device").json())
+
+    def instruments(self, *, snapshot: bool = True) -> RackStatus:
+        return RackStatus(**self._link.get("/instruments", snapshot=snapshot).json())
+
+    def calibrations(self) -> Iterator[CalibrationSummary]:
+        """Newest first."""
+        return (CalibrationSummary(**item) for item in self._link.items("/calibrations"))
+
+    def calibration(self, calibration_id: int | None = None) -> CalibrationVersion:
+        """This version, or else the active one."""
+        which = "active" if calibration_id is None else int(calibration_id)
+        return CalibrationVersion(**self._link.get(f"/calibrations/{which}").json())
+
+    def calibration_diff(self, old: int | None = None, new: int | None = None) -> CalibrationDiff:
+        """`new` defaults to the active version, and `old` to the one before `new`."""
+        return CalibrationDiff(**self._link.get("/calibrations/diff", old=old, new=new).json())
+
+    def roll_back(self, calibration_id: int) -> CalibrationVersion:
+        """Add a copy of an earlier calibration as the active one."""
+        reply = self._link.post(f"/calibrations/{int(calibration_id)}/rollback")
+        return CalibrationVersion(**reply.json())
+
+    def close(self) -> None:
+        self._link.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Client({self._link.url!r})"
+
+
+def _path(job: JobRef) -> str:
+    return f"/jobs/{job.id if isinstance(job, JobSummary) else int(job)}"
+
+
+def _body(job: JobInput) -> bytes:
+    """Files that a mapping names are looked for in the working folder."""
+    is_mapping = isinstance(job, Mapping)
+    document = inline_files(arrays.plain(job), Path()) if is_mapping else load_job(Path(str(job)))
+    return json.dumps(document, separators=(",", ":")).encode()

@@ -1,0 +1,155 @@
+"""HTTP that outlasts a restart of the server, and raises the server's own errors."""
+
+import logging
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import httpx
+from httpx_sse import EventSource, ServerSentEvent
+from pydantic import ValidationError
+
+from labserver.errors import (
+    AccessError,
+    ConflictError,
+    InputError,
+    LabError,
+    LabserverError,
+    NotFoundError,
+    Problem,
+    QueueFullError,
+    ServerError,
+    TokenError,
+    TooLargeError,
+)
+from labserver.settings import is_loopback
+from labserver.specs.service import Refusal
+
+_log = logging.getLogger(__name__)
+_ERRORS: dict[int, type[LabserverError]] = {
+    401: TokenError,
+    403: AccessError,
+    404: NotFoundError,
+    409: ConflictError,
+    413: TooLargeError,
+    422: InputError,
+    429: QueueFullError,
+    503: LabError,
+}
+_FIRST_CONTACT_S = 3.0
+"""A server that has never answered is more likely a wrong address than a restart."""
+_RETRY_S = 0.5
+_TIMEOUT = httpx.Timeout(120, connect=10)
+
+
+class Link:
+    """Every request of the API can safely be repeated, a submission thanks to its key."""
+
+    def __init__(self, url: str, token: str | None, patience_s: float) -> None:
+        address = _parse(url)
+        if token and not (token.isascii() and token.isprintable()):
+            raise InputError("a token is made of ASCII letters and digits", "token")
+        self.url, self._patience_s = url, patience_s
+        self._has_answered = False
+        self._http = httpx.Client(
+            base_url=f"{url.rstrip('/')}/api/v1",
+            headers={"Authorization": f"Bearer {token}"} if token else None,
+            timeout=_TIMEOUT,
+            # A proxy's loopback is not ours.
+            trust_env=not is_loopback(address.host),
+        )
+
+    def get(self, path: str, **query: Any) -> httpx.Response:
+        return self._send(self._http.build_request("GET", path, params=_given(query)))
+
+    def post(self, path: str, body: bytes = b"", key: str | None = None) -> httpx.Response:
+        headers = _given({"Content-Type": "application/json", "Idempotency-Key": key})
+        return self._send(self._http.build_request("POST", path, content=body, headers=headers))
+
+    def items(self, path: str, **query: Any) -> Iterator[Any]:
+        """Of every page."""
+        while True:
+            page = self.get(path, **query).json()
+            yield from page["items"]
+            if page["next"] is None:
+                return
+            query["after"] = page["next"]
+
+    def events(self, path: str, **query: Any) -> Iterator[ServerSentEvent]:
+        """For as long as they are read. A stream that closes is taken up where it left off."""
+        headers: dict[str, str] = {}
+        while True:
+            request = self._http.build_request("GET", path, params=_given(query), headers=headers)
+            reply = self._send(request, stream=True)
+            try:
+                for event in EventSource(reply).iter_sse():
+                    if event.id:
+                        headers["Last-Event-ID"] = event.id
+                    yield event
+            except httpx.TransportError as error:
+                _log.info("the stream from %s broke: %s", self.url, error)
+            finally:
+                reply.close()
+            time.sleep(_RETRY_S)
+
+    def close(self) -> None:
+        self._http.close()
+
+    def _send(self, request: httpx.Request, *, stream: bool = False) -> httpx.Response:
+        deadline = None
+        while True:
+            try:
+                reply = self._http.send(request, stream=stream)
+                if reply.is_success:
+                    self._has_answered = True
+                    return reply
+                reply.read()
+            except httpx.TransportError as error:
+                trouble = str(error) or type(error).__name__
+                self._has_answered |= isinstance(error, httpx.ReadError | httpx.RemoteProtocolError)
+            else:
+                self._has_answered = True
+                refused = _error(reply)
+                if not _is_passing(reply, refused):
+                    raise refused
+                trouble = str(refused)
+            if deadline is None:
+                most_s = self._patience_s if self._has_answered else _FIRST_CONTACT_S
+                deadline = time.monotonic() + min(self._patience_s, most_s)
+                if self._has_answered:
+                    _log.warning("waiting for the server at %s: %s", self.url, trouble)
+            if time.monotonic() >= deadline:
+                raise ServerError(f"cannot reach a labserver at {self.url}: {trouble}")
+            time.sleep(_RETRY_S)
+
+
+def _parse(url: str) -> httpx.URL:
+    try:
+        address = httpx.URL(url)
+        if address.scheme in ("http", "https") and address.host:
+            return address
+    except httpx.InvalidURL:
+        pass
+    raise InputError(f"expected one like http://127.0.0.1:8000, got {url!r}", "url")
+
+
+def _given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _is_passing(reply: httpx.Response, error: LabserverError) -> bool:
+    """The database is away, or a proxy has lost the server."""
+    from_proxy = isinstance(error, ServerError) and reply.status_code in (502, 503, 504)
+    return from_proxy or "Retry-After" in reply.headers
+
+
+def _error(reply: httpx.Response) -> LabserverError:
+    try:
+        refusal = Refusal.model_validate_json(reply.content)
+    except ValidationError:
+        return ServerError(f"{reply.url} answered {reply.status_code} {reply.reason_phrase}")
+    kind = _ERRORS.get(reply.status_code, ServerError)
+    if issubclass(kind, InputError) and refusal.problems:
+        first, *more = (Problem(each.field, each.message) for each in refusal.problems)
+        return kind(first.message, first.field, *more)
+    return kind(refusal.detail)

@@ -1,0 +1,119 @@
+"""The same commands, with a server and without."""
+
+import json
+import sys
+from types import SimpleNamespace
+
+import pytest
+
+from labserver.cli import main, results
+from labserver.lab import Lab
+from labserver.readers.documents import parse_document
+from labserver.specs.service import Role
+from tests.support.chip import edit_yaml
+from tests.support.jobs import finish, run, small_circuit, small_training
+from tests.support.server import Server, free_port, labserver
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """In this process, which is quicker than a new one for each command."""
+    for name in ("URL", "TOKEN", "DATABASE_URL"):
+        monkeypatch.delenv(f"LABSERVER_{name}", raising=False)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["labserver", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return SimpleNamespace(status=ended.value.code, **capsys.readouterr()._asdict())
+
+    return call
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """Its database is not the one that a command would open by itself."""
+    folder = tmp_path_factory.mktemp("verbs")
+    with Server(folder / "lab", f"sqlite:///{folder / 'elsewhere.db'}") as running:
+        yield running
+
+
+@pytest.fixture
+def file(tmp_path):
+    (tmp_path / "job.json").write_text(json.dumps(small_training(epochs=2, name="[red]µ")))
+    return tmp_path / "job.json"
+
+
+def test_without_a_server_the_commands_work_on_the_lab(cli, lab, file, tmp_path, monkeypatch):
+    monkeypatch.setenv("LABSERVER_LAB", str(lab.folder))
+    assert "of chip time" in cli("submit", file, "--dry-run").out
+    submitted = cli("submit", file)
+    assert submitted.out == "Job 1, [red]µ: queued (simulated)\n"
+    assert "This lab has no server" in submitted.err
+    assert "paused" in cli("pause", 1).out
+    assert "queued" in cli("resume", 1).out
+    job = finish(lab, 1)
+    assert "[red]µ  train  succeeded  3/3" in cli("jobs", "--state", "succeeded").out
+    assert f"Best: {job.value:.6g}" in cli("show", 1).out
+    assert json.loads(cli("watch", 1, "--json").out)["result"] == job.result
+    assert cli("export", 1, "-o", tmp_path / "out.json").status == 0
+    assert json.loads((tmp_path / "out.json").read_text())["result"] == job.result
+    for arguments, cause in [
+        (("cancel", 1), "cannot be cancelled: it is succeeded"),
+        (("show", 2), "there is no job 2"),
+        (("export", 1, "-o", tmp_path / "no" / "out.json"), "cannot write"),
+        (("jobs", "--url", "localhost:8000"), "expected one like http://"),
+    ]:
+        refused = cli(*arguments)
+        assert (refused.status, refused.out, cause in refused.err) == (2, "", True)
+
+
+def test_run_hands_its_job_to_the_labs_server_and_the_verbs_find_it(cli, server, file):
+    done = labserver("run", file, "--json", lab=server.folder)
+    job = json.loads(done.stdout)
+    assert (done.returncode, job["state"]) == (0, "succeeded")
+    assert f"[rack] job {job['id']}: started" in server.log.read_text()
+    for where in (("--lab", server.folder), ("--url", server.url)):
+        assert json.loads(cli("show", job["id"], "--json", *where).out) == job
+
+
+def test_a_lab_has_one_server_and_any_but_loopback_needs_a_token(server, tmp_path):
+    second = labserver("serve", "--port", free_port(), lab=server.folder)
+    assert (second.returncode, f"served already, at {server.url}" in second.stderr) == (2, True)
+    exposed = labserver("serve", "--host", "0.0.0.0", "--port", server.port, lab=tmp_path / "lab")
+    assert (exposed.returncode, "labserver tokens create" in exposed.stderr) == (2, True)
+
+
+def test_tokens_are_made_listed_and_revoked(cli, lab, monkeypatch):
+    monkeypatch.setenv("LABSERVER_LAB", str(lab.folder))
+    secret = cli("tokens", "create", "wall", "--read-only").out.strip()
+    assert lab.store.tokens.identify(secret).role is Role.READ_ONLY
+    assert cli("tokens", "create", "wall").status == 2
+    assert cli("tokens", "revoke", "wall").status == 0
+    assert lab.store.tokens.all()[0].revoked_at is not None
+    assert "wall  read-only" in cli("tokens", "list").out
+
+
+def test_calibrations_are_listed_compared_and_rolled_back(cli, lab, calibration, monkeypatch):
+    monkeypatch.setenv("LABSERVER_LAB", str(lab.folder))
+    shown = parse_document(cli("calibrations", "show").out.encode())
+    assert type(calibration).model_validate(shown) == calibration
+    edit_yaml(lab.folder / "calibration.yaml", {"qubits.Q1.t1_us": 3.5})
+    changed = ["qubits.Q1.t1_us", str(calibration.qubits["Q1"].t1_us), "3.5"]
+    assert cli("calibrations", "diff").out.splitlines()[1].split() == changed
+    assert cli("calibrations", "rollback", 1).out == "Calibration 3 is active: roll-back of 1\n"
+    assert "roll-back of 1    active" in cli("calibrations", "list").out
+    with Lab(lab.folder) as reopened:
+        assert reopened.calibration() == (3, calibration)
+
+
+def test_a_summary_gives_an_arrays_shape_and_not_its_numbers(cli, lab, capsys):
+    job = run(lab, small_circuit(backend="ideal", tomography=True, measure=["Q1", "Q2", "Q3"]))
+    assert "rho  a complex array, 8 x 8" in cli("show", job.id, "--lab", lab.folder).out
+    values = {"t1_us": {"value": 4.2, "error": 0.13}}
+    routine = {"routine": "t1", "target": "Q1", "verdict": "passed", "values": values}
+    results.summarise(
+        "calibrate", {"routines": [routine | {"plots": [[0.5] * 999]}], "shots": 9000}
+    )
+    printed = " ".join(capsys.readouterr().out.split())
+    assert printed == "routine target verdict t1 Q1 passed t1_us 4.2 +- 0.13 shots 9,000"

@@ -1,0 +1,53 @@
+"""Real servers, really killed. benchmarks/kills.py is the long form."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from benchmarks import kills
+from labserver.lab.status import rack_status
+from tests.support.chip import edit_yaml
+from tests.support.crashing import FATAL_SHOTS
+from tests.support.jobs import ended, small_circuit, small_training, story, submit, wait_for
+from tests.support.server import Server, is_gone
+
+JOB = small_training(optimizer=kills.ADAM, epochs=12, restarts=2)
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    return kills.undisturbed(tmp_path_factory.mktemp("undisturbed"), JOB)
+
+
+def test_kills_lose_no_epoch_and_double_none(either_lab, undisturbed):
+    victims = ["everything", "the worker"]
+    assert kills.disturbed(either_lab, JOB, victims, random.Random(1), 0.05) == undisturbed
+    assert len(undisturbed["epochs"]) == 24
+    assert any("the worker" in line for line in story(either_lab, 1))
+
+
+def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(lab, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
+    driver = {"instruments.digitiser.type": "tests.support.crashing.CrashingDigitiser"}
+    edit_yaml(lab.folder / "station.yaml", driver)
+    fatal, harmless = (submit(lab, small_circuit(shots=n)) for n in (FATAL_SHOTS, 10))
+    with Server(lab.folder):
+        assert ended(lab, harmless).state == "succeeded"
+    assert lab.store.jobs.get(fatal).error == (
+        "gave up after 5 tries without progress: the worker died with exit status 70"
+    )
+
+
+@pytest.mark.parametrize("how", ["terminate", "kill"])
+def test_however_the_server_ends_its_worker_puts_the_job_back_and_closes_the_rack(lab, how):
+    job_id = submit(lab, small_training(epochs=1000))
+    with Server(lab.folder) as server:
+        wait_for(lambda: lab.store.jobs.summary(job_id).epochs)
+        workers = server.workers()
+        getattr(server.process, how)()
+        wait_for(lambda: all(map(is_gone, workers)))
+    assert story(lab, job_id)[-1] == "queued again: the worker is stopping"
+    # The worker's own last report, made once the rack is closed.
+    assert lab.store.rack.read(snapshot=False)["state"] == rack_status(lab).state == "offline"
+    assert "Traceback" not in server.log.read_text()
