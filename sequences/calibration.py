@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import permutations
+from math import acos, copysign, pi
 from typing import Annotated, Any, Self, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, PositiveFloat
 
 from sequences.device import Device, Value
+from sequences.errors import SequenceError
 from sequences.grid import Duration
 
 Path: TypeAlias = tuple[str, ...]
@@ -34,6 +38,21 @@ class Spectrum(Value):
     max_ghz: PositiveFloat
     sweet_spot_v: float
     period_v: PositiveFloat
+
+    def frequency_ghz(self, level_v: ArrayLike, anharmonicity_mhz: float) -> NDArray[np.float64]:
+        alpha = anharmonicity_mhz / 1e3
+        flux = (np.asarray(level_v) - self.sweet_spot_v) / self.period_v
+        return np.asarray((self.max_ghz + alpha) * np.sqrt(np.abs(np.cos(np.pi * flux))) - alpha)
+
+    def level_v(self, frequency_ghz: float, anharmonicity_mhz: float) -> float:
+        """The level for this frequency, on the side of the sweet spot where zero volts is."""
+        if frequency_ghz > self.max_ghz:
+            raise SequenceError(
+                f"{frequency_ghz:.3f} GHz is above the qubit's highest, {self.max_ghz:.3f} GHz"
+            )
+        alpha = anharmonicity_mhz / 1e3
+        flux = acos(((frequency_ghz + alpha) / (self.max_ghz + alpha)) ** 2) / pi
+        return self.sweet_spot_v - copysign(flux * self.period_v, self.sweet_spot_v)
 
 
 class Resonator(Value):

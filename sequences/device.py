@@ -109,6 +109,10 @@ class Device(Value):
         known = ", ".join(gate.name for gate in self.gates)
         raise SequenceError(f"no gate between {first} and {second}; the device has {known}")
 
+    def home(self, qubit: str) -> str:
+        """The first working point that holds a qubit."""
+        return next(name for name, point in self.working_points.items() if qubit in point)
+
     def coupled_pairs(self, working_point: str) -> list[tuple[str, str]]:
         return [
             pair

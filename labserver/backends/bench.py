@@ -12,7 +12,7 @@ import numpy as np
 from drivers.digitiser import IQ
 from drivers.rack import Rack
 from drivers.sequencer import MAX_STEPS
-from labserver.quantum.algebra import Integer
+from labserver.quantum.algebra import Integer, Real
 from labserver.quantum.measurement import Setting
 from labserver.quantum.tomography import Tomography
 from sequences.calibration import Calibration, Resonator
@@ -72,10 +72,13 @@ class Bench:
                 counts[index] += np.bincount(outcomes, minlength=len(counts[index]))
         return counts
 
+    def assignment(self, qubits: Sequence[str]) -> Real:
+        """[i, j] is the probability that these qubits' state i is recorded as j."""
+        return _assignment(self._error_rates(qubits))
+
     def tomography(self, qubits: Sequence[str], settings: Sequence[Setting]) -> Tomography:
         """A fit that allows for these qubits' readout errors."""
-        resonators = (self.calibration.qubits[qubit].readout for qubit in qubits)
-        return _tomography(tuple(settings), tuple((r.p1_given_0, r.p0_given_1) for r in resonators))
+        return _tomography(tuple(settings), self._error_rates(qubits))
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
@@ -87,6 +90,10 @@ class Bench:
         """Seconds spent on each stage since the last call."""
         timings_s, self._timings_s = dict(self._timings_s), defaultdict(float)
         return timings_s
+
+    def _error_rates(self, qubits: Sequence[str]) -> _ErrorRates:
+        resonators = (self.calibration.qubits[qubit].readout for qubit in qubits)
+        return tuple((r.p1_given_0, r.p0_given_1) for r in resonators)
 
     def _play(self, entries: Sequence[Entry], shots: int) -> Iterator[tuple[int, IQ]]:
         """As one sequence if it fits, and in acquisitions of bounded size."""
@@ -112,7 +119,10 @@ def is_excited(points: IQ, resonator: Resonator) -> np.typing.NDArray[np.bool_]:
     return points.real * axis.real + points.imag * axis.imag > threshold
 
 
+def _assignment(errors: _ErrorRates) -> Real:
+    return reduce(np.kron, (np.array([[1 - up, up], [down, 1 - down]]) for up, down in errors))
+
+
 @lru_cache(maxsize=32)
 def _tomography(settings: tuple[Setting, ...], errors: _ErrorRates) -> Tomography:
-    matrices = (np.array([[1 - up, up], [down, 1 - down]]) for up, down in errors)
-    return Tomography(settings, reduce(np.kron, matrices))
+    return Tomography(settings, _assignment(errors))

@@ -1,9 +1,87 @@
 """The `calibrate` job."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from labserver.specs.base import JobBase
+from pydantic import Field
+
+from labserver.specs.base import Document, JobBase, Text
+
+RoutineName = Literal[
+    "amplifier",
+    "discriminator",
+    "drive_timing",
+    "switch_timing",
+    "spectrum",
+    "step_response",
+    "frequency",
+    "pi_amplitude",
+    "assignment",
+    "t1",
+    "t2",
+    "swap_chevron",
+    "gate",
+    "gate_phases",
+    "arrival_phases",
+    "zz",
+    "benchmarking",
+    "gate_fidelity",
+]
 
 
 class CalibrateJob(JobBase):
     kind: Literal["calibrate"]
+    routines: Annotated[list[RoutineName], Field(min_length=1, max_length=100)] | None = None
+    """Left out, all of them. Those whose values they would outdate are added."""
+    qubits: Annotated[list[Text], Field(min_length=1, max_length=100)] | None = None
+    """Only these qubits, and the gates and pairs that hold one of them."""
+
+
+class Measured(Document):
+    value: float
+    error: float
+    """One standard deviation."""
+
+
+class Series(Document):
+    name: str
+    style: Literal["points", "line"]
+    x: list[float]
+    y: list[float]
+    error: list[float] | None = None
+
+
+class HeatMap(Document):
+    label: str
+    x: list[float] | list[str]
+    y: list[float] | list[str]
+    z: list[list[float]]
+    """A row for each y."""
+
+
+class Plot(Document):
+    """A routine's data and fit: curves, or a heat map."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series] = Field(default_factory=list)
+    heat_map: HeatMap | None = None
+
+
+class RoutineRecord(Document):
+    routine: str
+    target: str
+    """Such as Q1, Q1-Q3 or "Q3 at B"."""
+    verdict: Literal["passed", "failed"]
+    reason: str | None = None
+    values: dict[str, Measured]
+    plots: list[Plot]
+    shots: int
+
+
+class CalibrateResult(Document):
+    routines: list[RoutineRecord]
+    calibration_id: int | None = None
+    """The version that this job activated. None if it failed, or only ran checks."""
+    shots: int
+    chip_seconds: float

@@ -1,158 +1,160 @@
-drive_delay_ns: 120.0
-amplifier: {pump_ghz: 14.315, pump_dbm: 5.05, bias_v: 0.8757}
+# What a calibrate job measured on the default simulated chip, from calibration-first-guess.yaml.
+# When this file is edited, it becomes the active calibration.
+drive_delay_ns: 119.6
+amplifier: {pump_ghz: 14.315, pump_dbm: 5.0, bias_v: 0.88}
 qubits:
   Q1:
-    bias_v: 0.4974
-    spectrum: {max_ghz: 6.66, sweet_spot_v: -0.4016, period_v: 3.3333}
-    settling: {overshoot: 0.04, time_ns: 30.0}
-    switch_delay_ns: 22.0
-    t1_us: 4.2
-    t2_us: 2.2
+    bias_v: 0.5
+    spectrum: {max_ghz: 6.659959, sweet_spot_v: -0.404978, period_v: 3.333281}
+    settling: {overshoot: 0.03925, time_ns: 30.11}
+    switch_delay_ns: 21.6
+    t1_us: 4.26
+    t2_us: 2.13
     readout:
       frequency_ghz: 7.1
       amplitude_v: 0.1
-      ground_v: [0.016264, -0.01148]
-      excited_v: [0.023381, -0.013966]
-      p1_given_0: 0.0023
-      p0_given_1: 0.0547
+      ground_v: [0.015275, -0.010756]
+      excited_v: [0.021944, -0.013132]
+      p1_given_0: 0.00248
+      p0_given_1: 0.05588
   Q2:
-    bias_v: 0.7851
-    spectrum: {max_ghz: 6.62, sweet_spot_v: -0.42421, period_v: 3.4483}
-    settling: {overshoot: 0.03, time_ns: 24.0}
-    switch_delay_ns: 24.4
-    t1_us: 6.1
-    t2_us: 1.9
+    bias_v: 0.785
+    spectrum: {max_ghz: 6.619943, sweet_spot_v: -0.423196, period_v: 3.447071}
+    settling: {overshoot: 0.02982, time_ns: 23.25}
+    switch_delay_ns: 24.0
+    t1_us: 6.07
+    t2_us: 1.7
     readout:
       frequency_ghz: 7.16
       amplitude_v: 0.1
-      ground_v: [-0.016325, 0.007377]
-      excited_v: [-0.02578, 0.00912]
-      p1_given_0: 0.0001
-      p0_given_1: 0.0417
+      ground_v: [-0.015329, 0.006944]
+      excited_v: [-0.024204, 0.008546]
+      p1_given_0: 6e-05
+      p0_given_1: 0.04174
   Q3:
-    bias_v: 0.5514
-    spectrum: {max_ghz: 6.58, sweet_spot_v: -0.39445, period_v: 3.2258}
-    settling: {overshoot: 0.05, time_ns: 36.0}
-    switch_delay_ns: 20.8
-    t1_us: 5.1
-    t2_us: 4.8
+    bias_v: 0.555
+    spectrum: {max_ghz: 6.579984, sweet_spot_v: -0.398173, period_v: 3.226056}
+    settling: {overshoot: 0.04921, time_ns: 36.2}
+    switch_delay_ns: 20.4
+    t1_us: 5.05
+    t2_us: 5.01
     readout:
       frequency_ghz: 7.13
       amplitude_v: 0.1
-      ground_v: [-0.008497, -0.017831]
-      excited_v: [-0.010701, -0.025125]
-      p1_given_0: 0.0019
-      p0_given_1: 0.0435
+      ground_v: [-0.007981, -0.016743]
+      excited_v: [-0.010043, -0.023625]
+      p1_given_0: 0.0018
+      p0_given_1: 0.043
   Q4:
-    bias_v: 0.4083
-    spectrum: {max_ghz: 6.72, sweet_spot_v: -0.41553, period_v: 3.3333}
-    settling: {overshoot: 0.035, time_ns: 28.0}
-    switch_delay_ns: 25.6
-    t1_us: 8.2
-    t2_us: 8.4
+    bias_v: 0.41
+    spectrum: {max_ghz: 6.72006, sweet_spot_v: -0.414829, period_v: 3.333948}
+    settling: {overshoot: 0.03481, time_ns: 27.63}
+    switch_delay_ns: 25.2
+    t1_us: 8.16
+    t2_us: 8.37
     readout:
       frequency_ghz: 7.22
       amplitude_v: 0.1
-      ground_v: [0.01414, -0.002825]
-      excited_v: [0.026658, -0.000983]
+      ground_v: [0.013284, -0.002645]
+      excited_v: [0.025055, -0.000945]
       p1_given_0: 0.0
-      p0_given_1: 0.0334
+      p0_given_1: 0.03414
   Q5:
-    bias_v: 0.7301
-    spectrum: {max_ghz: 6.35, sweet_spot_v: -0.45721, period_v: 3.5714}
-    settling: {overshoot: 0.045, time_ns: 22.0}
-    switch_delay_ns: 23.2
-    t1_us: 10.0
-    t2_us: 18.2
+    bias_v: 0.73
+    spectrum: {max_ghz: 6.350113, sweet_spot_v: -0.457168, period_v: 3.5715}
+    settling: {overshoot: 0.04393, time_ns: 22.03}
+    switch_delay_ns: 22.8
+    t1_us: 10.03
+    t2_us: 18.8
     readout:
       frequency_ghz: 7.12
       amplitude_v: 0.1
-      ground_v: [-0.000571, -0.011974]
-      excited_v: [0.006713, -0.025427]
+      ground_v: [-0.000524, -0.011253]
+      excited_v: [0.006304, -0.02391]
       p1_given_0: 0.0
-      p0_given_1: 0.0258
+      p0_given_1: 0.02598
   Q6:
-    bias_v: 0.4907
-    spectrum: {max_ghz: 6.45, sweet_spot_v: -0.39106, period_v: 3.125}
-    settling: {overshoot: 0.03, time_ns: 33.0}
-    switch_delay_ns: 21.6
-    t1_us: 10.6
-    t2_us: 11.8
+    bias_v: 0.49
+    spectrum: {max_ghz: 6.450092, sweet_spot_v: -0.393279, period_v: 3.127436}
+    settling: {overshoot: 0.02976, time_ns: 32.39}
+    switch_delay_ns: 21.2
+    t1_us: 10.83
+    t2_us: 12.26
     readout:
       frequency_ghz: 7.21
       amplitude_v: 0.1
-      ground_v: [0.012386, 0.001524]
-      excited_v: [0.020837, 0.01211]
+      ground_v: [0.011626, 0.00145]
+      excited_v: [0.019569, 0.01136]
       p1_given_0: 0.0
-      p0_given_1: 0.026
+      p0_given_1: 0.02518
 working_points:
   A:
-    flux_v: {Q1: 0.000286, Q2: -0.000655, Q3: 0.004386, Q4: 0.001935, Q5: 0.303403, Q6: 0.310585}
-    frequency_ghz: {Q1: 6.413, Q2: 6.364, Q3: 6.32, Q4: 6.453}
-    pi_amplitude_v: {Q1: 0.15781, Q2: 0.16728, Q3: 0.14966, Q4: 0.16137}
-    zz_mhz: {Q1-Q2: 0.892, Q1-Q3: 0.455, Q1-Q4: 0.586, Q2-Q3: 0.949, Q2-Q4: 0.424, Q3-Q4: 0.551}
+    flux_v: {Q1: -0.001438, Q2: -0.000587, Q3: 0.002069, Q4: 0.000797, Q5: 0.303654, Q6: 0.309566}
+    frequency_ghz: {Q1: 6.413006, Q2: 6.36401, Q3: 6.320014, Q4: 6.452997}
+    pi_amplitude_v: {Q1: 0.15882, Q2: 0.16831, Q3: 0.15025, Q4: 0.16255}
+    zz_mhz: {Q1-Q2: 0.881, Q1-Q3: 0.442, Q1-Q4: 0.596, Q2-Q3: 0.94, Q2-Q4: 0.417, Q3-Q4: 0.542}
     arrival_phases_rad:
-      B: {Q3: 0.1121, Q4: -0.0766}
-      C: {Q4: -0.0782}
+      B: {Q3: 0.1852, Q4: -0.0218}
+      C: {Q4: -0.0538}
   B:
-    flux_v: {Q1: 0.420017, Q2: 0.410551, Q3: 0.000393, Q4: 0.000518, Q5: 0.002084, Q6: -4.8e-05}
-    frequency_ghz: {Q3: 6.328, Q4: 6.453, Q5: 6.08, Q6: 6.191}
-    pi_amplitude_v: {Q3: 0.14812, Q4: 0.16019, Q5: 0.16829, Q6: 0.153}
-    zz_mhz: {Q3-Q4: 1.182, Q3-Q5: -1.14, Q3-Q6: 1.133, Q4-Q5: -0.254, Q4-Q6: -0.817, Q5-Q6: 0.877}
+    flux_v: {Q1: 0.417011, Q2: 0.412205, Q3: -0.001897, Q4: -0.000625, Q5: 0.002148, Q6: 0.000396}
+    frequency_ghz: {Q3: 6.327996, Q4: 6.452991, Q5: 6.079999, Q6: 6.191013}
+    pi_amplitude_v: {Q3: 0.14831, Q4: 0.16031, Q5: 0.16838, Q6: 0.15325}
+    zz_mhz: {Q3-Q4: 1.183, Q3-Q5: -1.145, Q3-Q6: 1.143, Q4-Q5: -0.252, Q4-Q6: -0.816, Q5-Q6: 0.888}
     arrival_phases_rad:
-      A: {Q3: -0.2071, Q4: -0.032}
-      C: {Q4: -0.0445, Q5: -0.0457, Q6: -0.0401}
+      A: {Q3: -0.1792, Q4: -0.001}
+      C: {Q4: -0.0138, Q5: 0.0043, Q6: -0.0279}
   C:
-    flux_v: {Q1: 0.418775, Q2: 0.411437, Q3: 0.375462, Q4: 0.000936, Q5: 0.00234, Q6: 0.000127}
-    frequency_ghz: {Q4: 6.453, Q5: 6.08, Q6: 6.191}
-    pi_amplitude_v: {Q4: 0.16001, Q5: 0.16826, Q6: 0.15288}
-    zz_mhz: {Q4-Q5: -0.255, Q4-Q6: -0.861, Q5-Q6: 0.901}
+    flux_v: {Q1: 0.417011, Q2: 0.412205, Q3: 0.371478, Q4: -0.000202, Q5: 0.0024, Q6: 0.000577}
+    frequency_ghz: {Q4: 6.453003, Q5: 6.080006, Q6: 6.190999}
+    pi_amplitude_v: {Q4: 0.16021, Q5: 0.1686, Q6: 0.15308}
+    zz_mhz: {Q4-Q5: -0.258, Q4-Q6: -0.872, Q5-Q6: 0.915}
     arrival_phases_rad:
-      A: {Q4: -0.0447}
-      B: {Q4: -0.0579, Q5: -0.0506, Q6: -0.0509}
+      A: {Q4: 0.0123}
+      B: {Q4: -0.0111, Q5: -0.0058, Q6: 0.0138}
 gates:
   Q1-Q3:
-    height_v: 0.071943
-    duration_ns: 65.6
-    conditional_phase_rad: -3.0159
-    phases_rad: {Q1: 0.1932, Q2: 0.1531, Q3: -2.1734, Q4: -0.0037}
+    height_v: 0.072486
+    duration_ns: 66.8
+    conditional_phase_rad: 3.0941
+    phases_rad: {Q1: 0.1958, Q2: 0.1673, Q3: -1.0509, Q4: -0.0027}
   Q2-Q3:
-    height_v: 0.116308
+    height_v: 0.11603
     duration_ns: 55.6
-    conditional_phase_rad: 2.9023
-    phases_rad: {Q1: 0.2431, Q2: 0.125, Q3: -2.5633, Q4: -0.0195}
+    conditional_phase_rad: 2.9869
+    phases_rad: {Q1: 0.2243, Q2: 0.1272, Q3: -2.7184, Q4: -0.0082}
   Q1-Q4:
-    height_v: -0.147815
-    duration_ns: 75.6
-    conditional_phase_rad: 2.9508
-    phases_rad: {Q1: -0.2033, Q2: 0.0601, Q3: -0.2637, Q4: 0.9175}
+    height_v: -0.147164
+    duration_ns: 76.8
+    conditional_phase_rad: 3.06
+    phases_rad: {Q1: -0.2102, Q2: 0.0567, Q3: -0.2668, Q4: -0.0027}
   Q2-Q4:
-    height_v: -0.094157
-    duration_ns: 78.4
-    conditional_phase_rad: -3.135
-    phases_rad: {Q1: -0.197, Q2: 0.0222, Q3: -0.1829, Q4: -2.7929}
+    height_v: -0.094441
+    duration_ns: 79.2
+    conditional_phase_rad: 3.0786
+    phases_rad: {Q1: -0.1838, Q2: 0.0224, Q3: -0.1926, Q4: 2.812}
   Q3-Q6:
-    height_v: 0.048643
+    height_v: 0.048261
     duration_ns: 59.6
-    conditional_phase_rad: 2.9658
-    phases_rad: {Q3: 0.0268, Q4: -0.0399, Q5: 0.1828, Q6: 0.4482}
+    conditional_phase_rad: 3.0683
+    phases_rad: {Q3: 0.0211, Q4: -0.0443, Q5: 0.1901, Q6: 0.2573}
   Q3-Q5:
-    height_v: -0.036597
-    duration_ns: 72.4
-    conditional_phase_rad: -2.9918
-    phases_rad: {Q3: -0.0572, Q4: 0.03, Q5: 0.0517, Q6: -0.1191}
+    height_v: -0.03633
+    duration_ns: 73.2
+    conditional_phase_rad: -3.0337
+    phases_rad: {Q3: -0.051, Q4: 0.0061, Q5: -0.0325, Q6: -0.1254}
   Q4-Q6:
-    height_v: 0.04796
-    duration_ns: 61.2
-    conditional_phase_rad: 3.0345
-    phases_rad: {Q4: 0.1137, Q5: 0.0071, Q6: 0.1086}
+    height_v: 0.048246
+    duration_ns: 60.8
+    conditional_phase_rad: 3.1083
+    phases_rad: {Q4: 0.1082, Q5: 0.0009, Q6: 0.1041}
   Q4-Q5:
-    height_v: 0.118891
+    height_v: 0.118198
     duration_ns: 69.2
-    conditional_phase_rad: -2.8998
-    phases_rad: {Q4: 0.8151, Q5: 0.0323, Q6: 0.3665}
+    conditional_phase_rad: -3.1198
+    phases_rad: {Q4: 0.3086, Q5: 0.0138, Q6: 0.3747}
   Q5-Q6:
-    height_v: 0.075863
+    height_v: 0.076283
     duration_ns: 61.2
-    conditional_phase_rad: 3.1351
-    phases_rad: {Q4: -0.0556, Q5: -0.3646, Q6: 0.1322}
+    conditional_phase_rad: 3.0282
+    phases_rad: {Q4: -0.0593, Q5: -0.1663, Q6: 0.142}

@@ -1,0 +1,3 @@
+# Measure everything, and make it the active calibration if every routine passes.
+kind: calibrate
+name: Full calibration

@@ -1,0 +1,68 @@
+"""Single-qubit randomised benchmarking. It changes nothing, but a failure stops the job."""
+
+from functools import cache, reduce
+from itertools import product
+from math import pi
+
+import numpy as np
+
+from labserver.calibration.fitting import Data, Value, require
+from labserver.calibration.frequency import ramsey_axes, ramsey_frequency_ghz
+from labserver.calibration.report import Report
+from labserver.calibration.stage import Stage
+from labserver.calibration.targets import Target
+from labserver.quantum.algebra import Complex
+from labserver.quantum.gates import PAULI, rotation, rz
+from sequences.circuits import Rotation, VirtualZ
+
+_LENGTHS = np.array([1, 8, 24, 56, 100])
+_SEQUENCES = 6
+_SHOTS = 1000
+_WORST_CLIFFORD_ERROR = 0.04
+
+_QUARTERS = [turn * pi / 2 for turn in range(4)]
+_CLIFFORDS = list(
+    product([(0.0, 0.0), (pi, 0.0), *((pi / 2, axis) for axis in _QUARTERS)], _QUARTERS)
+)
+"""All 24, each as one pulse (angle, axis) and then a virtual Z."""
+
+
+def benchmarking(stage: Stage, target: Target, report: Report) -> None:
+    """Randomised benchmarking of one qubit, with its neighbours parked."""
+    qubit, alone = target.qubit, stage.only(target.qubit)
+    # Parking the neighbours moves the qubit a little.
+    frequency = ramsey_frequency_ghz(alone, qubit, ramsey_axes(report, "Ramsey, alone"), qubit)
+    path = "working_points", target.point, "frequency_ghz", qubit
+    alone = alone.adjusted({path: frequency.value})
+
+    trials = []
+    for length in np.repeat(_LENGTHS, _SEQUENCES):
+        drawn = stage.rng.integers(len(_CLIFFORDS), size=length - 1).tolist()
+        for last in _endings(drawn):
+            operations: list[Rotation | VirtualZ] = []
+            for pulse, z_rad in (_CLIFFORDS[index] for index in (*drawn, last)):
+                operations += Rotation(qubit, *pulse), VirtualZ(qubit, z_rad)
+            trials.append(alone.trial(operations, qubit))
+    # Sequences end in |0> and in |1> by turns, so their difference decays to zero.
+    probabilities, errors = (a.reshape(-1, _SEQUENCES, 2) for a in alone.excited(trials, _SHOTS))
+    contrasts = probabilities[..., 1] - probabilities[..., 0]
+    spread = np.maximum(contrasts.std(axis=1, ddof=1), np.hypot(*errors.T).mean(axis=0))
+    data = Data(contrasts.mean(axis=1), spread / np.sqrt(_SEQUENCES))
+    axes = report.axes("Randomised benchmarking", "Cliffords", "Contrast")
+    kept, _ = axes.fit(lambda m, p, a: a * p**m, _LENGTHS.astype(float), data, (0.99, 0.9))
+    error = Value((1 - kept.value) / 2, kept.error / 2)
+    report.note("error_per_clifford", error)
+    require(error.value < _WORST_CLIFFORD_ERROR, f"each Clifford errs by {error.value:.1%}")
+
+
+@cache
+def _clifford_matrices() -> Complex:
+    return np.array([rz(z_rad) @ rotation(*pulse) for pulse, z_rad in _CLIFFORDS])
+
+
+def _endings(drawn: list[int]) -> list[int]:
+    """The Clifford that undoes a sequence, and the one that undoes it and flips the qubit."""
+    matrices = _clifford_matrices()
+    done = reduce(lambda total, index: matrices[index] @ total, drawn, PAULI["I"])
+    overlaps = (np.einsum("ij,cji->c", PAULI[goal], matrices @ done) for goal in "IX")
+    return [int(np.abs(overlap).argmax()) for overlap in overlaps]

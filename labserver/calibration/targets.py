@@ -1,0 +1,75 @@
+"""What a routine is run on: one qubit, a pair, a working point, or the whole device."""
+
+from collections.abc import Collection, Iterator
+from itertools import permutations
+from typing import NamedTuple
+
+from sequences.device import Device
+
+
+class Target(NamedTuple):
+    label: str
+    qubits: tuple[str, ...]
+    point: str
+    """The working point to measure at."""
+    origin: str = ""
+    """For a change of working point: where it starts."""
+
+    @property
+    def qubit(self) -> str:
+        (only,) = self.qubits
+        return only
+
+
+def whole_device(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    """Settings that all qubits share are changed only when all are chosen."""
+    if set(chosen) >= device.qubits.keys():
+        yield Target("the device", tuple(device.qubits), next(iter(device.working_points)))
+
+
+def each_qubit(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    for qubit in device.qubits:
+        if qubit in chosen:
+            yield Target(qubit, (qubit,), device.home(qubit))
+
+
+def each_point(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    for name, point in device.working_points.items():
+        if qubits := tuple(qubit for qubit in point if qubit in chosen):
+            yield Target(f"point {name}", qubits, name)
+
+
+def each_qubit_at_each_point(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    for _, qubits, point, _ in each_point(device, chosen):
+        for qubit in qubits:
+            yield Target(f"{qubit} at {point}", (qubit,), point)
+
+
+def each_gate(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    for gate in device.gates:
+        if not set(gate.qubits).isdisjoint(chosen):
+            yield Target(gate.name, gate.qubits, gate.working_point)
+
+
+def widest_gate(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    """The pair that is furthest apart: it takes the tallest flux pulse to bring them together."""
+
+    def distance_ghz(target: Target) -> float:
+        first, second = (device.working_points[target.point][qubit] for qubit in target.qubits)
+        return abs(first - second)
+
+    yield from sorted(each_gate(device, chosen), key=distance_ghz)[-1:]
+
+
+def each_coupled_pair(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    for point in device.working_points:
+        for pair in device.coupled_pairs(point):
+            if not set(pair).isdisjoint(chosen):
+                yield Target(f"{'-'.join(pair)} at {point}", pair, point)
+
+
+def each_arrival(device: Device, chosen: Collection[str]) -> Iterator[Target]:
+    for (old, before), (new, after) in permutations(device.working_points.items(), 2):
+        for qubit in after:
+            if qubit in before and qubit in chosen:
+                yield Target(f"{qubit} from {old} to {new}", (qubit,), new, old)

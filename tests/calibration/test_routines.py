@@ -1,0 +1,158 @@
+"""Routines against the simulated chip's true values, on a chip that is off its calibration."""
+
+from typing import get_args
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from drivers.simulated.parameters import Chip
+from labserver.calibration.fitting import Data, PoorFitError, fit, line
+from labserver.calibration.procedure import ROUTINES, with_consequences
+from labserver.calibration.ramsey import Fringes, detuning_ghz
+from labserver.calibration.report import Report
+from labserver.lab import Lab, create_lab
+from labserver.specs.calibrate import CalibrateResult, RoutineName
+from tests.support.chip import edit_yaml
+from tests.support.jobs import run
+from tests.support.truth import Truth
+
+pytestmark = pytest.mark.xdist_group("calibrated")
+
+
+@pytest.fixture(scope="module")
+def calibrated(tmp_path_factory):
+    """A new cool-down, cut down to three qubits and their gates to keep this quick."""
+    folder = tmp_path_factory.mktemp("calibrated")
+    create_lab(folder, chip_seed=7)
+    with Lab(folder) as lab:
+        device = lab.device
+        kept = {"Q4": 6.453, "Q5": 6.08, "Q6": 6.191}
+        edit_yaml(
+            folder / "device.yaml",
+            {
+                "gates": [g.model_dump(mode="json") for g in device.gates if g.name == "Q4-Q5"],
+                "working_points": {"A": {"Q4": 6.453}, "C": kept},
+                "qubits": {qubit: device.qubits[qubit].model_dump() for qubit in kept},
+                "buses": [list(kept)],
+                "networks": {},
+            },
+        )
+        # The qubits that the device no longer knows are biased far below the others.
+        edit_yaml(
+            folder / "chip.yaml",
+            {f"qubits.{qubit}.max_ghz": 5.0 for qubit in ("Q1", "Q2", "Q3")},
+        )
+        edit_yaml(
+            folder / "calibration.yaml",
+            {
+                "working_points.A.frequency_ghz": {"Q4": 6.453},
+                "working_points.A.pi_amplitude_v": {"Q4": 0.16},
+                "working_points.A.arrival_phases_rad": {"C": {"Q4": 0}},
+            },
+        )
+        before = Truth(lab)
+        job = run(lab, {"kind": "calibrate", "seed": 3})
+        yield before, Truth(lab), job
+
+
+def record(job, routine, target):
+    records = CalibrateResult(**job.result).routines
+    (found,) = (each for each in records if (each.routine, each.target) == (routine, target))
+    return found
+
+
+def worst(errors):
+    return max(map(abs, errors.values()))
+
+
+def test_frequencies_amplitudes_phases_and_lifetimes_match_the_truth(calibrated):
+    before, after, _ = calibrated
+    assert worst(before.frequency_errors_khz()) > 500
+    assert worst(after.frequency_errors_khz()) < 100
+    assert worst(before.pi_amplitude_errors()) > 0.03
+    assert worst(after.pi_amplitude_errors()) < 0.01
+    assert worst(after.conditional_phase_errors_deg()) < 3
+    assert worst(after.t1_errors()) < 0.15
+
+
+def test_lines_match_the_truth(calibrated):
+    _, truth, _ = calibrated
+    chip: Chip = truth.chip
+    # The flux lines lag by the AWG's rise time.
+    lag_ns = chip.drive_delay_ns - chip.awg_rise_ns
+    assert truth.calibration.drive_delay_ns == pytest.approx(lag_ns, abs=0.6)
+    for name in truth.device.qubits:
+        tuned, true = truth.calibration.qubits[name], chip.qubits[name]
+        assert tuned.switch_delay_ns == pytest.approx(true.drive.switch_delay_ns, abs=1.2)
+        assert tuned.settling.overshoot == pytest.approx(true.flux.overshoot, rel=0.06)
+        assert tuned.settling.time_ns == pytest.approx(true.flux.settling_ns, rel=0.06)
+        assert tuned.spectrum.max_ghz == pytest.approx(true.max_ghz, abs=1e-3)
+        assert tuned.spectrum.period_v == pytest.approx(1 / true.flux.quanta_per_v, rel=0.005)
+        assert tuned.t2_us == pytest.approx(true.t2_us, rel=0.2)
+
+
+def test_predistortion_straightens_the_chevron(calibrated):
+    _, truth, job = calibrated
+    values = record(job, "swap_chevron", "Q4-Q5").values
+    assert values["coupling_mhz"].value == pytest.approx(truth.chip.couplings_mhz["Q4-Q5"], rel=0.02)
+    assert values["misfit_without_filter"].value > 2 * values["misfit_with_filter"].value
+
+
+def test_zz_matches_perturbation_theory(calibrated):
+    _, truth, _ = calibrated
+    point = truth.calibration.working_points["C"]
+    for first, second in truth.device.coupled_pairs("C"):
+        gap = 1e3 * (point.frequency_ghz[first] - point.frequency_ghz[second])
+        a, b = (truth.chip.qubits[qubit].anharmonicity_mhz for qubit in (first, second))
+        coupling = truth.chip.couplings_mhz[f"{first}-{second}"]
+        expected = 2 * coupling**2 * (1 / (a - gap) + 1 / (b + gap))
+        assert point.zz_mhz[f"{first}-{second}"] == pytest.approx(expected, abs=0.1)
+
+
+def test_checks_find_gates_near_their_coherence_limit(calibrated):
+    _, truth, job = calibrated
+    qubit = truth.chip.qubits["Q4"]
+    limit = 0.040 * (1 / qubit.t1_us + 2 / qubit.t2_us) / 6
+    error = record(job, "benchmarking", "Q4").values["error_per_clifford"].value
+    assert 0.8 * limit < error < limit + 0.0015
+    assert 0.94 < record(job, "gate_fidelity", "Q4-Q5").values["process_fidelity"].value < 1
+
+
+def test_every_routine_stores_data_values_and_a_verdict(calibrated):
+    _, truth, job = calibrated
+    result = CalibrateResult(**job.result)
+    assert list(dict.fromkeys(r.routine for r in result.routines)) == list(get_args(RoutineName))
+    for each in result.routines:
+        assert each.verdict == "passed"
+        assert each.plots
+        assert each.values
+        assert all(value.error > 0 for value in each.values.values())
+    assert result.calibration_id == truth.lab.calibration().id != job.calibration_id
+    for routine in ROUTINES:
+        spent = [each.shots for each in result.routines if each.routine == routine.name]
+        assert 0.3 < np.mean(spent) / routine.shots < 1.3, routine.name
+
+
+def test_routines_outdate_only_later_ones():
+    names = [routine.name for routine in ROUTINES]
+    for index, routine in enumerate(ROUTINES):
+        assert set(routine.outdates) <= set(names[index + 1 :])
+    pulled = [routine.name for routine in with_consequences(["amplifier"])]
+    assert pulled == ["amplifier", "discriminator", "assignment"]
+
+
+@given(st.floats(-0.024, 0.024), st.floats(-3, 3), st.integers(0, 1000))
+def test_a_ladder_of_phases_counts_whole_turns(true_ghz, start_rad, seed):
+    times_ns = np.array([0, 20, 160, 800.0])
+    noise = np.random.default_rng(seed).normal(0, 0.02, 4)
+    phasors = np.exp(1j * (start_rad - 2 * np.pi * true_ghz * times_ns + noise))
+    axes = Report().axes("", "", "")
+    found = detuning_ghz(Fringes(phasors, np.full(4, 0.02)), times_ns, axes, "")
+    assert abs(found.value - true_ghz) < 5 * found.error < 1e-4
+
+
+def test_a_fit_that_the_data_do_not_determine_is_refused():
+    with pytest.raises(PoorFitError):
+        fit(line, np.ones(4), Data(np.ones(4), np.ones(4)), (0, 0))
