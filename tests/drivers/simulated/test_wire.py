@@ -64,15 +64,18 @@ def test_a_wrong_bias_detunes_the_qubit(bench, rack):
 
 
 @pytest.mark.parametrize(
-    "dropped",
-    [{("qubits", "Q4", "settling", "overshoot"): 0}, {("gates", "Q4-Q5", "phases_rad"): {}}],
+    ("pair", "dropped"),
+    [
+        (["Q4", "Q5"], {("qubits", "Q4", "settling", "overshoot"): 0}),
+        (["Q2", "Q4"], {("gates", "Q2-Q4", "phases_rad"): {}}),
+    ],
     ids=["predistortion", "phase tracking"],
 )
-def test_a_gate_is_spoilt_without(bench, dropped):
-    ops = entangle("Q4", "Q5")
-    assert fidelity(bench, ops, ["Q4", "Q5"]) > 0.95
+def test_a_gate_is_spoilt_without(bench, pair, dropped):
+    ops = entangle(*pair)
+    assert fidelity(bench, ops, pair) > 0.95
     bench.adopt(bench.calibration.updated(dropped))
-    assert fidelity(bench, ops, ["Q4", "Q5"]) < 0.85
+    assert fidelity(bench, ops, pair) < 0.85
 
 
 def test_a_state_keeps_its_phase_through_changes_of_working_point(bench):
