@@ -34,11 +34,13 @@ def require(condition: bool | np.bool_, reason: str) -> None:
 
 def fit(curve: Curve, x: Real, data: Data, guess: Sequence[float]) -> list[Value]:
     """Weighted least squares. Where the curve misses the data, the errors grow to match."""
+    # The solver's steps are relative, so it could not move a guess that is zero but for rounding.
+    start = np.round(guess, 12)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", OptimizeWarning)
         try:
             best, covariance = curve_fit(
-                curve, x, data.y, guess, data.error, absolute_sigma=True, maxfev=5000
+                curve, x, data.y, start, data.error, absolute_sigma=True, maxfev=5000
             )
         except RuntimeError as error:
             raise PoorFitError("the fit did not converge") from error
