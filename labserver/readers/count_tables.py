@@ -125,11 +125,11 @@ def labelled_readout(text: str) -> list[list[float]] | None:
     rows = _rows(text)
     for index, header in enumerate(rows[:_MOST_TITLES]):
         columns = [cell for cell in header.cells if OUTCOME.fullmatch(cell)]
-        body = [row for row in rows[index + 1 :] if not row.is_prose]
         qubits = len(columns).bit_length() - 1
-        is_header = qubits > 0 and all(map(OUTCOME.fullmatch, header.cells[1:]))
-        if is_header and len(body) == len(columns) == 2**qubits:
-            return _readout(columns, body, qubits)
+        if qubits > 0 and all(map(OUTCOME.fullmatch, header.cells[1:])):
+            body = [row for row in rows[index + 1 :] if not row.is_prose]
+            if len(body) == len(columns) == 2**qubits:
+                return _readout(columns, body, qubits)
     return None
 
 

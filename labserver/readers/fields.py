@@ -106,20 +106,32 @@ def _values(file: DataFile) -> list[Any]:
     return [compact(item) if item.ndim else item.real.item() for item in _flat(file.array())]
 
 
-_READERS: dict[str, Callable[[DataFile], Any]] = {
-    "hamiltonian": _hamiltonian,
-    "counts": _counts,
-    "readout": _readout,
-    "parameters": _angles,
-    "initial_parameters": _angle_lists,
-    "inputs": _states,
-    "outputs": _states,
-    "kraus": _matrices,
+def _layers(file: DataFile) -> list[Any]:
+    if not isinstance(file.content, list):
+        raise ValueError("expected JSON with a list for each layer; or name a file for each layer")
+    return file.content
+
+
+_READERS: dict[str, tuple[Callable[[DataFile], Any], ...]] = {
+    "hamiltonian": (_hamiltonian,),
+    "counts": (_counts,),
+    "readout": (_readout,),
+    "parameters": (_angles,),
+    "initial_parameters": (_angle_lists, _angles),
+    "initial_unitaries": (_layers, _matrices),
+    "inputs": (_states,),
+    "outputs": (_states,),
+    "kraus": (_matrices,),
 }
+"""By field, then by depth. Anything else is one array."""
 
 
-def read_value(file: DataFile, *, swept: bool = False, item: bool = False) -> Any:
-    """The value of `file.field`; one `item` of it; or, if it is `swept`, a list of values."""
-    if swept:
+def read_value(file: DataFile, depth: int) -> Any:
+    """The value of `file.field` at depth 0, an item of it at 1, and so on.
+
+    At depth -1 it is a list of such values, for a sweep's grid.
+    """
+    if depth < 0:
         return _hamiltonians(file) if file.field == "hamiltonian" else _values(file)
-    return _array(file) if item else _READERS.get(file.field, _array)(file)
+    readers = _READERS.get(file.field, ())
+    return readers[depth](file) if depth < len(readers) else _array(file)

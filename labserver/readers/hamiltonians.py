@@ -14,7 +14,7 @@ from labserver.readers.pauli_text import PauliReader, QubitOrder, Terms, is_labe
 from labserver.readers.tables import Row, read_table
 from labserver.readers.text import plain, quoted, without_comments
 
-MAX_CHARACTERS = 2**20
+MAX_CHARACTERS = 500_000
 MAX_TERMS = 20_000
 _ROUNDING = 1e-7
 """An imaginary part this far below the largest coefficient is rounding error."""
@@ -88,11 +88,14 @@ def _without_title(text: str) -> str:
 
 def _is_title(line: str) -> bool:
     """The lines "Offset -0.5" and "PauliZ(0)" are not: dropping them would change the energy."""
-    words = line.split()
-    wordy = words[0][0].isalpha() and 2 * sum(word.strip(".,:").isalpha() for word in words) > len(
-        words
+    words = [word.strip(".,:;") for word in line.split()]
+    plain_words = [word for word in words if word[:1].isalpha() and word.isalnum()]
+    return (
+        line.lstrip()[0].isalpha()
+        and 2 * len(plain_words) > len(words)
+        and not all(word.isupper() for word in plain_words)
+        and not any(is_label(word.upper()) for word in words)
     )
-    return wordy and not any(map(is_label, words))
 
 
 def _from_columns(text: str) -> Pairs | None:
@@ -112,6 +115,8 @@ def _from_columns(text: str) -> Pairs | None:
 
 
 def _is_heading(row: Row) -> bool:
+    if row.numbers[-1] is not None:
+        return _is_title(" ".join(row.cells))
     return row.is_prose and not any(map(is_label, row.cells))
 
 

@@ -1,5 +1,6 @@
 """Job files, and the data files that they name."""
 
+import re
 from collections.abc import Callable
 from difflib import get_close_matches
 from pathlib import Path
@@ -85,14 +86,20 @@ def _contents(path: Path, options: dict[Any, Any], place: _Place) -> Any:
         close = get_close_matches(str(option)[:60], _OPTIONS, n=1)
         hint = f"did you mean {close[0]}?" if close else f"expected one of {', '.join(_OPTIONS)}"
         raise ValueError(f"unknown option {quoted(option)}; {hint}")
-    # A sweep's grid holds a list of values for each dotted field.
-    last = max((i for i, key in enumerate(place) if isinstance(key, str)), default=0)
-    in_grid, indices = place[last - 1 : last] == ("grid",), len(place) - 1 - last
-    file = DataFile(_read(path), path.suffix.lower(), str(place[last]).rpartition(".")[2], options)
-    value = read_value(file, swept=in_grid and not indices, item=indices > in_grid)
+    field, depth = _role(place)
+    file = DataFile(_read(path), path.suffix.lower(), field, options)
+    value = read_value(file, depth)
     for option in options.keys() - file.used:
         raise ValueError(f"the option {option} does not apply to this file")
     return value
+
+
+def _role(place: _Place) -> tuple[str, int]:
+    """The last field named, and how many lists deep inside it the file stands."""
+    path = _field(place)
+    stem = re.sub(r"(\[\d+\])+$", "", path)
+    # A sweep's grid holds a list of values for each field.
+    return stem.rpartition(".")[2], path[len(stem) :].count("[") - (place[0] == "grid")
 
 
 def _read(path: Path) -> bytes:

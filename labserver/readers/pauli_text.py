@@ -52,8 +52,12 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 def is_label(text: str) -> bool:
     """Whether this is a Pauli string with no coefficient, such as IZ, Z0 Z1 or [X0]."""
-    kinds = {token.kind for token in _tokens(text)}
-    return kinds <= {*_PAULIS, "times", "open", "close", "end"} and not kinds.isdisjoint(_PAULIS)
+    found = False
+    for token in _tokens(text):
+        if token.kind not in (*_PAULIS, "times", "open", "close", "end"):
+            return False
+        found = found or token.kind in _PAULIS
+    return found
 
 
 class PauliReader:

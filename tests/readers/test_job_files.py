@@ -142,6 +142,20 @@ def test_each_field_takes_its_own_shape(read):
     }
 
 
+def test_files_inside_lists_and_grids(read):
+    pair = [[[1, 0], [0, 1]], [[0, 1], [1, 0]]]
+    read("kraus", saved(np.save, pair))
+    file = {"file": "data.txt"}
+    job = {
+        "initial_unitaries": [file, file],
+        "grid": {"task.target.unitary": file, "task.kraus": [file]},
+    }
+    assert inline_files(job, read.folder) == {
+        "initial_unitaries": [pair, pair],
+        "grid": {"task.target.unitary": pair, "task.kraus": [pair]},
+    }
+
+
 def test_angle_lists_between_prose(read):
     assert read("parameters", ANGLES, block=1) == [0.5, -1.5, 2.5]
     assert read("initial_parameters", ANGLES, block=2) == [[1, 2, 3], [4.5, 5.5, -6.5]]
