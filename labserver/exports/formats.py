@@ -2,14 +2,33 @@
 
 import re
 import unicodedata
+from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
-from labserver.errors import ConflictError, InputError
+from labserver.errors import InputError
 
 if TYPE_CHECKING:
     from labserver.store import Store
 
-FORMATS = ("csv", "json", "netcdf", "qcodes", "qasm", "png", "pdf", "job")
+
+class _Format(NamedTuple):
+    suffix: str
+    media_type: str
+    module: str
+    """Has `write_<format>`, and is imported on first use: some are slow to load."""
+
+
+_FORMATS = {
+    "csv": _Format("csv", "text/csv; charset=utf-8", "spreadsheet"),
+    "json": _Format("json", "application/json", "documents"),
+    "netcdf": _Format("nc", "application/x-netcdf", "netcdf"),
+    "qcodes": _Format("db", "application/vnd.sqlite3", "qcodes_database"),
+    "qasm": _Format("qasm", "text/plain; charset=utf-8", "qasm"),
+    "png": _Format("png", "image/png", "figures"),
+    "pdf": _Format("pdf", "application/pdf", "figures"),
+    "job": _Format("yaml", "application/yaml", "documents"),
+}
+FORMATS = tuple(_FORMATS)
 
 
 class Export(NamedTuple):
@@ -21,13 +40,14 @@ class Export(NamedTuple):
 
 def export(store: "Store", job_id: int, format: str) -> Export:  # noqa: A002
     """Raises NotFoundError, InputError for an unknown format, ConflictError for an unsuited one."""
-    if format not in FORMATS:
+    from labserver.exports.record import Record
+
+    if format not in _FORMATS:
         raise InputError(f"expected one of {', '.join(FORMATS)}, got {format!a:.60}", "format")
+    suffix, media_type, module = _FORMATS[format]
     job = store.jobs.get(job_id)
-    if format != "json":
-        raise ConflictError(f"job {job_id} cannot be written as {format}")
-    data = job.model_dump_json().encode()
-    return Export(f"{_stem(job_id, job.name)}.json", "application/json", data)
+    write = getattr(import_module(f"labserver.exports.{module}"), f"write_{format}")
+    return Export(f"{_stem(job_id, job.name)}.{suffix}", media_type, write(Record(store, job)))
 
 
 def _stem(job_id: int, name: str) -> str:

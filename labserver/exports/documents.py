@@ -1,0 +1,44 @@
+"""All that is stored about a job, as JSON; and a job file that runs it again."""
+
+import io
+import json
+
+from ruamel.yaml import YAML
+
+from labserver.errors import ConflictError
+from labserver.exports.record import Record
+from labserver.readers.documents import parse_text
+
+MAX_JSON_BYTES = 512 * 2**20
+_READABLE_CHARACTERS = 100_000
+
+
+def write_json(record: Record) -> bytes:
+    """The job document, with `device`, `station` and `epochs` added."""
+    document = record.job.model_dump(mode="json") | record.setup()
+    # Epochs are written one by one: as Python objects they would take several times the memory.
+    output = io.BytesIO()
+    output.write(json.dumps(document).removesuffix("}").encode() + b', "epochs": [')
+    for index, epoch in enumerate(record.epochs()):
+        output.write(b"," * (index > 0) + b"\n" + epoch.model_dump_json(exclude_none=True).encode())
+        if output.tell() > MAX_JSON_BYTES:
+            raise ConflictError(
+                f"job {record.job.id} holds over {MAX_JSON_BYTES // 2**20} MiB; "
+                "read its epochs page by page, through the API or the Python client"
+            )
+    output.write(b"]}\n")
+    return output.getvalue()
+
+
+def write_job(record: Record) -> bytes:
+    """YAML, for people to edit; or JSON, which is YAML too, where that is safer or faster."""
+    job = record.job
+    text = json.dumps(job.spec)
+    if len(text) <= _READABLE_CHARACTERS:
+        yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
+        yaml.width, yaml.representer.sort_base_mapping_type_on_output = 100, False
+        stream.write(f"# Job {job.id}, with the defaults of labserver {job.software_version}.\n")
+        yaml.dump({"kind": job.kind} | job.spec, stream)
+        if parse_text(stream.getvalue()) == job.spec:
+            text = stream.getvalue()
+    return text.encode()

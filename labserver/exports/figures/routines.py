@@ -1,0 +1,49 @@
+"""The data and the fits of a calibration."""
+
+from math import ceil
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from labserver.errors import ConflictError
+from labserver.exports.figures.style import heat_map, literal, panels
+from labserver.exports.record import result_of
+from labserver.specs.calibrate import CalibrateResult, Plot
+from labserver.specs.jobs import Job
+
+_COLUMNS, _ROWS = 3, 4
+
+
+def routines(job: Job) -> list[Figure]:
+    """Pages of plots, with those of failed routines first."""
+    done = CalibrateResult.model_validate(result_of(job)).routines
+    done = sorted(done, key=lambda routine: routine.verdict == "passed")
+    plots = [(routine, plot) for routine in done for plot in routine.plots]
+    if not plots:
+        raise ConflictError(f"the routines of job {job.id} made no plots")
+    pages = []
+    for first in range(0, len(plots), _COLUMNS * _ROWS):
+        shown = plots[first : first + _COLUMNS * _ROWS]
+        columns, rows = min(len(shown), _COLUMNS), ceil(len(shown) / _COLUMNS)
+        names = [str(index) if index < len(shown) else "." for index in range(rows * columns)]
+        layout = [names[row * columns : (row + 1) * columns] for row in range(rows)]
+        figure, axes = panels(layout, 1 + 4 * columns, 0.6 + 3 * rows)
+        for index, (routine, plot) in enumerate(shown):
+            _draw(axes[str(index)], plot)
+            title = f"{routine.routine}, {routine.target}: {routine.verdict}\n{plot.title}"
+            axes[str(index)].set_title(literal(title), fontsize="medium")
+        if len(shown) < len(plots):
+            figure.supxlabel(f"Plots {first + 1} to {first + len(shown)} of {len(plots)}")
+        pages.append(figure)
+    return pages
+
+
+def _draw(axes: Axes, plot: Plot) -> None:
+    if plot.heat_map:
+        heat_map(axes, plot.heat_map.x, plot.heat_map.y, plot.heat_map.z, plot.heat_map.label)
+    for series in plot.series:
+        style = "." if series.style == "points" else "-"
+        axes.errorbar(series.x, series.y, series.error, fmt=style, label=literal(series.name))
+    if len(plot.series) > 1:
+        axes.legend(frameon=False, fontsize="x-small")
+    axes.set(xlabel=literal(plot.x_label), ylabel=literal(plot.y_label))

@@ -1,0 +1,74 @@
+"""A job's tables as the runs of a QCoDeS database, which plottr opens."""
+
+import json
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from qcodes.dataset import InterDependencies_, connect, new_data_set
+from qcodes.dataset.experiment_container import Experiment
+from qcodes.parameters import ParamSpecBase
+
+from labserver.exports.record import Record, source_of
+from labserver.exports.tables import LIST_AXES, Table, tables
+
+
+def write_qcodes(record: Record) -> bytes:
+    """On a connection of its own, so that the process's default database is left alone."""
+    runs = [run for table in tables(record) for run in _without_lists(table)]
+    job, setup = record.job, record.setup()
+    snapshot = {"station": setup["station"]} if setup["station"] else {}
+    metadata = {
+        f"labserver_{name.removeprefix('labserver_')}": v for name, v in record.facts.items()
+    }
+    metadata["labserver_spec"] = json.dumps(job.spec)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "job.db")
+        with closing(connect(path)) as connection:
+            connection.execute("PRAGMA synchronous = OFF")
+            experiment = Experiment(
+                conn=connection, name=f"job {job.id}: {job.name}", sample_name=source_of(record.job)
+            )
+            for table in runs:
+                dataset = new_data_set(table.name, experiment.exp_id, conn=connection)
+                dataset.prepare(snapshot=snapshot, interdeps=_dependencies(table))
+                dataset.add_results(list(_rows(table)))
+                for name, value in metadata.items():
+                    dataset.add_metadata(name, value)
+                dataset.mark_completed()
+        return path.read_bytes()
+
+
+def _rows(table: Table) -> Iterator[dict[str, Any]]:
+    for cells in zip(*table.columns.values(), strict=True):
+        yield dict(zip(table.columns, cells, strict=True))
+
+
+def _without_lists(table: Table) -> Iterator[Table]:
+    """Each column of lists becomes a table of its own, with one more axis."""
+    scalars = {name: cells for name, cells in table.columns.items() if name not in LIST_AXES}
+    yield Table(table.name, table.axes, scalars, table.labels)
+    for name in (name for name in table.columns if name in LIST_AXES):
+        axes = (*table.axes, LIST_AXES[name])
+        rows = [
+            (*(row[axis] for axis in table.axes), index, value)
+            for row in _rows(table)
+            for index, value in enumerate(row[name] or ())
+        ]
+        columns = map(list, zip(*rows, strict=True))
+        yield Table(name, axes, dict(zip((*axes, name), columns, strict=True)), {})
+
+
+def _dependencies(table: Table) -> InterDependencies_:
+    parameters = {
+        name: ParamSpecBase(
+            name,
+            "text" if any(isinstance(cell, str) for cell in cells) else "numeric",
+            label=table.labels.get(name, name),
+        )
+        for name, cells in table.columns.items()
+    }
+    axes = tuple(parameters.pop(axis) for axis in table.axes)
+    return InterDependencies_(dependencies=dict.fromkeys(parameters.values(), axes))
