@@ -1,6 +1,6 @@
 # Fit a state to counts that were taken elsewhere. These are simulated: a noisy Bell pair.
 kind: tomography
-name: Bell pair from counts
+name: Simulated Bell pair
 seed: 1
 counts: {file: bell-counts.csv}
 readout:                    # a row for each prepared state: 00, 01, 10, 11

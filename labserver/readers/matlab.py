@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 from scipy import io as scipy_io
 
+_HDF5_OFFSET = 512
+"""Version 7.3 is an HDF5 file behind MATLAB's header."""
+
 
 def _variables(data: bytes) -> dict[str, Any]:
-    if not data.startswith(b"MATLAB 7.3"):
+    if not data.startswith(b"\x89HDF", _HDF5_OFFSET):
         return dict(scipy_io.loadmat(io.BytesIO(data)))  # type: ignore[arg-type]
     import h5py  # type: ignore[import-untyped]
 

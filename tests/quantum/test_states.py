@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 import qutip
 from hypothesis import given
+from hypothesis import strategies as st
 
 from labserver.quantum.algebra import expectation, kron
 from labserver.quantum.gates import PAULI, apply_gate, cphase, rotation, rz
 from labserver.quantum.pauli import PauliSum
 from labserver.quantum.states import (
     density,
+    nearest_state,
     partial_trace,
     preparation,
     product_ket,
@@ -59,3 +61,14 @@ def test_a_preparation_makes_its_state(rng):
 def test_an_entangled_state_has_no_preparation():
     with pytest.raises(ValueError, match=r"qubit 0 has purity 0\.5"):
         preparation(density(np.array([1, 0, 0, 1]) / np.sqrt(2)))
+
+
+@given(seeds, st.integers(1, 3))
+def test_no_state_is_nearer_than_the_nearest(rng, qubits):
+    """A point is a projection onto a convex set exactly when no other lies at an acute angle."""
+    matrix = 1.5 * random_state(qubits, rng) - 0.7 * random_state(qubits, rng, rank=1)
+    rho = nearest_state(matrix)
+    assert np.trace(rho) == pytest.approx(1)
+    assert np.linalg.eigvalsh(rho)[0] > -1e-14
+    away = matrix - rho
+    assert np.linalg.eigvalsh(away)[-1] == pytest.approx(np.trace(away @ rho).real, abs=1e-12)

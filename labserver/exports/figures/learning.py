@@ -45,11 +45,13 @@ def _curves(axes: Axes, curves: list[list[float]], result: dict[str, Any], label
     if result:
         best = curves[result["best_run"]]
         marker = "^" if len(best) <= _MOST_MARKERS else ""
-        legend = f"run {result['best_run']}, best of {len(curves)}: {best[-1]:.4g}"
+        legend = f"run {result['best_run']}, best of {len(curves)}: {best[-1]:.5g}"
+        if (error := result["runs"][result["best_run"]].get("final_error")) is not None:
+            legend += f" ± {error:.2g}"
         axes.plot(best, color=BLUE, marker=marker, markersize=4, label=legend)
         if (exact := result.get("exact")) is not None:
             axes.axhline(exact, color="black", linestyle=":", label=f"exact: {exact:.5g}")
-        axes.legend(frameon=False)
+        axes.legend(edgecolor="none", loc="lower right" if best[-1] > best[0] else "upper right")
     if label == "Loss" and min(map(min, curves)) > 0:
         axes.set_yscale("log")
     axes.autoscale_view()

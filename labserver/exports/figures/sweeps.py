@@ -46,7 +46,13 @@ def sweep(job: Job) -> Figure:
     _curves(axes["curves"], x, others, curves)
     axes["curves"].set(xlabel=literal(x.label), ylabel=label)
     if has_map:
-        heat_map(axes["map"], x.ticks, others[0].ticks, curves["value"], label)
+        heat_map(
+            axes["map"],
+            x.ticks,
+            others[0].ticks,
+            curves["value"],
+            f"{label}, best run" if "median" in curves else label,
+        )
         axes["map"].set(xlabel=literal(x.label), ylabel=literal(others[0].label))
     return figure
 
