@@ -16,6 +16,8 @@ _T = TypeVar("_T")
 _HEARTBEAT_S = 1.0
 _CONNECT_S = 10
 _LOOPBACK = "127.0.0.1"
+_KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
+"""Dask's own threshold sends every temporary array back to the system, which doubles the time."""
 
 
 def in_parallel(
@@ -42,21 +44,23 @@ def in_parallel(
 @contextmanager
 def _client(most_workers: int) -> Iterator["Client"]:
     # Dask takes a second to load, which a dry run should not wait for.
+    from dask import config
     from dask.system import CPU_COUNT
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
         address = Settings().dask_scheduler
         if address is None:
-            cluster = LocalCluster(  # type: ignore[no-untyped-call]
-                n_workers=min(most_workers, CPU_COUNT),
-                threads_per_worker=1,
-                host=_LOOPBACK,
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
-                memory_limit=None,
-                silence_logs=logging.CRITICAL,
-            )
+            with config.set(_KEEP_FREED_MEMORY):
+                cluster = LocalCluster(  # type: ignore[no-untyped-call]
+                    n_workers=min(most_workers, CPU_COUNT),
+                    threads_per_worker=1,
+                    host=_LOOPBACK,
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard": False, "dashboard_address": f"{_LOOPBACK}:0"},
+                    memory_limit=None,
+                    silence_logs=logging.CRITICAL,
+                )
             address = stack.enter_context(cluster).scheduler_address
         try:
             client = Client(address, timeout=_CONNECT_S, set_as_default=False)  # type: ignore[no-untyped-call]

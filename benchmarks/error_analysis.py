@@ -1,0 +1,143 @@
+"""The noisy backend against Pan et al.'s figures, against QuTiP, and against the simulated rack.
+
+python -m benchmarks.error_analysis [figure] [speed] [rack] [dissociation] [--restarts N]
+"""
+
+import argparse
+import json
+import time
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
+
+from drivers.rack import Rack
+from labserver.backends.bench import Bench
+from labserver.backends.circuits import Placement
+from labserver.backends.noisy import Coherence, Noise, noisy_network, rack_model
+from labserver.backends.rack import RackBackend
+from labserver.lab import Lab
+from labserver.learning.backpropagation import propagate
+from labserver.learning.network import Network
+from labserver.learning.training import Probe
+from labserver.quantum.measurement import pauli_settings
+from labserver.quantum.states import density, ground_state, product_ket
+from tests.support.jobs import example
+from tests.support.master_equation import authors_output
+from tests.support.runners import Recording, drive
+from tests.support.states import trace_distance
+
+ROOT = Path(__file__).parents[1]
+INPUTS = {"dqnn1": ["0,0", "0,1", "+,+", "+i,+i"], "dqnn2": ["0", "1", "-"]}
+
+
+def figure(lab: Lab, restarts: int) -> None:
+    """Fig. 3b: the mean last energy of the lowest five sixths of the runs."""
+    authors = json.loads((ROOT / "tests/data/pan_noisy.json").read_text())["figure_3b"]
+    spec, started = example("error-analysis"), time.perf_counter()
+    spec["job"]["restarts"] = restarts
+    points = drive(lab, spec, Recording())["points"]
+    print(f"{len(points) * restarts} trainings in {time.perf_counter() - started:.0f} s")
+    last = np.array([[each["curve"][-1] for each in point["result"]["runs"]] for point in points])
+    theirs = np.array(authors["energy"])
+
+    def table(energies: np.ndarray) -> np.ndarray:
+        return np.sort(energies)[:, : 5 * energies.shape[1] // 6].mean(axis=1).reshape(theirs.shape)
+
+    ours, rng = table(last), np.random.default_rng(0)
+    spread = np.std([table(last[:, rng.integers(restarts, size=30)]) for _ in range(500)], axis=0)
+    misfit = np.abs(ours - theirs)
+    print(f"ours less theirs:\n{(ours - theirs).round(3)}")
+    print(f"rms {np.sqrt(np.mean(misfit**2)):.3f}, largest {misfit.max():.3f} hartree")
+    print(f"{(misfit <= 0.05).sum()} of {misfit.size} within 0.05")
+    print(f"standard error of a table from 30 starts: {spread.min():.3f} to {spread.max():.3f}")
+    print(f"largest misfit in standard errors: {(misfit / spread).max():.1f}")
+
+    plot = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = plot.subplots()
+    for scale, row, reference in zip(authors["coherence_scale"], ours, theirs, strict=True):
+        (line,) = axes.plot(authors["zz_mhz"], row, label=f"{scale:.2g}")
+        axes.plot(authors["zz_mhz"], reference, "o", color=line.get_color(), markersize=4)
+    axes.set(xlabel="ZZ (MHz)", ylabel="Energy (hartree)")
+    axes.set_title(f"Simulated H2 training. Lines: {restarts} restarts. Dots: Pan et al.")
+    axes.legend(title="Coherence scale")
+    plot.savefig(ROOT / "docs/images/error-analysis.png", dpi=110)
+
+
+def speed(lab: Lab) -> None:
+    """One forward pass of the authors' six-qubit model, in CPU time."""
+    given, network = example("error-analysis")["job"]["noise"], Network.of_widths([2, 2, 2])
+    times = list(map(Coherence, given["t1_us"], given["t2_us"]))
+    noise = Noise(dict(zip("abcdef", times, strict=True)), zz_mhz=2.0)
+    angles, rho = np.random.default_rng(0).uniform(0, 4 * np.pi, (30, 16)), ground_state(2)
+
+    started = time.process_time()
+    model = noisy_network(network, lab.device, lab.calibration().calibration, noise)
+    forward = partial(model.observe, inputs=rho[None], plan=[Probe(2, (), 0)])
+    ours = forward(angles).states[0][:, 0]
+    print(f"set-up, once for a noise model: {1e3 * (time.process_time() - started):.0f} ms")
+    started = time.process_time()
+    theirs = [authors_output(network, each, rho, times, 2.0) for each in angles[:3]]
+    print(f"QuTiP mesolve: {1e3 * (time.process_time() - started) / 3:.0f} ms a pass")
+    print(f"trace distance to it: at most {max(map(trace_distance, ours, theirs)):.1e}")
+    for batch in (1, 30):
+        started = time.process_time()
+        for _ in range(100):
+            forward(angles[:batch])
+        print(f"batch of {batch}: {10 * (time.process_time() - started) / batch:.2f} ms a pass")
+
+
+def rack(lab: Lab) -> None:
+    """The mean trace distance from each layer's measured state, over 8 sets of random angles."""
+    device, calibration = lab.device, lab.calibration().calibration
+    with closing(Rack(lab.station, lab.folder)) as instruments:
+        bench = Bench(instruments, device, calibration)
+        for name, letters in INPUTS.items():
+            layers = device.networks[name]
+            inputs = np.array([density(product_ket(each)) for each in letters])
+            whole = Placement.on(layers, 1, device, calibration)
+            settings = tuple(pauli_settings(len(layers[0])))
+            plan = [Probe(layer, settings, 10_000) for layer in range(1, len(layers))]
+            angles = np.random.default_rng(0).uniform(0, 4 * np.pi, (8, whole.network.size))
+            seen = [RackBackend(bench, whole).observe(a[None], inputs, plan).states for a in angles]
+            noisy = noisy_network(whole, device, calibration, Noise.of(calibration))
+            heads = [Placement.on(layers[: p.layer + 1], 1, device, calibration) for p in plan]
+            models = [rack_model(head, device, calibration, settings) for head in heads]
+            predictions = {
+                "noiseless": propagate(whole.network.channels(angles), inputs),
+                "noisy backend": noisy.observe(angles, inputs, plan).states,
+                "rack model": [propagate(model.channels(angles), inputs)[-1] for model in models],
+            }
+            for label, states in predictions.items():
+                errors = np.linalg.eigvalsh(np.array(states) - np.concatenate(seen, axis=1))
+                print(name, label, (np.abs(errors).sum(axis=-1) / 2).mean(axis=(1, 2)).round(3))
+
+
+def dissociation(lab: Lab) -> None:
+    for point in drive(lab, example("h2-dissociation"), Recording())["points"]:
+        exact = point["result"]["exact"]
+        print(f"exact {exact:.4f} hartree; best run {1e3 * (point['value'] - exact):.3f} mHa above")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--restarts", type=int, default=30)
+    arguments = parser.parse_args()
+    parts = {
+        "figure": partial(figure, restarts=arguments.restarts),
+        "speed": speed,
+        "rack": rack,
+        "dissociation": dissociation,
+    }
+    with TemporaryDirectory() as folder, Lab(Path(folder)) as lab, threadpool_limits(1):
+        for name in arguments.parts or parts:
+            parts[name](lab)
+
+
+if __name__ == "__main__":
+    main()
