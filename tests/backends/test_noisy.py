@@ -158,6 +158,16 @@ def test_channels_lose_nothing_where_finished_qubits_are_parked(rng, device, cal
     np.testing.assert_allclose(by_layer, states(model, parameters, inputs), atol=1e-12)
 
 
+@pytest.mark.parametrize("name", ["dqnn1", "dqnn2"])
+def test_leakage_keeps_states_physical(rng, device, calibration, name):
+    placement = Placement.on(device.networks[name], 1, device, calibration)
+    parameters = rng.uniform(-3, 3, (5, placement.network.size))
+    inputs = random_state(len(placement.qubits[0]), rng, 1)[None]
+    layers = np.array(states(rack_model(placement, device, calibration), parameters, inputs))
+    np.testing.assert_allclose(np.trace(layers, axis1=-1, axis2=-2), 1, atol=1e-7)
+    assert np.linalg.eigvalsh(layers).min() > -1e-8
+
+
 def test_the_model_predicts_the_rack_better_than_exact_gates(rng, bench, device, calibration):
     placement = Placement.on([["Q3", "Q4"], ["Q6"]], 1, device, calibration)
     chosen, inputs = tuple(pauli_settings(1)), density(product_ket("+,+i"))[None]

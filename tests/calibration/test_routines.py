@@ -96,7 +96,9 @@ def test_lines_match_the_truth(calibrated):
 def test_predistortion_straightens_the_chevron(calibrated):
     _, truth, job = calibrated
     values = record(job, "swap_chevron", "Q4-Q5").values
-    assert values["coupling_mhz"].value == pytest.approx(truth.chip.couplings_mhz["Q4-Q5"], rel=0.02)
+    assert values["coupling_mhz"].value == pytest.approx(
+        truth.chip.couplings_mhz["Q4-Q5"], rel=0.02
+    )
     assert values["misfit_without_filter"].value > 2 * values["misfit_with_filter"].value
 
 

@@ -7,10 +7,19 @@ from math import ceil, prod, tau
 from typing import TypeAlias
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from labserver.backends.noisy.maps import Diagonal, Map, Mix, Turn
+from labserver.backends.noisy.maps import Diagonal, Map, Mix, Sparse, Turn
 from labserver.backends.noisy.propagators import Propagator, relaxation
-from labserver.backends.noisy.timeline import Coherence, Couplings, Drive, Event, Interval, Phase
+from labserver.backends.noisy.timeline import (
+    Coherence,
+    Couplings,
+    Drive,
+    Event,
+    Interval,
+    Phase,
+    Scattering,
+)
 from labserver.quantum.algebra import Real
 
 _IDLE_SLICE_NS = 41.0
@@ -32,7 +41,7 @@ Forms: TypeAlias = Mapping[str, Form]
 _ELEMENTS = {Form.ABSENT: [0], Form.CLASSICAL: [0, 3], Form.QUANTUM: [0, 1, 2, 3]}
 
 
-def phase_rates(event: Event) -> dict[tuple[str, ...], float]:
+def phase_rates(event: Interval | Phase) -> dict[tuple[str, ...], float]:
     """What each group of qubits gains when all are excited: radians, or radians a nanosecond."""
     if isinstance(event, Phase):
         return {event.qubits: event.phase_rad}
@@ -62,6 +71,9 @@ class Builder:
     def add(self, event: Event) -> None:
         if isinstance(event, Phase):
             self._diagonal(phase_rates(event))
+            return
+        if isinstance(event, Scattering):
+            self._scatter(event)
             return
         for drive in event.drives:
             self.reform(drive.qubit, Form.QUANTUM)
@@ -124,6 +136,24 @@ class Builder:
                 [phases_rad[g] * np.prod([excited[q] for q in g], axis=0) for g in acting], axis=0
             )
             self.maps.append(Diagonal(np.exp(1j * (left - right))))
+
+    def _scatter(self, event: Scattering) -> None:
+        """An excitation that passes to an absent qubit is lost."""
+        self.flush()
+        excited, size = _excitations(self.forms), prod(self.forms.values())
+        masks = {qubit: 1 << place for place, qubit in enumerate(reversed(event.qubits))}
+        states = np.zeros((2, size), dtype=int)
+        for qubit in masks.keys() & excited.keys():
+            states += masks[qubit] * excited[qubit].astype(int)
+        matrix, elements = csr_array((size, size), dtype=complex), np.arange(size)
+        for flips, amplitudes in event.transitions:
+            # Every form has a power of two of elements, and a flip reverses their order.
+            moved = 0
+            for qubit, form in self.forms.items():
+                moved = moved * form + (form - 1) * bool(flips & masks.get(qubit, 0))
+            weights = amplitudes[states[0]] * amplitudes[states[1]].conj()
+            matrix = matrix + csr_array((weights, (elements ^ moved, elements)), shape=matrix.shape)
+        self.maps.append(Sparse(matrix))
 
     def _turn(self, drive: Drive, duration_ns: float, zz_mhz: Couplings) -> None:
         self.flush()

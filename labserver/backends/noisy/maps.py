@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from labserver.backends.noisy.propagators import Propagator
 from labserver.quantum.algebra import Complex, Integer, Real
@@ -40,6 +41,17 @@ class Diagonal:
         return self.factors[:, None, None] * register
 
     transposed = apply
+
+
+@dataclass(frozen=True)
+class Sparse:
+    matrix: "csr_array[np.complex128]"
+
+    def apply(self, register: Complex, angles: Real) -> Complex:
+        return np.asarray(self.matrix @ register.reshape(len(register), -1)).reshape(register.shape)
+
+    def transposed(self, covector: Complex, angles: Real) -> Complex:
+        return Sparse(self.matrix.T.tocsr()).apply(covector, angles)
 
 
 @dataclass(frozen=True)
@@ -76,4 +88,4 @@ class Turn:
         return total.swapaxes(0, 1).reshape(register.shape)
 
 
-Map: TypeAlias = Mix | Diagonal | Turn
+Map: TypeAlias = Mix | Diagonal | Sparse | Turn

@@ -52,7 +52,7 @@ def noisy_network(
 def rack_model(
     placement: Placement, device: Device, calibration: Calibration, settings: Sequence[Setting] = ()
 ) -> NoisyNetwork:
-    """What the calibration predicts of the rack: T1, T2, ZZ, and each drive's Stark shift.
+    """What the calibration predicts of the rack: T1, T2, ZZ, and the effects of the third level.
 
     With `settings`, the last layer's state is the one that their tomography reports, by linear
     inversion: ZZ and decay go on during the pre-rotations. It may have a slightly negative

@@ -13,7 +13,7 @@ import numpy as np
 
 from labserver.backends.noisy.builder import Builder, Form, Forms, phase_rates
 from labserver.backends.noisy.maps import Map, Turn
-from labserver.backends.noisy.timeline import Coherence, Event, Interval
+from labserver.backends.noisy.timeline import Coherence, Event, Interval, Scattering
 from labserver.quantum.algebra import Complex, Real
 
 
@@ -74,7 +74,7 @@ def lifetimes(events: Sequence[Event], end: Forms) -> tuple[dict[str, float], di
     driven |= {qubit: inf for qubit, form in end.items() if form == Form.QUANTUM}
     needed = driven | dict.fromkeys(end, inf)
     for index, event in enumerate(events):
-        for qubits in phase_rates(event):
+        for qubits in [event.qubits] if isinstance(event, Scattering) else phase_rates(event):
             if any(driven.get(qubit, -1) >= index for qubit in qubits):
                 needed |= {qubit: max(index, needed.get(qubit, -1)) for qubit in qubits}
     return driven, needed

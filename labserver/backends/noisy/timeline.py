@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, TypeAlias
 
+from labserver.quantum.algebra import Complex
 from sequences.calibration import Calibration
 
 Couplings: TypeAlias = Mapping[tuple[str, str], float]
@@ -70,4 +71,20 @@ class Phase(NamedTuple):
     phase_rad: float
 
 
-Event: TypeAlias = Interval | Phase
+class Transition(NamedTuple):
+    """A Kraus operator that takes each basis state to one other, or to nothing."""
+
+    flips: int
+    """The bits that change, the first qubit's highest."""
+    amplitudes: Complex
+    """For each basis state that it starts from."""
+
+
+class Scattering(NamedTuple):
+    """An instant channel."""
+
+    qubits: tuple[str, ...]
+    transitions: tuple[Transition, ...]
+
+
+Event: TypeAlias = Interval | Phase | Scattering

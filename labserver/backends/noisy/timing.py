@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, count, islice, pairwise
 from math import pi
 
-from labserver.backends.noisy.spectators import gate_phases
+from labserver.backends.noisy.flux_gates import side_effects
 from labserver.backends.noisy.timeline import Couplings, Drive, Event, Interval, Phase, Pulse
 from labserver.learning.network import Network
 from sequences.calibration import Calibration
@@ -111,11 +111,11 @@ class Shot:
             events = timelines[bisect_right(self._barriers, now)]
             events += [phase for phase in self._phases.get(now, ()) if phase.phase_rad]
             if gate := gated.get(now):
-                # Its conditional phase holds its own pair's ZZ; `gate_phases` holds all the rest.
+                # Its conditional phase holds its own pair's ZZ; `side_effects` holds all the rest.
                 others = {pair: mhz for pair, mhz in acting.items() if {*pair} != {*gate.qubits}}
                 acting = {} if transmons else others
                 if transmons and now in middles:
-                    events += gate_phases(gate, couplings, self._device, self._calibration)
+                    events.append(side_effects(gate, couplings, self._device, self._calibration))
             events.append(Interval((then - now) * TICK_NS, acting, tuple(drives[now]), unprepared))
         return timelines
 

@@ -17,7 +17,7 @@ _HEARTBEAT_S = 1.0
 _CONNECT_S = 10
 _LOOPBACK = "127.0.0.1"
 _KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
-"""Dask's own threshold sends every temporary array back to the system, which doubles the time."""
+"""Dask's own threshold sends every temporary array back to the system, which is slow."""
 
 
 def in_parallel(

@@ -1,21 +1,23 @@
-"""The phases that a flux gate gives to its neighbours, worked out from the calibration.
+"""What a flux gate does besides its conditional phase, worked out from the calibration.
 
-A gate moves one qubit by 50 to 200 MHz, and passes through |2>. Both change its ZZ with every other
-qubit on the bus, by more than the ZZ at rest. So the working point is modelled as coupled
-three-level transmons, with the couplings that give its measured ZZ, and the gate is played on it.
+A gate moves one qubit by 50 to 200 MHz, and passes through |2>. That changes its ZZ with the other
+qubits on the bus, and where they are excited it crosses resonances and leaks. So the working point
+is modelled as three-level transmons, with the couplings that give its measured ZZ, and the gate is
+played on it. A qubit that leaks to |2> is then taken to be in |1>.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import product
 from math import ceil, tau
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares, linear_sum_assignment
 
-from labserver.backends.noisy.timeline import Couplings, Phase
-from labserver.quantum.algebra import Real
+from labserver.backends.noisy.timeline import Couplings, Scattering, Transition
+from labserver.quantum.algebra import Complex, Real
 from sequences.calibration import Calibration
 from sequences.device import Device, Gate
 
@@ -29,10 +31,10 @@ class _Point(NamedTuple):
     zz_ghz: tuple[float, ...]
 
 
-def gate_phases(
+def side_effects(
     gate: Gate, zz_mhz: Couplings, device: Device, calibration: Calibration
-) -> list[Phase]:
-    """For each group of qubits but the gate's own pair, over the gate and its margin."""
+) -> Scattering:
+    """Over the gate and its margin. It acts after the conditional phase."""
     names = list(device.working_points[gate.working_point])
     measured = calibration.working_points[gate.working_point].frequency_ghz
     point = _Point(
@@ -41,36 +43,47 @@ def gate_phases(
         tuple((names.index(a), names.index(b)) for a, b in zz_mhz),
         tuple(1e-3 * mhz for mhz in zz_mhz.values()),
     )
+    pair = names.index(gate.moves), names.index(gate.partner)
     times_ns = gate.edge_ns, calibration.gates[gate.name].duration_ns, device.timing.flux_margin_ns
-    phases = _phases(
-        point, names.index(gate.moves), names.index(gate.partner), gate.to_ghz, times_ns
-    )
-    groups = {tuple(names[index] for index in group): phase for group, phase in phases.items()}
-    return [Phase(g, phase) for g, phase in groups.items() if len(g) > 1 and {*g} != {*gate.qubits}]
+    return Scattering(tuple(names), _transitions(point, pair, gate.to_ghz, times_ns))
 
 
 @lru_cache(maxsize=64)
-def _phases(
-    point: _Point, mover: int, partner: int, to_ghz: float, times_ns: tuple[float, float, float]
-) -> dict[tuple[int, ...], float]:
-    """Each group's own share: what it gains when all excited, beyond what its subgroups gain."""
-    chip, (edge_ns, duration_ns, margin_ns) = _fitted(point), times_ns
+def _transitions(
+    point: _Point, pair: tuple[int, int], to_ghz: float, times_ns: tuple[float, float, float]
+) -> tuple[Transition, ...]:
+    """Different changes of level end with unrelated phases, so each is an operator of its own."""
+    chip, count = _fitted(point), len(point.frequencies_ghz)
+    unitary = _played(chip, pair[0], to_ghz - point.frequencies_ghz[pair[0]], times_ns)
+    phases = np.angle(np.diag(unitary))
+    singles = phases[[chip.index([qubit]) for qubit in range(count)]]
+    conditional = phases[chip.index(pair)] - singles[list(pair)].sum()
+    amplitudes: dict[tuple[int, bytes], Complex] = defaultdict(lambda: np.zeros(2**count, complex))
+    for start, bits in enumerate(np.array(list(product((0, 1), repeat=count)))):
+        # The calibration has measured these phases, and the rest of the model plays its values.
+        known = singles @ bits + conditional * bits[list(pair)].prod()
+        column = unitary[:, chip.index(np.flatnonzero(bits).tolist())] * np.exp(-1j * known)
+        for end in np.flatnonzero(chip.levels.sum(axis=1) == bits.sum()):
+            levels = chip.levels[end]
+            flips = (np.minimum(levels, 1) ^ bits) @ (1 << np.arange(count))[::-1]
+            change = np.where(levels == bits, -1, 3 * bits + levels)
+            amplitudes[int(flips), change.tobytes()][start] = column[end]
+    return tuple(Transition(flips, values) for (flips, _), values in amplitudes.items())
+
+
+def _played(
+    chip: "_Transmons", mover: int, move_ghz: float, times_ns: tuple[float, float, float]
+) -> Complex:
+    """The unitary of a flux pulse with cosine edges, between the eigenstates at rest."""
+    edge_ns, duration_ns, margin_ns = times_ns
     steps = ceil(edge_ns / _EDGE_STEP_NS)
     rise = [(np.sin(tau / 4 * (k + 0.5) / steps) ** 2, edge_ns / steps) for k in range(steps)]
-    _, kets = chip.dressed(chip.rest)
-    played = kets.astype(complex)
-    move = np.diag(chip.levels[:, mover] * (to_ghz - point.frequencies_ghz[mover]))
+    _, kets = chip.dressed()
+    played, move = kets.astype(complex), np.diag(chip.levels[:, mover] * move_ghz)
     for height, time_ns in [*rise, (1.0, duration_ns - edge_ns), *rise[::-1], (0.0, margin_ns)]:
         energies, states = np.linalg.eigh(chip.rest + height * move)
         played = states @ (np.exp(-1j * tau * energies * time_ns)[:, None] * (states.T @ played))
-    shares: dict[tuple[int, ...], float] = {}
-    count = len(point.frequencies_ghz)
-    for size in range(1, count + 1):
-        for group in combinations(range(count), size):
-            state = chip.index(group)
-            lower = sum(phase for part, phase in shares.items() if {*part} <= {*group})
-            shares[group] = float(np.angle(kets[:, state] @ played[:, state] * np.exp(-1j * lower)))
-    return shares
+    return np.asarray(kets.T @ played, complex)
 
 
 class _Transmons:
@@ -87,9 +100,9 @@ class _Transmons:
     def index(self, excited: Iterable[int]) -> int:
         return sum(3 ** (self.levels.shape[1] - 1 - qubit) for qubit in excited)
 
-    def dressed(self, hamiltonian: Real) -> tuple[Real, Real]:
+    def dressed(self) -> tuple[Real, Real]:
         """Energies and eigenstates, each in the place of the bare state that it is most like."""
-        energies, states = np.linalg.eigh(hamiltonian)
+        energies, states = np.linalg.eigh(self.rest)
         _, order = linear_sum_assignment(states**2, maximize=True)
         return energies[order], states[:, order]
 
@@ -102,7 +115,7 @@ def _fitted(point: _Point) -> _Transmons:
 
     def misfit_mhz(values: Real) -> Real:
         chip = _Transmons(point, values[:count], values[count:])
-        energies, _ = chip.dressed(chip.rest)
+        energies, _ = chip.dressed()
         singles = [energies[chip.index([qubit])] for qubit in range(count)]
         zz = [energies[chip.index([a, b])] - singles[a] - singles[b] for a, b in point.pairs]
         return np.asarray(1e3 * (np.array([*singles, *zz]) - measured))
