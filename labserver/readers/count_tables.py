@@ -72,7 +72,7 @@ def _gather(header: Row | None, body: list[Row]) -> Counts:
                 outcome = parse_outcome(written, len(setting), restore_zeros=True)
                 if outcome in found:
                     raise ValueError(f"{setting_label(setting)} has the outcome {outcome} twice")
-                found[outcome] = parse_count(count or 0)
+                found[outcome] = parse_count(count)
     return counts
 
 
@@ -84,7 +84,7 @@ def _split(header: Row | None, row: Row) -> tuple[Setting, list[tuple[str, str]]
     if columns and all(map(OUTCOME.fullmatch, columns)):
         if len(cells) > len(columns):
             raise ValueError(f"expected {len(columns)} counts, got {len(cells)}")
-        return setting, list(zip(columns, cells, strict=False))
+        return setting, [pair for pair in zip(columns, cells, strict=False) if pair[1]]
     # One qubit's Z,1,0 could be either form, and in either order.
     if len(cells) == 2 and (len(setting) > 1 or [_role(c) for c in columns[1:]] == ["count"]):
         return setting, [(cells[0], cells[1])]

@@ -87,12 +87,13 @@ def _without_title(text: str) -> str:
 
 
 def _is_title(line: str) -> bool:
-    """The lines "Offset -0.5" and "PauliZ(0)" are not: dropping them would change the energy."""
+    """Not "Nuclear repulsion 0.71" or "PauliZ(0)": dropping them would change the energy."""
     words = [word.strip(".,:;") for word in line.split()]
     plain_words = [word for word in words if word[:1].isalpha() and word.isalnum()]
     return (
         line.lstrip()[0].isalpha()
         and 2 * len(plain_words) > len(words)
+        and (words[-1].isdigit() or as_number(words[-1]) is None)
         and not all(word.isupper() for word in plain_words)
         and not any(is_label(word.upper()) for word in words)
     )

@@ -167,4 +167,5 @@ def _expectation(token: _Token, text: str) -> str:
         return "a complex coefficient is not Hermitian"
     if re.search(r"\[\d\d?\^", text):
         return "these are fermion operators; map them to qubits first"
-    return "expected a term such as '+ 0.5 Z0 Z1'"
+    is_word = re.match(r"[^\W\d_]{2}", text[token.start : token.start + 2])
+    return "expected a term such as '+ 0.5 Z0 Z1'" + "; start a remark with #" * bool(is_word)

@@ -15,6 +15,7 @@ from labserver.resources import EXAMPLES
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from tests.support.jobs import run, submit
+from tests.support.runners import Recording
 from tests.support.states import random_state, seeds, trace_distance
 
 ASSIGNMENT = [[0.98, 0.02], [0.08, 0.92]]
@@ -32,23 +33,13 @@ TURNS = {
 }  # fmt: skip
 
 
-class Parts:
-    """A history that keeps its steps in memory."""
-
-    def __init__(self):
-        self.stored = {}
-
-    def parts(self):
-        return self.stored
-
-
 def fit(counts, history=None, **fields):
     spec = parse_job({"kind": "tomography", "counts": counts, "bootstrap": 0} | fields)
-    history = history or Parts()
+    history = history or Recording()
     steps = tomography.run(spec, Context(1, history, None, None, None, None))
     try:
         while True:
-            history.stored.update(next(steps).parts)
+            history.steps.append(next(steps))
     except StopIteration as end:
         return end.value.result
 
@@ -145,9 +136,9 @@ def test_error_bars_are_the_binomial_ones(readout, variance):
 
 
 def test_an_interrupted_bootstrap_goes_on_to_the_same_answer():
-    history = Parts()
+    history = Recording()
     whole = fit(PLUS_I, history, bootstrap=6)
-    del history.stored[4], history.stored[5]
+    del history.steps[0].parts[4], history.steps[0].parts[5]
     assert fit(PLUS_I, history, bootstrap=6) == whole
 
 
@@ -196,6 +187,7 @@ def test_tables_of_readout_errors(tmp_path, text):
         ("setting,outcome,count\nZQ,00,5\nZZ,01,6", "line 2: unknown setting 'ZQ'"),
         ("setting,outcome,count\nZZ,00,n/a\nZZ,01,6", "line 2: expected a number, got 'n/a'"),
         ("setting,outcome,count\nZZ,2,5", "line 2: expected an outcome of 2 bits"),
+        ("setting,outcome,count\nZZ,00,\nZZ,01,6", "line 2: expected a number"),
         ("Z,1,0\nX,0,1", "cannot tell what the columns are"),
     ],
 )

@@ -115,6 +115,8 @@ def test_ground_energies(text, energy):
         ("0.5 Z0 0.3 Z1", "start with \\+ or -"),
         ("0.5 Z0\nZ1", "start the line with \\+"),
         ("Offset -0.5\n+ Z0", "line 1, at 'Offset"),
+        ("Nuclear repulsion 0.71\n+ Z0", "start a remark with #"),
+        ("term,c\nNuclear repulsion,0.71\nZ0,1", "line 2: expected a label"),
         ("zz + xx\n+ Z0", "line 1, at 'zz"),
         ("Q0 Q1 0.5\nZ0 0.1\nZ1 0.2", "line 1: expected a label"),
         ("(0.5-0.2j) [Z0]", "not Hermitian: the coefficient of Z0 is 0.5-0.2j"),
