@@ -48,7 +48,9 @@ def run(folder, job):
         ended = subprocess.run([*command, "--lab", folder], capture_output=True, text=True)
         if ended.returncode:
             raise SystemExit(ended.stderr)
-        done.write_text(json.dumps(json.loads(ended.stdout) | {"cpu_s": _children_cpu_s() - before}))
+        done.write_text(
+            json.dumps(json.loads(ended.stdout) | {"cpu_s": _children_cpu_s() - before})
+        )
     return json.loads(done.read_text())
 
 
