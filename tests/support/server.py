@@ -46,18 +46,17 @@ def is_gone(process):
 
 
 class Server:
-    def __init__(self, folder, database_url=None, options=()):
+    def __init__(self, folder, database_url=None):
         self.folder, self.port = Path(folder), free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.folder.with_name(f"server-{self.port}.log")
         self._environment = environment(lab=folder, database_url=database_url)
-        self._command = [LABSERVER, "serve", "--port", str(self.port), *options]
+        self.options = ["--port", str(self.port)]
 
     def start(self):
+        command = [LABSERVER, "serve", *self.options]
         with self.log.open("a") as log:
-            self.process = subprocess.Popen(
-                self._command, env=self._environment, stdout=log, stderr=log
-            )
+            self.process = subprocess.Popen(command, env=self._environment, stdout=log, stderr=log)
         wait_for(self._answers)
         return self
 
