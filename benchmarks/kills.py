@@ -1,7 +1,7 @@
-"""Kill the service at random moments, and compare the job with an undisturbed run of it.
+"""Kill the service at random moments, and compare a rack job with an undisturbed run of it.
 
-python -m benchmarks.kills                        on SQLite
-.ci/with-postgres python -m benchmarks.kills      on PostgreSQL too
+python -m benchmarks.kills
+.ci/with-postgres python -m benchmarks.kills --postgres
 """
 
 import argparse
@@ -10,12 +10,13 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from labserver.lab import Lab
-from tests.support.databases import POSTGRES_URL, new_postgres_database
-from tests.support.jobs import ended, example, run, submit, wait_for
+from tests.support.databases import new_postgres_database
+from tests.support.jobs import ended, run, small_training, story, submit, wait_for
 from tests.support.server import Server, kill_all
 
 VICTIMS = ("everything", "the worker", "the server")
@@ -55,7 +56,7 @@ def disturbed(
                 wait_for(lambda stored=stored: epochs() > stored)
                 time.sleep(rng.uniform(0, spread_s))
             else:
-                time.sleep(rng.uniform(0, 2))
+                time.sleep(rng.uniform(0, 1))
             workers = wait_for(server.workers)
             if lab.store.jobs.summary(job_id).state.has_ended:
                 raise RuntimeError("the job ended before the last kill; give it more epochs")
@@ -75,24 +76,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--kills", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--postgres", action="store_true", help="in place of SQLite")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
-    job = example("h2", optimizer=ADAM, restarts=2, epochs=3 * arguments.kills, shots=1000)
-
-    def trial(name: str, folder: Path, url: str | None) -> bool:
-        victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
-        with Lab(folder, url) as lab:
-            found = disturbed(lab, job, victims, rng, spread_s=0.4)
-        verdict = "identical" if found == expected else "DIFFERENT"
-        print(f"{name}: killed {dict(Counter(victims))}; {len(found['epochs'])} epochs, {verdict}")
-        return found == expected
-
-    with tempfile.TemporaryDirectory() as scratch:
-        expected = undisturbed(Path(scratch, "undisturbed"), job)
-        same = trial("SQLite", Path(scratch, "sqlite"), None)
-        if POSTGRES_URL:
-            with new_postgres_database() as url:
-                same &= trial("PostgreSQL", Path(scratch, "postgresql"), url)
+    job = small_training(optimizer=ADAM, restarts=2, epochs=3 * arguments.kills)
+    victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        new_postgres_database() if arguments.postgres else nullcontext() as url,
+        Lab(Path(scratch, "disturbed"), url) as lab,
+    ):
+        found = disturbed(lab, job, victims, rng, spread_s=0.2)
+        same = found == undisturbed(Path(scratch, "undisturbed"), job)
+        recoveries = sum(line.startswith("going on") for line in story(lab, 1))
+    print(f"killed {dict(Counter(victims))}; the job went on {recoveries} times")
+    print(
+        f"{found['state']}, {len(found['epochs'])} epochs: {'identical' if same else 'DIFFERENT'}"
+    )
     sys.exit(0 if same else 1)
 
 

@@ -1,10 +1,10 @@
 """A job as a stream of server-sent events. They are read from the database, so none is lost."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from typing import Annotated
 
-import anyio
 from fastapi import APIRouter, Header, Query
 from fastapi.concurrency import run_in_threadpool
 from sse_starlette import EventSourceResponse, ServerSentEvent
@@ -67,4 +67,4 @@ async def _events(
                 sent = job
                 yield ServerSentEvent(job.model_dump_json(), event="job", retry=_RETRY_MS)
             if not job.state.has_ended:
-                await anyio.sleep(_POLL_S)
+                await asyncio.sleep(_POLL_S)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from labserver import exports
+from labserver.client.files import save_export
 from labserver.jobs import intake
 from labserver.jobs.recovery import recover
 from labserver.lab import Lab
@@ -53,9 +54,7 @@ class Direct:
 
     def export(self, job: int, format: str, to: Path) -> Path:  # noqa: A002
         file = exports.export(self._store, job, format)
-        path = to / file.filename if to.is_dir() else to
-        path.write_bytes(file.data)
-        return path
+        return save_export(file.filename, file.data, to)
 
     def pause(self, job: int) -> Job:
         return self._control(job, Action.PAUSE)

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from labserver.cli.jobs import save
 from labserver.cli.options import LARGEST_ID, JsonOption, LabOption, Service, connect
 from labserver.errors import ConflictError, InputError
 
@@ -48,10 +49,8 @@ def run(
             process.ignore_interrupts()
         display.conclude(service.job(job.id), as_json=as_json)
         if plot:
-            from labserver.exports.figures import learning_curves
-
-            learning_curves(service.job(job.id)).savefig(plot)
-            typer.echo(f"Saved {plot}", err=True)
+            saved = save(service, job.id, plot.suffix[1:].lower(), plot)
+            typer.echo(f"Saved {saved}", err=True)
 
 
 def _check_plot(path: Path) -> None:

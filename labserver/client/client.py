@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labserver.client import arrays
+from labserver.client.files import save_export
 from labserver.client.link import Link
 from labserver.client.progress import ProgressBar
 from labserver.errors import ConflictError, JobError
@@ -109,10 +110,8 @@ class Client:
     def export(self, job: JobRef, format: str, to: str | PathLike[str] = ".") -> Path:  # noqa: A002
         """Save the job as the file `to`, or in the folder `to` under the server's name for it."""
         reply = self._link.get(f"{_path(job)}/export", format=format)
-        name = Path(reply.headers["Content-Disposition"].split('"')[1]).name
-        path = Path(to, name) if Path(to).is_dir() else Path(to)
-        path.write_bytes(reply.content)
-        return path
+        name = reply.headers["Content-Disposition"].split('"')[1]
+        return save_export(name, reply.content, Path(to))
 
     def pause(self, job: JobRef) -> Job:
         """A running job pauses after its present epoch."""
@@ -170,6 +169,8 @@ def _path(job: JobRef) -> str:
 
 def _body(job: JobInput) -> bytes:
     """Files that a mapping names are looked for in the working folder."""
-    is_mapping = isinstance(job, Mapping)
-    document = inline_files(arrays.plain(job), Path()) if is_mapping else load_job(Path(str(job)))
+    if isinstance(job, Mapping):
+        document = inline_files(arrays.plain(job), Path())
+    else:
+        document = load_job(Path(job))
     return json.dumps(document, separators=(",", ":")).encode()

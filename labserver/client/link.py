@@ -47,8 +47,7 @@ class Link:
 
     def __init__(self, url: str, token: str | None, patience_s: float) -> None:
         address = _parse(url)
-        if token and not (token.isascii() and token.isprintable()):
-            raise InputError("a token is made of ASCII letters and digits", "token")
+        token = _header_text(token, "token")
         self.url, self._patience_s = url, patience_s
         self._has_answered = False
         self._http = httpx.Client(
@@ -63,6 +62,7 @@ class Link:
         return self._send(self._http.build_request("GET", path, params=_given(query)))
 
     def post(self, path: str, body: bytes = b"", key: str | None = None) -> httpx.Response:
+        key = _header_text(key, "idempotency_key")
         headers = _given({"Content-Type": "application/json", "Idempotency-Key": key})
         return self._send(self._http.build_request("POST", path, content=body, headers=headers))
 
@@ -131,6 +131,13 @@ def _parse(url: str) -> httpx.URL:
     except httpx.InvalidURL:
         pass
     raise InputError(f"expected one like http://127.0.0.1:8000, got {url!r}", "url")
+
+
+def _header_text(text: str | None, field: str) -> str | None:
+    """One read from a file may end in a line break."""
+    if text and not ((text := text.strip()).isascii() and text.isprintable()):
+        raise InputError("expected printable ASCII", field)
+    return text
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from labserver.store.database import OUTAGES
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.2
-_RESTART_INTERVAL_S = 1.0
+_RESTART_DELAY_S = 0.5
 _COMPUTE_PATIENCE_S = 5.0
 
 
@@ -89,6 +89,7 @@ class Supervisor:
                 self._children.remove(child)
                 child.dismiss()
                 process.close()
+                self._next_start = time.monotonic() + _RESTART_DELAY_S
         return codes
 
     def _staff(self) -> None:
@@ -106,7 +107,6 @@ class Supervisor:
     def _start(self, *, rack: bool) -> None:
         if time.monotonic() >= self._next_start:
             self._children.append(_Child(self._lab, rack, self._set_up))
-            self._next_start = time.monotonic() + _RESTART_INTERVAL_S * rack
 
 
 def _lane(rack: bool) -> str:

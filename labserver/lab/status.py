@@ -15,5 +15,5 @@ def rack_status(lab: Lab, *, snapshot: bool = False) -> RackStatus:
     lock = lab.store.lock("rack")
     if lock.acquire():
         lock.release()
-        report["state"] = RackState.OFFLINE
+        report |= {"state": RackState.OFFLINE, "reason": None}
     return RackStatus(**report)

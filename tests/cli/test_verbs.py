@@ -62,6 +62,7 @@ def test_without_a_server_the_commands_work_on_the_lab(cli, lab, file, tmp_path,
         (("cancel", 1), "cannot be cancelled: it is succeeded"),
         (("show", 2), "there is no job 2"),
         (("export", 1, "-o", tmp_path / "no" / "out.json"), "cannot write"),
+        (("export", 1, "-f", "json", "-o", lab.folder / "lab.db"), "is a database"),
         (("jobs", "--url", "localhost:8000"), "expected one like http://"),
     ]:
         refused = cli(*arguments)

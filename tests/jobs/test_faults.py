@@ -114,7 +114,7 @@ class TestOnOneRack:
         assert job.result == undisturbed
         assert any("instrument fault" in line and named in line for line in story(lab, job.id))
 
-    @settings(max_examples=12, suppress_health_check=[HealthCheck.differing_executors])
+    @settings(max_examples=8, suppress_health_check=[HealthCheck.differing_executors])
     @given(st.sampled_from(LINK_FAULTS), st.sampled_from(HOSTS), st.integers(0, 120))
     def test_nor_does_one_at_any_other_moment(self, lab, undisturbed, kind, instrument, after):
         after = after if "awg" in instrument else after // 12

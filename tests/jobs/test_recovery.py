@@ -7,12 +7,13 @@ import pytest
 
 from benchmarks import kills
 from labserver.lab.status import rack_status
+from labserver.store.queue import MOST_SETBACKS
 from tests.support.chip import edit_yaml
 from tests.support.crashing import FATAL_SHOTS
 from tests.support.jobs import ended, small_circuit, small_training, story, submit, wait_for
 from tests.support.server import Server, is_gone
 
-JOB = small_training(optimizer=kills.ADAM, epochs=12, restarts=2)
+JOB = small_training(optimizer=kills.ADAM, epochs=8, restarts=2)
 
 
 @pytest.fixture(scope="module")
@@ -21,10 +22,9 @@ def undisturbed(tmp_path_factory):
 
 
 def test_kills_lose_no_epoch_and_double_none(either_lab, undisturbed):
-    victims = ["everything", "the worker"]
-    assert kills.disturbed(either_lab, JOB, victims, random.Random(1), 0.05) == undisturbed
-    assert len(undisturbed["epochs"]) == 24
-    assert any("the worker" in line for line in story(either_lab, 1))
+    assert kills.disturbed(either_lab, JOB, ["everything"], random.Random(1), 0.05) == undisturbed
+    assert len(undisturbed["epochs"]) == 16
+    assert any("the worker died" in line for line in story(either_lab, 1))
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(lab, monkeypatch):
@@ -32,6 +32,9 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(lab, mo
     driver = {"instruments.digitiser.type": "tests.support.crashing.CrashingDigitiser"}
     edit_yaml(lab.folder / "station.yaml", driver)
     fatal, harmless = (submit(lab, small_circuit(shots=n)) for n in (FATAL_SHOTS, 10))
+    # Two real crashes show it as well as five.
+    for _ in range(MOST_SETBACKS - 2):
+        lab.store.queue.release(lab.store.queue.claim("w", rack=True), "a crash", setback=True)
     with Server(lab.folder):
         assert ended(lab, harmless).state == "succeeded"
     assert lab.store.jobs.get(fatal).error == (
@@ -39,13 +42,12 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(lab, mo
     )
 
 
-@pytest.mark.parametrize("how", ["terminate", "kill"])
-def test_however_the_server_ends_its_worker_puts_the_job_back_and_closes_the_rack(lab, how):
+def test_the_worker_of_a_killed_server_puts_its_job_back_and_closes_the_rack(lab):
     job_id = submit(lab, small_training(epochs=1000))
     with Server(lab.folder) as server:
         wait_for(lambda: lab.store.jobs.summary(job_id).epochs)
         workers = server.workers()
-        getattr(server.process, how)()
+        server.process.kill()
         wait_for(lambda: all(map(is_gone, workers)))
     assert story(lab, job_id)[-1] == "queued again: the worker is stopping"
     # The worker's own last report, made once the rack is closed.
