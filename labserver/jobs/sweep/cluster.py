@@ -49,6 +49,10 @@ def _client(most_workers: int) -> Iterator["Client"]:
     from distributed import Client, LocalCluster
 
     with ExitStack() as stack:
+        # Dask sets its own log level, at which it reports every connection that it makes.
+        log = logging.getLogger("distributed")
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.ERROR)
         address = Settings().dask_scheduler
         if address is None:
             with config.set(_KEEP_FREED_MEMORY):
