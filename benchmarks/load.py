@@ -92,8 +92,8 @@ def main() -> None:
                 quiet, loaded = (1e3 * np.percentile(each[name], 95) for each in (idle_s, busy_s))
                 print(f"{name}: p95 {quiet:.1f} ms idle, {loaded:.1f} busy: {loaded / quiet:.2f}x")
 
-            # The caches, which are bounded, fill first.
-            start = lab.store.jobs.summary(job_id).epochs + arguments.epochs // 5
+            # First the bounded caches fill, at about 2 MB an epoch.
+            start = lab.store.jobs.summary(job_id).epochs + 3 * arguments.epochs // 10
             processes, sizes_mb = [psutil.Process(busy.process.pid), *busy.workers()], []
             for done in range(0, arguments.epochs + 1, arguments.epochs // 10):
                 train_until(start + done)
