@@ -3,8 +3,6 @@
 python -m benchmarks.calibration [--authors DIR] [SEED ...]
 """
 
-import argparse
-
 import numpy as np
 
 from benchmarks import harness
@@ -14,10 +12,10 @@ from tests.support.truth import Truth
 STARTS = 5
 
 
-def best_finals(folder, authors, label):
+def best_finals(folder, authors, label, names=harness.EXPERIMENTS):
     """The best of five restarts on each of the paper's experiments."""
     bests = []
-    for name in harness.EXPERIMENTS:
+    for name in names:
         job = harness.experiment(name, STARTS, authors, method="paper", name=f"{name}, {label}")
         bests.append(harness.run(folder, job)["value"])
     return " / ".join(f"{best:.3f}" for best in bests)
@@ -28,9 +26,8 @@ def worst(errors, scale=1):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = harness.arguments(__doc__)
     parser.add_argument("seeds", nargs="*", type=int, default=[1, 2, 3, 4, 5])
-    parser.add_argument("--authors", help="the folder of the real experiment's starting angles")
     arguments = parser.parse_args()
     for seed in arguments.seeds:
         folder, job = harness.calibrated_lab(seed)
@@ -55,7 +52,11 @@ def main():
             )
         print("  after: ", best_finals(folder, arguments.authors, "calibrated"), flush=True)
         before = harness.lab(f"uncalibrated-{seed}", seed)
-        print("  before:", best_finals(before, arguments.authors, "uncalibrated"), flush=True)
+        print(
+            "  H2 before:",
+            best_finals(before, arguments.authors, "uncalibrated", ["h2"]),
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What the rack benchmarks share: running jobs as a user would, and the paper's experiments."""
 
+import argparse
 import hashlib
 import json
 import subprocess
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from labserver.lab import create_lab
+from labserver.lab import Lab, create_lab
 from labserver.readers.job_files import load_job
 from labserver.resources import EXAMPLES
 
@@ -22,6 +23,13 @@ EXPERIMENTS = {
     "one-qubit-channel": ("exp_parameters_one_qubit_channel.txt", 10),
 }
 """Each example, the authors' file of its starting angles, and how many starts the paper made."""
+VALUES = dict.fromkeys(EXPERIMENTS, "Mean root fidelity") | {"h2": "Energy (hartree)"}
+
+
+def arguments(description):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--authors", help="the folder of the real experiment's starting angles")
+    return parser
 
 
 def lab(name, chip_seed=None):
@@ -64,6 +72,19 @@ def experiment(name, /, count, authors=None, **changes):
             job["task"]["target"] = {"parameters": rows.pop(0)}
         job["initial_parameters"] = rows[:count]
     return job | changes
+
+
+def paper_method(folder, name, authors):
+    """One of the paper's experiments in full."""
+    return run(folder, experiment(name, EXPERIMENTS[name][1], authors, method="paper"))
+
+
+def spending(folder, job):
+    """For each run: the shots spent by the end of each epoch, and that epoch's value."""
+    with Lab(folder) as opened:
+        epochs = opened.store.epochs.page(job["id"], 0, job["epochs"], detail=False).items
+    for index, each in enumerate(job["result"]["runs"]):
+        yield np.cumsum([epoch.shots for epoch in epochs if epoch.run == index]), each["curve"]
 
 
 def finals(job):

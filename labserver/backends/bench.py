@@ -125,4 +125,4 @@ def _assignment(errors: _ErrorRates) -> Real:
 
 @lru_cache(maxsize=32)
 def _tomography(settings: tuple[Setting, ...], errors: _ErrorRates) -> Tomography:
-    return Tomography(settings, _assignment(errors))
+    return Tomography(settings, _assignment(errors), partial=True)

@@ -23,7 +23,9 @@ class RackBackend:
             for probe, tables in zip(plan, counts, strict=True):
                 fitter = self.bench.tomography(self.placement.qubits[probe.layer], probe.settings)
                 states.append(np.array([[fitter.fit(table).rho for table in tables]]))
-        return Observation(states, [tables[None] for tables in counts], self.bench.take_timings())
+            covariance = np.array([[fitter.covariance(table) for table in counts[-1]]])
+        tallies = [tables[None] for tables in counts]
+        return Observation(states, tallies, self.bench.take_timings(), covariance)
 
     def _count(self, angles: Real, inputs: Complex, plan: Plan) -> list[Integer]:
         """For each probe: (inputs, settings, outcomes)."""

@@ -46,6 +46,14 @@ def frequency(stage: Stage, target: Target, report: Report) -> None:
     )
 
 
+def detuning(stage: Stage, target: Target, report: Report) -> None:
+    """How far a qubit is from its calibrated frequency. It changes nothing."""
+    qubit = target.qubit
+    found = ramsey_frequency_ghz(stage, qubit, ramsey_axes(report, "Ramsey"), qubit)
+    offset_ghz = found.value - stage.tuned.frequency_ghz[qubit]
+    report.note("detuning_mhz", Value(1e3 * offset_ghz, 1e3 * found.error))
+
+
 def zz(stage: Stage, target: Target, report: Report) -> None:
     # The qubit with the longer T2 is the better clock.
     other, clock = sorted(target.qubits, key=lambda qubit: stage.calibration.qubits[qubit].t2_us)

@@ -14,6 +14,7 @@ from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_second
 from labserver.quantum.algebra import Complex, Integer
 from labserver.quantum.measurement import outcome_labels, pauli_settings, setting_label
 from labserver.quantum.states import density, partial_trace
+from labserver.quantum.uncertainty import element_errors
 from labserver.specs.circuit import CircuitJob, CircuitResult, CPhaseGate, Gate, WaitGate
 from labserver.specs.values import encode_array
 from sequences.calibration import Calibration
@@ -77,9 +78,14 @@ def _measure(spec: CircuitJob, context: Context) -> CircuitResult:
     if not spec.tomography:
         return CircuitResult(counts=_labelled(counts[0]), chip_seconds=seconds)
     settings = pauli_settings(len(spec.measure))
-    rho = bench.tomography(spec.measure, settings).fit(np.array(counts)).rho
+    fitter, table = bench.tomography(spec.measure, settings), np.array(counts)
     raw = {setting_label(s): _labelled(row) for s, row in zip(settings, counts, strict=True)}
-    return CircuitResult(rho=encode_array(rho), setting_counts=raw, chip_seconds=seconds)
+    return CircuitResult(
+        rho=encode_array(fitter.fit(table).rho),
+        rho_error=encode_array(element_errors(fitter.covariance(table))),
+        setting_counts=raw,
+        chip_seconds=seconds,
+    )
 
 
 def _compute(spec: CircuitJob, context: Context) -> CircuitResult:

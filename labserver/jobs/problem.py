@@ -43,6 +43,7 @@ class Stream(IntEnum):
     TEST_STATES = 3
     SCORING = 4
     PAIRS = 5
+    DRIFT = 6
 
 
 @dataclass(frozen=True)

@@ -43,6 +43,9 @@ class History(Protocol):
     def curves(self) -> dict[int, list[float]]:
         """Each run's values, in order."""
 
+    def errors(self) -> dict[int, list[float]]:
+        """The standard errors of those values, for the runs that have them."""
+
     def calibration_id(self) -> int | None:
         """The last calibration that a step activated."""
 

@@ -56,7 +56,9 @@ class SwapTestTrainer:
 
     def step(self, position: Position) -> Epoch:
         started, parameters = time.perf_counter(), position.parameters
-        value = self._measure(parameters)
+        overlaps = self._overlaps(parameters)
+        value = overlaps.mean(axis=-1)
+        error = np.sqrt((1 - overlaps**2).sum(axis=-1) / self.shots) / overlaps.shape[-1]
         if self.difference_step:
             slopes = (
                 self._shifted(parameters, self.difference_step) - value
@@ -69,7 +71,7 @@ class SwapTestTrainer:
         shots = position.shots + tests * self.shots
         after = Position(self.move(parameters, change), position.epoch + 1, shots, memory)
         timings_s = {"swap_tests": time.perf_counter() - started}
-        return Epoch(position, after, (), Observation([]), value, gradient, timings_s)
+        return Epoch(position, after, (), Observation([]), value, gradient, timings_s, error)
 
     def _shifted(self, parameters: Real, step: float) -> Real:
         """The value with exp(i step P) after one perceptron, for each perceptron and P."""
@@ -80,9 +82,10 @@ class SwapTestTrainer:
             sqrt(2) * step * np.eye(min(batch, size - first), size, first)
             for first in range(0, size, batch)
         )
-        return np.concatenate([self._measure(self.network.moved(parameters, k)) for k in changes])
+        return np.concatenate(
+            [self._overlaps(self.network.moved(parameters, k)).mean(axis=-1) for k in changes]
+        )
 
-    def _measure(self, parameters: Real) -> Real:
+    def _overlaps(self, parameters: Real) -> Real:
         outputs = propagate(self.played.channels(parameters), self.objective.inputs)[-1]
-        overlaps = swap_tests(self.objective.overlaps(outputs), self.shots, self.rng)
-        return np.asarray(overlaps.mean(axis=-1))
+        return swap_tests(self.objective.overlaps(outputs), self.shots, self.rng)

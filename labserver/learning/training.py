@@ -6,11 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeAlias
 
+import numpy as np
+
 from labserver.learning.backpropagation import Model, backpropagate
 from labserver.learning.objectives import Objective
 from labserver.learning.optimisers import Memory, Optimiser
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.measurement import Setting
+from labserver.quantum.uncertainty import expectation_variance
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Observation:
     counts: list[Integer] = field(default_factory=list)
     """(runs, inputs, settings, outcomes); empty where states are computed, not measured."""
     timings_s: dict[str, float] = field(default_factory=dict)
+    covariance: Real | None = None
+    """(runs, inputs, d^2 - 1, d^2 - 1): of the last probe's Pauli expectations, if measured."""
 
     @property
     def shots(self) -> int:
@@ -47,6 +52,18 @@ class Observation:
     def resolution(self) -> float:
         """The smallest eigenvalue of the last state that can be told from zero."""
         return float(self.counts[-1][0, 0].sum() ** -0.5) if self.counts else 0.0
+
+    def error(self, objective: Objective) -> Real | None:
+        """(runs,): the standard error of the objective's value, if it was measured."""
+        shares = self.error_shares(objective)
+        return None if shares is None else np.asarray(np.linalg.norm(shares, axis=-1))
+
+    def error_shares(self, objective: Objective) -> Real | None:
+        """(runs, inputs): the error that each input's shot noise alone would give."""
+        if self.covariance is None:
+            return None
+        sigma = objective.derivative(self.states[-1], self.resolution)
+        return np.sqrt(np.abs(expectation_variance(sigma, self.covariance)))
 
 
 class Backend(Protocol):
@@ -63,6 +80,8 @@ class Position:
     shots: int = 0
     """What each run has spent so far."""
     memory: Memory = field(default_factory=dict)
+    has_finished: bool = False
+    """Before the last epoch, if the method sees no more to gain."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +95,8 @@ class Epoch:
     value: Real
     gradient: Real
     timings_s: dict[str, float]
+    error: Real | None = None
+    """The standard error of a measured value."""
 
 
 class Stepper(Protocol):
@@ -106,4 +127,5 @@ class Trainer:
         after = Position(parameters, position.epoch + 1, position.shots + seen.shots, memory)
         timings_s = seen.timings_s | {"backpropagate": time.perf_counter() - started}
         value = self.objective.value(outputs)
-        return Epoch(position, after, self.plan, seen, value, gradient, timings_s)
+        error = seen.error(self.objective)
+        return Epoch(position, after, self.plan, seen, value, gradient, timings_s, error)

@@ -11,8 +11,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from labserver.quantum.algebra import Complex, Real, kron
+from labserver.quantum.algebra import Complex, Real, expectation, kron, qubit_count
 from labserver.quantum.gates import rotation
+from labserver.quantum.pauli import pauli_basis, pauli_labels
 from labserver.quantum.states import density
 
 Setting: TypeAlias = tuple[str, ...]
@@ -31,6 +32,23 @@ PRE_ROTATIONS: dict[str, tuple[float, float]] = {
 
 def pauli_settings(qubits: int) -> list[Setting]:
     return list(product("XYZ", repeat=qubits))
+
+
+def covering_settings(operator: Complex) -> list[Setting]:
+    """A few Pauli settings that together measure every Pauli string in `operator`."""
+    qubits = qubit_count(len(operator))
+    weights = np.abs(expectation(pauli_basis(qubits), operator))
+    present = zip(pauli_labels(qubits), weights > 1e-12 * weights.max(), strict=True)
+    left = {label for label, is_present in present if is_present}
+
+    def measured_by(setting: Setting) -> set[str]:
+        return left & set(map("".join, product(*(("I", letter) for letter in setting))))
+
+    chosen: list[Setting] = []
+    while left or not chosen:
+        chosen.append(max(pauli_settings(qubits)[::-1], key=lambda s: len(measured_by(s))))
+        left -= measured_by(chosen[-1])
+    return sorted(chosen)
 
 
 def paper_settings(qubits: int) -> list[Setting]:

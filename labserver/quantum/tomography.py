@@ -38,7 +38,11 @@ class Fit:
 class Tomography:
     """Fits states to counts taken with one set of settings."""
 
-    def __init__(self, settings: Sequence[Setting], assignment: Real | None = None) -> None:
+    def __init__(
+        self, settings: Sequence[Setting], assignment: Real | None = None, *, partial: bool = False
+    ) -> None:
+        """With `partial`, the settings need not determine the state: a fit is then one of the
+        states that explain the counts best."""
         self._qubits = len(settings[0])
         dimension = 2**self._qubits
         operators = _effects(settings, assignment).reshape(-1, dimension**2)
@@ -47,7 +51,8 @@ class Tomography:
         model = (operators @ basis.conj().T).real / dimension
         self._offset, self._design = model[:, 0], model[:, 1:]
         self._inverse = np.linalg.pinv(self._design, rtol=1e-9)
-        _check_determined(np.diag(self._inverse @ self._design), self._qubits)
+        if not partial:
+            _check_determined(np.diag(self._inverse @ self._design), self._qubits)
 
     def fit(self, counts: Integer) -> Fit:
         """`counts` is (settings, outcomes)."""
@@ -57,7 +62,20 @@ class Tomography:
         residual = (counts / shots).ravel() - self._offset
         weights = self._weights(residual, shots)
         orthogonal, triangular = np.linalg.qr(weights[:, None] * self._design)
-        return _programme(self._qubits).solve(triangular, orthogonal.T @ (weights * residual))
+        # Fewer outcomes than unknowns give fewer rows than the programme has.
+        square = np.eye(triangular.shape[1], len(triangular))
+        vector = square @ orthogonal.T @ (weights * residual)
+        return _programme(self._qubits).solve(square @ triangular, vector)
+
+    def covariance(self, counts: Integer) -> Real:
+        """Of the fitted Pauli expectations, from shot noise.
+
+        Positivity is left out, which overstates the errors of a state that is nearly pure.
+        """
+        shots = counts.sum(axis=1, keepdims=True)
+        weights = self._weights((counts / shots).ravel() - self._offset, shots)
+        root = np.linalg.pinv(weights[:, None] * self._design, rtol=1e-9)
+        return np.asarray(root @ root.T)
 
     def _weights(self, residual: Real, shots: Integer) -> Real:
         """One over each frequency's standard deviation, as linear inversion predicts it.

@@ -62,6 +62,8 @@ class CircuitResult(Document):
     counts: dict[str, int] | None = None
     """As recorded, with readout errors left in. The first qubit measured is the leftmost bit."""
     rho: dict[str, list[list[float]]] | None = None
+    rho_error: dict[str, list[list[float]]] | None = None
+    """On the rack: the standard error of each real and imaginary part."""
     setting_counts: dict[str, dict[str, int]] | None = None
     """The counts that `rho` was fitted to."""
     chip_seconds: float

@@ -10,6 +10,8 @@ from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, r
 from labserver.specs.noise import Backend, NoiseSpec, check_backend
 from labserver.specs.values import Hamiltonian, Matrix, State
 
+_MOST_REHEARSAL_STEPS = 1000
+
 Angles = Annotated[list[Number], Field(min_length=1)]
 States = Annotated[list[State], Field(min_length=1, max_length=limits.INPUTS)]
 
@@ -132,6 +134,14 @@ class AdamOptimizer(Spec):
 Optimizer = Annotated[GradientOptimizer | AdamOptimizer, Field(discriminator="kind")]
 
 
+class DriftCheck(Spec):
+    """Measure the network's qubits between epochs, and recalibrate if one has moved."""
+
+    every: Annotated[int, *whole(1, limits.EPOCHS)]
+    """In epochs. Each run also starts with a check."""
+    tolerance_mhz: Annotated[float, *real(ge=0.05, le=20)] = 0.2
+
+
 class TrainJob(JobBase):
     kind: Literal["train"]
     backend: Backend = "rack"
@@ -141,7 +151,11 @@ class TrainJob(JobBase):
     ]
     task: Task
     noise: NoiseSpec | None = None
-    method: Literal["paper", "swap_test"] = "paper"
+    method: Literal["efficient", "paper", "swap_test"] | None = None
+    """Left out, efficient; or paper for unitary perceptrons."""
+    rehearsal_steps: Annotated[int, *whole(0, _MOST_REHEARSAL_STEPS)] | None = None
+    """For efficient on the rack: steps on the calibrated model, as the first epoch's update."""
+    drift_check: DriftCheck | None = None
     difference_step: Annotated[float, *real(ge=1e-6, le=1)] | None = None
     """Makes swap_test take forward differences with this step, in place of exact ones."""
     optimizer: Optimizer | None = None
@@ -171,6 +185,10 @@ class TrainJob(JobBase):
             raise InputError("needs a target given as parameters, unitary or kraus", "test_states")
         if self.difference_step and self.method != "swap_test":
             raise InputError("needs method: swap_test", "difference_step")
+        if self.drift_check and self.backend != "rack":
+            raise InputError("needs backend: rack", "drift_check")
+        if self.rehearsal_steps and (self.backend != "rack" or self.method == "paper"):
+            raise InputError("needs backend: rack and method: efficient", "rehearsal_steps")
         check_backend(self.noise, self.backend)
         return self
 
@@ -210,11 +228,23 @@ class Scores(Document):
 
     trained: list[float]
     untrained: list[float]
+    trained_errors: list[float] | None = None
+    untrained_errors: list[float] | None = None
+
+
+class DriftRecord(Document):
+    epoch: int
+    """The check came before this one."""
+    detunings_mhz: dict[str, float]
+    recalibrated: bool
+    shots: int
 
 
 class Run(Document):
     curve: list[float]
     """One value an epoch, taken before that epoch's update."""
+    errors: list[float] | None = None
+    """The standard error of each, where it was measured."""
     parameters: list[float]
     """Angles; empty for unitary perceptrons."""
     unitaries: list[list[dict[str, list[list[float]]]]] | None = None
@@ -223,7 +253,9 @@ class Run(Document):
     """All that training spent."""
     final: float
     """The value at `parameters`, measured afresh on the rack."""
+    final_error: float | None = None
     test: Scores | None = None
+    drift_checks: list[DriftRecord] | None = None
 
 
 class TrainResult(Document):
@@ -234,4 +266,4 @@ class TrainResult(Document):
     estimate: float | None = None
     """For uncorrupted random pairs: the mean test score expected of a perfect fit."""
     chip_seconds: float
-    """For every shot, `final` and `test` included."""
+    """For every shot, `final`, `test` and drift checks included."""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sqlalchemy import Engine, Text, cast, func, select
+from sqlalchemy import Column, Engine, Text, cast, func, select
 
 from labserver.specs.jobs import Epoch, Page
 from labserver.store.paging import paged
@@ -43,9 +43,16 @@ class Epochs:
 
     def curves(self, job_id: int) -> dict[int, list[float]]:
         """Each run's values, in order."""
-        query = select(epochs.c.run, epochs.c.value).where(epochs.c.job_id == job_id)
-        curves = defaultdict(list)
+        return self._by_run(job_id, epochs.c.value)
+
+    def errors(self, job_id: int) -> dict[int, list[float]]:
+        """The standard errors of those values, for the runs that have them."""
+        return self._by_run(job_id, epochs.c.error)
+
+    def _by_run(self, job_id: int, column: Column[float]) -> dict[int, list[float]]:
+        query = select(epochs.c.run, column).where(epochs.c.job_id == job_id, column.is_not(None))
+        numbers = defaultdict(list)
         with self._engine.connect() as connection:
-            for run, value in connection.execute(query.order_by(epochs.c.cursor)):
-                curves[run].append(value)
-        return dict(curves)
+            for run, number in connection.execute(query.order_by(epochs.c.cursor)):
+                numbers[run].append(number)
+        return dict(numbers)

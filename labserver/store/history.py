@@ -21,6 +21,9 @@ class StoredHistory:
     def curves(self) -> dict[int, list[float]]:
         return self.store.epochs.curves(self.job_id)
 
+    def errors(self) -> dict[int, list[float]]:
+        return self.store.epochs.errors(self.job_id)
+
     def calibration_id(self) -> int | None:
         made = self.store.calibrations.last_from(job_source(self.job_id))
         return made.id if made else None

@@ -84,7 +84,8 @@ def play(point: ResolvedPoint, context: Context, steps_before: int) -> Iterator[
                 row._replace(run=first_run + row.run, detail=row.detail | {"point": point.number})
                 for row in step.epochs
             ]
-            yield Step(steps_before + step.steps_done, checkpoint, epochs, value=step.value)
+            done = steps_before + step.steps_done
+            yield replace(step, steps_done=done, checkpoint=checkpoint, epochs=epochs, parts={})
 
 
 @dataclass
@@ -92,12 +93,15 @@ class _MemoryHistory:
     last: dict[str, Any] | None = None
     finished: dict[int, dict[str, Any]] = field(default_factory=dict)
     values: dict[int, list[float]] = field(default_factory=dict)
+    bars: dict[int, list[float]] = field(default_factory=dict)
 
     def record(self, step: Step) -> None:
         self.last = step.checkpoint
         self.finished.update(step.parts)
         for row in step.epochs:
             self.values.setdefault(row.run, []).append(row.value)
+            if row.error is not None:
+                self.bars.setdefault(row.run, []).append(row.error)
 
     def checkpoint(self) -> dict[str, Any] | None:
         return self.last
@@ -107,6 +111,9 @@ class _MemoryHistory:
 
     def curves(self) -> dict[int, list[float]]:
         return {run: list(curve) for run, curve in self.values.items()}
+
+    def errors(self) -> dict[int, list[float]]:
+        return {run: list(bars) for run, bars in self.bars.items()}
 
     def calibration_id(self) -> None:
         return None
@@ -118,8 +125,11 @@ def _resumed(number: int, context: Context) -> tuple[_MemoryHistory, int]:
     if saved is None or saved["point"] != number:
         return _MemoryHistory(), max(curves, default=-1) + 1
     first_run = saved["first_run"]
-    own = {run - first_run: curve for run, curve in curves.items() if run >= first_run}
-    return _MemoryHistory(saved["checkpoint"], dict(saved["parts"]), own), first_run
+    values, bars = (
+        {run - first_run: numbers for run, numbers in each.items() if run >= first_run}
+        for each in (curves, context.history.errors())
+    )
+    return _MemoryHistory(saved["checkpoint"], dict(saved["parts"]), values, bars), first_run
 
 
 def _part(outcome: Outcome) -> dict[str, Any]:

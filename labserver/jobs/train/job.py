@@ -6,7 +6,7 @@ from labserver.backends.circuits import measured
 from labserver.errors import InputError, blaming
 from labserver.jobs.problem import Problem, listed_network, pose
 from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
-from labserver.jobs.train import method
+from labserver.jobs.train import drift, method
 from labserver.jobs.train.loop import Training
 from labserver.jobs.train.starts import given_parameters
 from labserver.jobs.train.trainers import noisy_backend
@@ -35,11 +35,13 @@ def resolve(spec: TrainJob, device: Device, calibration: Calibration) -> Resolve
     if spec.epochs and not epochs:
         raise InputError(f"one epoch takes {epoch_shots:,} shots", "shot_budget")
     _check_storable(problem, spec.runs * epochs)
+    shots = method.most_shots(spec, problem) + method.scoring_shots(spec, problem)
+    shots += drift.planned_shots(spec, problem, epochs)
     return Resolved(
         spec,
         on_rack,
         steps=spec.runs * (epochs + 1),
-        shots=spec.runs * (epochs * epoch_shots + method.scoring_shots(spec, problem)) * on_rack,
+        shots=spec.runs * shots * on_rack,
         details=method.details(spec, problem),
     )
 
@@ -47,11 +49,15 @@ def resolve(spec: TrainJob, device: Device, calibration: Calibration) -> Resolve
 def run(spec: TrainJob, context: Context) -> Steps:
     problem = pose(spec, context.device, context.first_calibration)
     yield from Training(spec, problem, context).steps()
-    curves = context.history.curves()
-    runs = [Run(curve=curves.get(run, []), **part) for run, part in context.history.parts().items()]
+    curves, errors = context.history.curves(), context.history.errors()
+    runs = [
+        Run(curve=curves.get(run, []), errors=errors.get(run), **part)
+        for run, part in context.history.parts().items()
+    ]
     objective = problem.objective
     best = int(np.argmax([objective.direction * run.final for run in runs]))
     shots = sum(run.shots + method.scoring_shots(spec, problem) for run in runs)
+    shots += sum(check.shots for run in runs for check in run.drift_checks or ())
     result = TrainResult(
         runs=runs,
         best_run=best,

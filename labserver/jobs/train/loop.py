@@ -9,13 +9,12 @@ import numpy as np
 from labserver.backends.noisy import NoisyNetwork
 from labserver.jobs.problem import Problem, Stream
 from labserver.jobs.runner import Context
-from labserver.jobs.train import method, records
+from labserver.jobs.train import drift, method, records
+from labserver.jobs.train.scoring import score
 from labserver.jobs.train.starts import given_parameters, random_parameters
 from labserver.jobs.train.trainers import assemble
 from labserver.learning.training import Position
-from labserver.quantum.algebra import Complex, Real
-from labserver.quantum.fidelity import root_fidelity
-from labserver.quantum.states import random_product_states
+from labserver.quantum.algebra import Real
 from labserver.specs.train import TrainJob
 from labserver.store.queue import Step
 
@@ -34,26 +33,42 @@ class Training:
         self._sampled = on_rack or spec.method == "swap_test" or bool(spec.unitary and spec.noise)
 
     def steps(self) -> Iterator[Step]:
-        spec, problem, history = self._spec, self._problem, self._context.history
+        history, size = self._context.history, self._batch_size()
+        saved = history.checkpoint()
+        for first in range(len(history.parts()), self._spec.runs, size):
+            yield from self._train(range(first, min(first + size, self._spec.runs)), saved)
+            saved = None
+
+    def _train(self, runs: range, saved: dict[str, Any] | None) -> Iterator[Step]:
+        spec, problem, context = self._spec, self._problem, self._context
         epochs, direction = method.affordable_epochs(spec, problem), problem.objective.direction
-        saved, size = history.checkpoint(), self._batch_size()
-        for first in range(len(history.parts()), spec.runs, size):
-            runs = range(first, min(first + size, spec.runs))
-            start = self._initial_parameters(runs)
-            position, saved = records.restore(saved) if saved else Position(start), None
-            while position.epoch < epochs:
-                self._seed(Stream.EPOCH, first, position.epoch)
-                epoch = self._trainer.step(position)
-                position = epoch.after
-                yield Step(
-                    steps_done=first * (epochs + 1) + len(runs) * position.epoch,
-                    checkpoint=records.save(position),
-                    epochs=records.epoch_rows(epoch, runs, problem, self._calibration_id),
-                    value=float(direction * (direction * epoch.value).max()),
+        start = self._initial_parameters(runs)
+        position = records.restore(saved) if saved else Position(start)
+        checks: list[dict[str, Any]] = saved["drift_checks"] if saved else []
+
+        def step(**contents: Any) -> Step:
+            done = runs.start * (epochs + 1) + len(runs) * position.epoch
+            return Step(done, records.save(position) | {"drift_checks": checks}, **contents)
+
+        while position.epoch < epochs and not position.has_finished:
+            if drift.is_due(spec, position.epoch, checks):
+                record, calibration = drift.check(
+                    spec, problem, context, runs.start, position.epoch
                 )
-            self._seed(Stream.SCORING, first)
-            parts = dict(zip(runs, self._score(start, position), strict=True))
-            yield Step(steps_done=runs.stop * (epochs + 1), parts=parts)
+                checks = [*checks, record]
+                yield step(calibration=calibration)
+            self._seed(Stream.EPOCH, runs.start, position.epoch)
+            epoch = self._trainer.step(position)
+            position = epoch.after
+            yield step(
+                epochs=records.epoch_rows(epoch, runs, problem, self._calibration_id),
+                value=float(direction * (direction * epoch.value).max()),
+            )
+        self._seed(Stream.SCORING, runs.start)
+        scores = score(spec, problem, self._backend, start, position.parameters)
+        spent = {"shots": position.shots, "drift_checks": checks or None}
+        parts = {run: part | spent for run, part in zip(runs, scores, strict=True)}
+        yield Step(steps_done=runs.stop * (epochs + 1), parts=parts)
 
     def _batch_size(self) -> int:
         if self._sampled:
@@ -72,33 +87,6 @@ class Training:
         return np.array(
             [random_parameters(self._problem, self._rng(Stream.START, r)) for r in runs]
         )
-
-    def _score(self, start: Real, end: Position) -> list[dict[str, Any]]:
-        problem = self._problem
-        finals = problem.objective.value(self._outputs(end.parameters, problem.objective.inputs))
-        parts = [
-            records.parameter_fields(parameters, problem) | {"shots": end.shots, "final": final}
-            for parameters, final in zip(end.parameters, finals.tolist(), strict=True)
-        ]
-        if self._spec.test_states or problem.good_pairs:
-            trained, untrained = self._test(end.parameters), self._test(start)
-            for part, after, before in zip(parts, trained, untrained, strict=True):
-                part["test"] = {"trained": after.tolist(), "untrained": before.tolist()}
-        return parts
-
-    def _test(self, parameters: Real) -> Real:
-        """(runs, test states)"""
-        problem = self._problem
-        if pairs := problem.good_pairs:
-            return pairs.overlaps(self._outputs(parameters, pairs.inputs))
-        assert problem.target is not None
-        rng = self._rng(Stream.TEST_STATES)
-        inputs = random_product_states(problem.network.widths[0], self._spec.test_states, rng)
-        return root_fidelity(self._outputs(parameters, inputs), problem.target(inputs))
-
-    def _outputs(self, parameters: Real, inputs: Complex) -> Complex:
-        plan = method.scoring_plan(self._problem)
-        return self._backend.observe(parameters, inputs, plan).states[0]
 
     def _rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng([self._context.seed, *key])

@@ -32,7 +32,8 @@ def epoch_rows(
             "timings_s": epoch.timings_s,
         }
         value = float(epoch.value[index])
-        rows.append(NewEpoch(run, epoch.before.epoch, value, shots, calibration_id, detail))
+        error = None if epoch.error is None else float(epoch.error[index])
+        rows.append(NewEpoch(run, epoch.before.epoch, value, shots, calibration_id, detail, error))
     return rows
 
 
@@ -50,9 +51,11 @@ def save(position: Position) -> dict[str, Any]:
         "epoch": position.epoch,
         "shots": position.shots,
         "memory": {name: array.tolist() for name, array in position.memory.items()},
+        "has_finished": position.has_finished,
     }
 
 
 def restore(saved: dict[str, Any]) -> Position:
     memory = {name: np.array(values) for name, values in saved["memory"].items()}
-    return Position(np.array(saved["parameters"]), saved["epoch"], saved["shots"], memory)
+    parameters = np.array(saved["parameters"])
+    return Position(parameters, saved["epoch"], saved["shots"], memory, saved["has_finished"])

@@ -1,0 +1,42 @@
+"""Pan et al.'s three experiments by their method, on the simulated rack, beside their figures.
+
+python -m benchmarks.pan [--authors DIR]
+"""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks import harness
+
+# From the paper's text; the medians are of the H2 curves that the authors published.
+PUBLISHED_BEST = {"two-qubit-channel": 0.960, "h2": -1.727, "one-qubit-channel": 0.948}
+PUBLISHED_H2_MEDIANS = {0: -0.506, 10: -1.160, 38: -1.403}
+
+
+def main():
+    authors = harness.arguments(__doc__).parse_args().authors
+    figure = Figure(figsize=(11, 3.6), dpi=110, layout="constrained")
+    for axes, name in zip(figure.subplots(1, 3), harness.EXPERIMENTS, strict=True):
+        job = harness.paper_method(harness.lab("default"), name, authors)
+        curves = np.array([run["curve"] for run in job["result"]["runs"]])
+        medians, best = np.median(curves, axis=0), np.min if name == "h2" else np.max
+        print(
+            f"{name}: {len(curves)} starts; median first {medians[0]:.3f}, epoch 10 "
+            f"{medians[10]:.3f}, last {medians[-1]:.3f}; best last {best(curves[:, -1]):.3f}; "
+            f"best final {job['value']:.3f}; {job['cpu_s']:.0f} s",
+            flush=True,
+        )
+        axes.plot(curves.T, color="0.75", linewidth=0.7)
+        axes.plot(medians, color="#0072b2", linewidth=2, label="simulated chip, median")
+        axes.axhline(PUBLISHED_BEST[name], color="#d55e00", ls="--", label="real chip, best")
+        if name == "h2":
+            points = zip(*PUBLISHED_H2_MEDIANS.items(), strict=True)
+            axes.plot(*points, "o", color="#d55e00", label="real chip, median")
+        axes.set(xlabel="Epoch", ylabel=harness.VALUES[name], title=f"{job['name']} (simulated)")
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.legend(frameon=False, fontsize="small")
+    figure.savefig(harness.IMAGES / "pan.png")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""A quick check of the qubits' frequencies, and the recalibration that follows if one has moved."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from labserver.backends.bench import Bench
+from labserver.calibration import targets
+from labserver.calibration.frequency import detuning
+from labserver.calibration.procedure import Routine, Task, failure, perform, plan
+from labserver.specs.calibrate import RoutineRecord
+from sequences.calibration import Calibration
+
+CHECK = Routine(detuning, targets.each_qubit, 18_000)
+
+
+class DriftError(RuntimeError):
+    """The chip has left its calibration, and could not be brought back."""
+
+
+class Finding(NamedTuple):
+    detunings_mhz: dict[str, float]
+    shots: int
+    calibration: Calibration | None
+    """The new one, if one was needed."""
+
+
+def check(
+    bench: Bench, qubits: Collection[str], tolerance_mhz: float, key: tuple[int, ...]
+) -> Finding:
+    """`key` fixes every random choice. Raises DriftError, naming the routine that failed."""
+    calibration, records = bench.calibration, list[RoutineRecord]()
+
+    def measure(task: Task) -> Calibration:
+        record, changes = perform(task, bench, calibration, (*key, len(records)))
+        records.append(record)
+        if reason := failure([record]):
+            raise DriftError(f"the drift check stopped the job: {reason}")
+        return calibration.updated(changes)
+
+    for target in CHECK.targets(bench.device, qubits):
+        measure(Task(CHECK, target))
+    detunings_mhz = {record.target: record.values["detuning_mhz"].value for record in records}
+    has_moved = max(map(abs, detunings_mhz.values())) > tolerance_mhz
+    for task in plan(["frequency"], qubits, bench.device) if has_moved else ():
+        calibration = measure(task)
+    shots = sum(record.shots for record in records)
+    return Finding(detunings_mhz, shots, calibration if has_moved else None)
