@@ -11,8 +11,9 @@ from labserver.specs.jobs import JOB_SPEC
 DESCRIPTION = """
 Queue jobs for a superconducting chip, real or simulated, and read back every epoch.
 
-A job's `simulated` is false only where its numbers come from real instruments. A list comes in
-pages: pass `next` as `after` until it is null. Every error has a `detail` that says what is wrong.
+A job's `simulated` is false only where its numbers come from real instruments, or from counts that
+it gave. A list comes in pages: pass `next` as `after` until it is null.
+Every error has a `detail` that says what is wrong.
 """
 
 _REFERENCE = "#/components/schemas/{model}"

@@ -1,6 +1,7 @@
 """Jobs in the terminal."""
 
 import json
+import sys
 import time
 from collections.abc import Sequence
 
@@ -10,7 +11,7 @@ from labserver.cli import results, terminal
 from labserver.cli.options import Service
 from labserver.client.progress import ProgressBar
 from labserver.errors import JobError
-from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, LogEntry
+from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, LogEntry, provenance
 from labserver.specs.service import RackState, RackStatus
 
 _POLL_S = 0.1
@@ -38,7 +39,7 @@ def list_jobs(jobs: Sequence[JobSummary], rack: RackStatus) -> None:
     rows = [
         (
             *(job.id, job.name, job.kind, _state(job), f"{job.steps_done}/{job.steps}", job.value),
-            *("simulated" if job.simulated else "measured", job.created_at, job.submitted_by),
+            *(provenance(job.kind, simulated=job.simulated), job.created_at, job.submitted_by),
         )
         for job in jobs
     ]
@@ -66,6 +67,7 @@ def describe(job: Job, log: Sequence[LogEntry]) -> None:
         "by": job.submitted_by,
     }
     terminal.table(("", ""), [fact for fact in facts.items() if fact[1] is not None])
+    _print_notes(job)
     if job.result is not None:
         print()
         results.summarise(job.kind, job.result)
@@ -94,10 +96,16 @@ def follow(service: Service, job_id: int) -> None:
 def conclude(job: Job, *, as_json: bool) -> None:
     """Print an ended job. Raises JobError unless it has succeeded."""
     print(json_of(job) if as_json else headline(job))
+    _print_notes(job)
     if job.result is not None and not as_json:
         results.summarise(job.kind, job.result)
     if job.state is not JobState.SUCCEEDED:
         raise JobError.about(job.id, job.state, job.error)
+
+
+def _print_notes(job: Job) -> None:
+    for note in job.spec.get("notes") or ():
+        print(f"Note: {note}", file=sys.stderr)
 
 
 def _state(job: JobSummary) -> str:

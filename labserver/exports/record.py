@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from labserver.errors import ConflictError
-from labserver.specs.jobs import Epoch, Job
+from labserver.specs.jobs import Epoch, Job, provenance
 from labserver.store import Store
 
 _PAGE = 500
@@ -54,10 +54,7 @@ def result_of(job: Job) -> dict[str, Any]:
 
 
 def source_of(job: Job) -> str:
-    """Where the numbers come from."""
-    if job.spec.get("job", job.spec).get("kind") == "tomography":
-        return "supplied counts"
-    return "simulated" if job.simulated else "measured"
+    return provenance(job.spec.get("job", job.spec)["kind"], simulated=job.simulated)
 
 
 def single_numbers(document: dict[str, Any]) -> dict[str, Any]:

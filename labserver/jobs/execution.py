@@ -107,7 +107,7 @@ class Execution:
     def _context(self, job: Job, seed: int) -> Context:
         lab = self.lab
         device, active = lab.device, lab.calibration()
-        simulated = not self.keeper or lab.simulated
+        simulated = lab.simulated if self.keeper else job.simulated
         if job.steps_done and simulated != job.simulated:
             was = "simulated" if job.simulated else "real"
             raise ConflictError(f"the job began on {was} instruments, and the station has changed")

@@ -41,10 +41,11 @@ def estimate(spec: JobSpec, lab: Lab) -> Estimate:
     return Estimate(
         spec=resolved.spec.model_dump(mode="json", exclude_none=True),
         needs_rack=resolved.needs_rack,
-        simulated=not resolved.needs_rack or lab.simulated,
+        simulated=lab.simulated if resolved.needs_rack else not resolved.supplied,
         steps=resolved.steps,
         shots=resolved.shots,
         chip_seconds=chip_seconds(resolved.shots, device),
+        details=dict(resolved.details),
     )
 
 

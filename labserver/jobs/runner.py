@@ -29,6 +29,8 @@ class Resolved(Generic[_Spec]):
     """On the rack."""
     details: Mapping[str, int | float] = field(default_factory=dict)
     """Further figures for the dry run, by name."""
+    supplied: bool = False
+    """Whether the job brings its own data, which are then not called simulated."""
 
 
 class History(Protocol):

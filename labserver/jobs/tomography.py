@@ -31,7 +31,8 @@ def resolve(
     with blaming("counts"):
         Tomography(spec.settings)
     resamples = _RESAMPLES[spec.qubits] if spec.bootstrap is None else spec.bootstrap
-    return Resolved(spec.model_copy(update={"bootstrap": resamples}), False, steps=resamples + 1)
+    spec = spec.model_copy(update={"bootstrap": resamples})
+    return Resolved(spec, needs_rack=False, steps=resamples + 1, supplied=True)
 
 
 def run(spec: TomographyJob, context: Context) -> Steps:

@@ -26,6 +26,9 @@ PRE_ROTATIONS: dict[str, tuple[float, float]] = {
     "X180": (pi, 0.0),
     "X90": (pi / 2, 0.0),
     "Y90": (pi / 2, pi / 2),
+    "Y180": (pi, pi / 2),
+    "mX90": (-pi / 2, 0.0),
+    "mY90": (-pi / 2, pi / 2),
 }
 """The (angle, axis) of the rotation that each name stands for."""
 
@@ -77,4 +80,4 @@ def effects(settings: Sequence[Setting], assignment: Real | None = None) -> Comp
     projectors = density(unitaries.conj())
     if assignment is None:
         return projectors
-    return np.asarray(np.einsum("ij,siab->sjab", assignment, projectors))
+    return np.asarray(np.einsum("ij,siab->sjab", assignment, projectors, optimize=True))

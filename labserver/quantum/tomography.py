@@ -20,8 +20,6 @@ from labserver.quantum.pauli import pauli_basis, pauli_labels
 _WORST_EIGENVALUE = -1e-6
 _HEDGE = 0.5
 """Counts added to each outcome before its variance is estimated, so that none has zero variance."""
-_OPPOSITES = {"mX90": "X90", "mY90": "Y90", "Y180": "I"}
-"""Pulses that measure the same axis as another setting, with the two outcomes exchanged."""
 _MOST_NAMED = 12
 
 
@@ -45,7 +43,7 @@ class Tomography:
         states that explain the counts best."""
         self._qubits = len(settings[0])
         dimension = 2**self._qubits
-        operators = _effects(settings, assignment).reshape(-1, dimension**2)
+        operators = effects(settings, assignment).reshape(-1, dimension**2)
         basis = pauli_basis(self._qubits).reshape(-1, dimension**2)
         # probabilities = offset + design @ (the expectations of all Pauli strings but I)
         model = (operators @ basis.conj().T).real / dimension
@@ -85,17 +83,6 @@ class Tomography:
         predicted = self._offset + self._design @ (self._inverse @ residual)
         probabilities = np.clip(predicted, 0, 1).reshape(len(shots), -1)
         return np.asarray(shots / np.sqrt(shots * probabilities + _HEDGE)).ravel()
-
-
-def _effects(settings: Sequence[Setting], assignment: Real | None) -> Complex:
-    operators = effects([tuple(_OPPOSITES.get(name, name) for name in s) for s in settings])
-    outcomes = np.arange(operators.shape[1])
-    for index, setting in enumerate(settings):
-        exchanged = sum((name in _OPPOSITES) << bit for bit, name in enumerate(reversed(setting)))
-        operators[index] = operators[index, outcomes ^ exchanged]
-    if assignment is None:
-        return operators
-    return np.asarray(np.einsum("ij,siab->sjab", assignment, operators, optimize=True))
 
 
 def _check_determined(recovered: Real, qubits: int) -> None:

@@ -48,6 +48,13 @@ class Action(StrEnum):
     CANCEL = "cancel"
 
 
+def provenance(kind: str, *, simulated: bool) -> str:
+    """Where a job's numbers come from, in a word or two."""
+    if simulated:
+        return "simulated"
+    return "supplied counts" if kind == "tomography" else "measured"
+
+
 class Estimate(Document):
     """What a job would do."""
 
@@ -58,6 +65,9 @@ class Estimate(Document):
     steps: int
     shots: int
     chip_seconds: float
+    """For a method that adapts its shots, these two are the most that it may take."""
+    details: dict[str, int | float] = Field(default_factory=dict)
+    """Further figures that depend on the kind of job, such as the number of parameters."""
 
 
 class JobSummary(Document):
@@ -66,7 +76,7 @@ class JobSummary(Document):
     kind: str
     state: JobState
     simulated: bool
-    """False only where the numbers come from real instruments."""
+    """False only where the numbers come from real instruments, or from counts that the job gave."""
     error: str | None
     priority: int
     needs_rack: bool

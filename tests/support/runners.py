@@ -30,6 +30,13 @@ class Recording:
             curves.setdefault(row.run, []).append(row.value)
         return curves
 
+    def errors(self):
+        errors = {}
+        for row in self.epochs():
+            if row.error is not None:
+                errors.setdefault(row.run, []).append(row.error)
+        return errors
+
 
 def start(lab, document, history, bench=None):
     spec, active = parse_job(estimate(parse_job(document), lab).spec), lab.calibration()

@@ -37,11 +37,6 @@ def draw(job: Job, so_far: Sequence[list[float]] = ()) -> list[Figure]:
     return pages
 
 
-def learning_curves(job: Job) -> Figure:
-    """The first page of a job that has ended."""
-    return draw(job)[0]
-
-
 def _pages(record: Record) -> list[Figure]:
     job = record.job
     return draw(job, () if job.result else list(record.store.epochs.curves(job.id).values()))

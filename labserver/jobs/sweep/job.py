@@ -11,15 +11,19 @@ from labserver.store.queue import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
 
+_MOST_NOTES = 20
+
 
 def resolve(spec: SweepJob, device: Device, calibration: Calibration) -> Resolved[SweepJob]:
     jobs = [point.job for point in resolve_points(spec, device, calibration)]
+    notes = dict.fromkeys([*(spec.notes or ()), *(n for job in jobs for n in job.spec.notes or ())])
     return Resolved(
-        spec,
+        spec.model_copy(update={"notes": list(notes)[:_MOST_NOTES] or None}),
         needs_rack=any(job.needs_rack for job in jobs),
         steps=sum(job.steps for job in jobs),
         shots=sum(job.shots for job in jobs),
         details={"points": len(jobs)},
+        supplied=all(job.supplied for job in jobs),
     )
 
 
