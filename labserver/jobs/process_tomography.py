@@ -36,7 +36,8 @@ def resolve(
     plan.check_limits()
     steps, chip = spec.trials * plan.epochs, _chip(plan, device)
     if chip is None:
-        return Resolved(plan.spec, False, steps, shots=spec.trials * plan.trial_shots)
+        details = {"swap_test_shots": spec.trials * plan.trial_shots} if plan.swap_shots else {}
+        return Resolved(plan.spec, False, steps, details=details)
     chip.check(plan.training_states, calibration)
     inputs = plan.training_states + plan.validation_states
     return Resolved(plan.spec, True, inputs + steps, shots=inputs * _input_shots(plan, chip))
@@ -74,8 +75,8 @@ def _learn_known(plan: Plan, context: Context) -> Generator[Step, None, ProcessT
         plan,
         runs,
         unitary,
-        sum(run.shots for run in runs),
-        context.device,
+        shots=sum(run.shots for run in runs),
+        chip_seconds=0,
         similarity=runs[best].similarity,
         identity_similarity=similarity(np.eye(len(target), dtype=complex), target),
         gate_fidelity=gate_fidelity(unitary, target),
@@ -93,7 +94,8 @@ def _learn_chip(
     runs = trials.finished()
     unitary = phase_aligned(_unitary(plan, runs[_best(runs)]), record.intended)
     shots = len(_measurements(context)) * _input_shots(plan, chip)
-    return _result(plan, runs, unitary, shots, context.device, chip=record.report(unitary))
+    seconds, report = chip_seconds(shots, context.device), record.report(unitary)
+    return _result(plan, runs, unitary, shots=shots, chip_seconds=seconds, chip=report)
 
 
 def _measure(plan: Plan, chip: ChipProcess, context: Context) -> Generator[Step, None, ChipRecord]:
@@ -136,7 +138,7 @@ def _unitary(plan: Plan, run: Trial) -> Complex:
 
 
 def _result(
-    plan: Plan, runs: list[Trial], unitary: Complex, shots: int, device: Device, **verdict: Any
+    plan: Plan, runs: list[Trial], unitary: Complex, **more: Any
 ) -> ProcessTomographyResult:
     best = _best(runs)
     gates = plan.ansatz.gates(np.array(runs[best].parameters))
@@ -147,7 +149,5 @@ def _result(
         unitary=encode_array(unitary),
         best_run=best,
         runs=runs,
-        shots=shots,
-        chip_seconds=chip_seconds(shots, device),
-        **verdict,
+        **more,
     )

@@ -172,4 +172,5 @@ class ProcessTomographyResult(Document):
     best_run: int
     runs: list[Trial]
     shots: int
+    """Of state tomography on the rack, or of the simulated SWAP tests off it."""
     chip_seconds: float

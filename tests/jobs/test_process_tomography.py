@@ -104,7 +104,9 @@ def test_swap_tests_learn_and_spend_what_the_dry_run_says(lab, changes, overlaps
     done = run(lab, spec)
     assert 0.99 < done.result["similarity"] < 0.9999
     shots = 8 * 10_000 * (2 * (epochs * overlaps + 1) + 1)
-    assert done.result["shots"] == estimate(parse_job(spec), lab).shots == shots
+    planned = estimate(parse_job(spec), lab)
+    assert done.result["shots"] == planned.details["swap_test_shots"] == shots
+    assert done.result["chip_seconds"] == planned.chip_seconds == 0
     assert lab.store.epochs.page(done.id, 0, 1).items[0].shots == 8 * 10_000 * 2 * overlaps
 
 
