@@ -104,9 +104,9 @@ def test_swap_tests_learn_and_spend_what_the_dry_run_says(lab, changes, overlaps
     done = run(lab, spec)
     assert 0.99 < done.result["similarity"] < 0.9999
     shots = 8 * 10_000 * (2 * (epochs * overlaps + 1) + 1)
-    planned = estimate(parse_job(spec), lab)
+    planned = process_tomography.resolve(parse_job(spec), lab.device, lab.calibration().calibration)
     assert done.result["shots"] == planned.details["swap_test_shots"] == shots
-    assert done.result["chip_seconds"] == planned.chip_seconds == 0
+    assert done.result["chip_seconds"] == planned.shots == 0
     assert lab.store.epochs.page(done.id, 0, 1).items[0].shots == 8 * 10_000 * 2 * overlaps
 
 
@@ -135,14 +135,19 @@ def test_the_chips_report_accounts_for_its_outputs(lab):
 
 
 def test_the_rack_finds_a_detuning_and_the_decoherence_that_were_put_in_the_chip(lab):
+    def phase_gained_in_400_ns():
+        waits = (circuit({"gate": "wait", "duration_ns": ns}, qubits=["Q1"]) for ns in (0, 400))
+        short, long = (run(lab, job(wait, trials=1, shots=50_000)).result for wait in waits)
+        turn = decode_array(long["unitary"]) @ decode_array(short["unitary"]).conj().T
+        return np.angle(turn[0, 0] / turn[1, 1]), short, long
+
+    # The calibration leaves a small detuning of its own.
+    residual, _, _ = phase_gained_in_400_ns()
     changes = {"qubits.Q1.max_ghz": 6.6605, "qubits.Q1.t1_us": 6, "qubits.Q1.t2_us": 3}
     edit_yaml(lab.folder / "chip.yaml", changes)
-    waits = (circuit({"gate": "wait", "duration_ns": ns}, qubits=["Q1"]) for ns in (0, 400))
-    short, long = (run(lab, job(wait, trials=1, shots=50_000)).result for wait in waits)
-    turn = decode_array(long["unitary"]) @ decode_array(short["unitary"]).conj().T
+    phase, short, long = phase_gained_in_400_ns()
     detuning_mhz = 0.5 * (6.413 + 0.194) / (6.66 + 0.194)
-    angle = 2 * pi * detuning_mhz * 0.4
-    assert np.angle(turn[0, 0] / turn[1, 1]) == pytest.approx(angle, abs=0.03)
+    assert phase - residual == pytest.approx(2 * pi * detuning_mhz * 0.4, abs=0.03)
     total = np.angle(np.divide(*np.diag(decode_array(long["unitary"]))))
     assert long["chip"]["coherent_error"] == pytest.approx(
         2 / 3 * np.sin(total / 2) ** 2, abs=0.005
