@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from labserver.jobs.process_plan import Plan, Stream
+from labserver.jobs.process_tomography.plan import Plan, Stream
 from labserver.jobs.runner import History
 from labserver.learning.process.examples import Examples
 from labserver.learning.process.fitting import Fitter, Stretch

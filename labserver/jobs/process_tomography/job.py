@@ -1,6 +1,6 @@
-"""The runner of `process_tomography` jobs.
+"""From a spec to its result.
 
-Its parts are the outputs measured on the rack, if any, and then the trials.
+The parts are the outputs measured on the rack, if any, and then the trials.
 """
 
 from collections.abc import Generator
@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from labserver.jobs.process_chip import ChipProcess, ChipRecord
-from labserver.jobs.process_plan import Plan, Stream
-from labserver.jobs.process_trials import Trials
+from labserver.jobs.process_tomography.chip import ChipProcess, ChipRecord
+from labserver.jobs.process_tomography.plan import Plan, Stream
+from labserver.jobs.process_tomography.trials import Trials
 from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
 from labserver.quantum.algebra import Complex
 from labserver.quantum.qasm import to_qasm

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from labserver.errors import InputError
-from labserver.jobs.process_chip import ChipProcess
+from labserver.jobs.process_tomography.chip import ChipProcess
 from labserver.learning.process.blocks import BrickWall
 from labserver.learning.process.examples import PureExamples
 from labserver.learning.process.fitting import Ansatz
