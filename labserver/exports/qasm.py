@@ -9,7 +9,8 @@ from labserver.errors import ConflictError
 from labserver.exports.record import Record, result_of, source_of
 from labserver.jobs.problem import build_network
 from labserver.specs.circuit import CircuitJob, CPhaseGate, WaitGate
-from labserver.specs.train import TrainJob, TrainResult
+from labserver.specs.train import TrainJob
+from labserver.specs.train_result import TrainResult
 from sequences.calibration import Calibration
 from sequences.device import Device
 

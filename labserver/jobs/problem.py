@@ -18,15 +18,14 @@ from labserver.learning.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Complex, dagger, qubit_count
 from labserver.quantum.states import ground_state
 from labserver.specs import limits
-from labserver.specs.train import (
+from labserver.specs.tasks import (
     ChannelTask,
     GroundStateTask,
-    NetworkSpec,
     RandomPairsTask,
     StatePairsTask,
     Target,
-    TrainJob,
 )
+from labserver.specs.train import NetworkSpec, TrainJob
 from labserver.specs.values import decode_hamiltonian, decode_kraus, decode_state
 from sequences.calibration import Calibration
 from sequences.device import Device

@@ -6,14 +6,12 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from labserver.errors import InputError
 from labserver.specs import limits
-from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, real, whole
+from labserver.specs.base import JobBase, Shots, Spec, Text, real, whole
 from labserver.specs.noise import Backend, NoiseSpec, check_backend
-from labserver.specs.values import Hamiltonian, Matrix, State
+from labserver.specs.tasks import Angles, ChannelTask, Task
+from labserver.specs.values import Matrix
 
 _MOST_REHEARSAL_STEPS = 1000
-
-Angles = Annotated[list[Number], Field(min_length=1)]
-States = Annotated[list[State], Field(min_length=1, max_length=limits.INPUTS)]
 
 
 def _names_or_widths(layers: Any) -> str:
@@ -51,70 +49,6 @@ class NetworkSpec(Spec):
             if self.depth != 1:
                 raise InputError("a unitary perceptron gains nothing by repeating", "depth")
         return self
-
-
-class GroundStateTask(Spec):
-    kind: Literal["ground_state"]
-    hamiltonian: Hamiltonian
-
-
-class Target(Spec):
-    """The channel to learn, in exactly one of four forms."""
-
-    parameters: Angles | None = None
-    """The same network, noiseless, at these angles."""
-    unitary: Matrix | None = None
-    kraus: Annotated[list[Matrix], Field(min_length=1)] | None = None
-    outputs: States | None = None
-    """One for each input."""
-
-    @model_validator(mode="after")
-    def _one_form(self) -> Self:
-        if sum(value is not None for _, value in self) != 1:
-            raise ValueError("give exactly one of parameters, unitary, kraus and outputs")
-        return self
-
-
-class ChannelTask(Spec):
-    kind: Literal["channel"]
-    inputs: States
-    target: Target
-
-
-class StatePairsTask(Spec):
-    kind: Literal["state_pairs"]
-    inputs: States
-    outputs: States
-    """One for each input."""
-
-
-class RandomPairsTask(Spec):
-    """Haar-random states, and what a Haar-random unitary makes of them, drawn from the seed."""
-
-    kind: Literal["random_pairs"]
-    pairs: Annotated[int, *whole(1, limits.INPUTS)]
-    """Every run is tested on all of them."""
-    train_on: Annotated[int, *whole(1, limits.INPUTS)] | None = None
-    """How many of them training sees. Left out, all."""
-    corrupted: Annotated[int, *whole(0, limits.INPUTS)] = 0
-    """How many of those are replaced by two unrelated states."""
-
-    @model_validator(mode="after")
-    def _enough_pairs(self) -> Self:
-        if self.training_pairs > self.pairs:
-            raise InputError(f"there are only {self.pairs} pairs", "train_on")
-        if self.corrupted > self.training_pairs:
-            raise InputError(f"training sees only {self.training_pairs} pairs", "corrupted")
-        return self
-
-    @property
-    def training_pairs(self) -> int:
-        return self.train_on or self.pairs
-
-
-Task = Annotated[
-    GroundStateTask | ChannelTask | StatePairsTask | RandomPairsTask, Field(discriminator="kind")
-]
 
 
 class GradientOptimizer(Spec):
@@ -221,49 +155,3 @@ class TrainJob(JobBase):
     @property
     def runs(self) -> int:
         return len(self.initial_parameters or ()) or self.restarts or 1
-
-
-class Scores(Document):
-    """The root fidelity on each test state, or the overlap on each of the good random pairs."""
-
-    trained: list[float]
-    untrained: list[float]
-    trained_errors: list[float] | None = None
-    untrained_errors: list[float] | None = None
-
-
-class DriftRecord(Document):
-    epoch: int
-    """The check came before this one."""
-    detunings_mhz: dict[str, float]
-    recalibrated: bool
-    shots: int
-
-
-class Run(Document):
-    curve: list[float]
-    """One value an epoch, taken before that epoch's update."""
-    errors: list[float] | None = None
-    """The standard error of each, where it was measured."""
-    parameters: list[float]
-    """Angles; empty for unitary perceptrons."""
-    unitaries: list[list[dict[str, list[list[float]]]]] | None = None
-    """By layer and then perceptron."""
-    shots: int
-    """All that training spent."""
-    final: float
-    """The value at `parameters`, measured afresh on the rack."""
-    final_error: float | None = None
-    test: Scores | None = None
-    drift_checks: list[DriftRecord] | None = None
-
-
-class TrainResult(Document):
-    runs: list[Run]
-    best_run: int
-    exact: float | None = None
-    """The Hamiltonian's ground energy."""
-    estimate: float | None = None
-    """For uncorrupted random pairs: the mean test score expected of a perfect fit."""
-    chip_seconds: float
-    """For every shot, `final`, `test` and drift checks included."""

@@ -7,7 +7,8 @@ from typing import Any
 from labserver.calibration import drift
 from labserver.jobs.problem import Problem, Stream
 from labserver.jobs.runner import Context
-from labserver.specs.train import DriftRecord, TrainJob
+from labserver.specs.train import TrainJob
+from labserver.specs.train_result import DriftRecord
 
 
 def planned_shots(spec: TrainJob, problem: Problem, epochs: int) -> int:

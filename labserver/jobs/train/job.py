@@ -14,7 +14,9 @@ from labserver.learning.objectives import Energy
 from labserver.learning.pairs import generalisation_estimate
 from labserver.learning.unitary import UnitaryNetwork
 from labserver.specs import limits
-from labserver.specs.train import RandomPairsTask, Run, TrainJob, TrainResult
+from labserver.specs.tasks import RandomPairsTask
+from labserver.specs.train import TrainJob
+from labserver.specs.train_result import Run, TrainResult
 from sequences.calibration import Calibration
 from sequences.compiler import Compiler
 from sequences.device import Device
