@@ -1,6 +1,6 @@
-"""The noisy backend against Pan et al.'s figures, against QuTiP, and against the simulated rack.
+"""The noisy backend against Pan et al.'s figures, and against the simulated rack.
 
-python -m benchmarks.error_analysis [figure] [speed] [rack] [dissociation] [--restarts N]
+python -m benchmarks.error_analysis [figure] [rack] [dissociation] [--restarts N]
 """
 
 import argparse
@@ -18,18 +18,15 @@ from threadpoolctl import threadpool_limits
 from drivers.rack import Rack
 from labserver.backends.bench import Bench
 from labserver.backends.circuits import Placement
-from labserver.backends.noisy import Coherence, Noise, noisy_network, rack_model
+from labserver.backends.noisy import Noise, noisy_network, rack_model
 from labserver.backends.rack import RackBackend
 from labserver.lab import Lab
 from labserver.learning.backpropagation import propagate
-from labserver.learning.network import Network
 from labserver.learning.training import Probe
 from labserver.quantum.measurement import pauli_settings
-from labserver.quantum.states import density, ground_state, product_ket
+from labserver.quantum.states import density, product_ket
 from tests.support.jobs import example
-from tests.support.master_equation import authors_output
 from tests.support.runners import Recording, drive
-from tests.support.states import trace_distance
 
 ROOT = Path(__file__).parents[1]
 INPUTS = {"dqnn1": ["0,0", "0,1", "+,+", "+i,+i"], "dqnn2": ["0", "1", "-"]}
@@ -66,29 +63,6 @@ def figure(lab: Lab, restarts: int) -> None:
     axes.set_title(f"Simulated H2 training. Lines: {restarts} restarts. Dots: Pan et al.")
     axes.legend(title="Coherence scale")
     plot.savefig(ROOT / "docs/images/error-analysis.png", dpi=110)
-
-
-def speed(lab: Lab) -> None:
-    """One forward pass of the authors' six-qubit model, in CPU time."""
-    given, network = example("error-analysis")["job"]["noise"], Network.of_widths([2, 2, 2])
-    times = list(map(Coherence, given["t1_us"], given["t2_us"]))
-    noise = Noise(dict(zip("abcdef", times, strict=True)), zz_mhz=2.0)
-    angles, rho = np.random.default_rng(0).uniform(0, 4 * np.pi, (30, 16)), ground_state(2)
-
-    started = time.process_time()
-    model = noisy_network(network, lab.device, lab.calibration().calibration, noise)
-    forward = partial(model.observe, inputs=rho[None], plan=[Probe(2, (), 0)])
-    ours = forward(angles).states[0][:, 0]
-    print(f"set-up, once for a noise model: {1e3 * (time.process_time() - started):.0f} ms")
-    started = time.process_time()
-    theirs = [authors_output(network, each, rho, times, 2.0) for each in angles[:3]]
-    print(f"QuTiP mesolve: {1e3 * (time.process_time() - started) / 3:.0f} ms a pass")
-    print(f"trace distance to it: at most {max(map(trace_distance, ours, theirs)):.1e}")
-    for batch in (1, 30):
-        started = time.process_time()
-        for _ in range(100):
-            forward(angles[:batch])
-        print(f"batch of {batch}: {10 * (time.process_time() - started) / batch:.2f} ms a pass")
 
 
 def rack(lab: Lab) -> None:
@@ -130,7 +104,6 @@ def main() -> None:
     arguments = parser.parse_args()
     parts = {
         "figure": partial(figure, restarts=arguments.restarts),
-        "speed": speed,
         "rack": rack,
         "dissociation": dissociation,
     }

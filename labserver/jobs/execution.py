@@ -1,10 +1,11 @@
 """One turn of one job: from its claim until it ends, or is put back in the queue."""
 
+import gc
 import logging
 import threading
 import time
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 
@@ -26,6 +27,17 @@ from labserver.store.queue import Claim, LostClaimError
 _log = logging.getLogger(__name__)
 _SNAPSHOT_INTERVAL_S = 30.0
 STOPPING = "the worker is stopping"
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """An epoch builds many lists and no cycles, and each full search for cycles takes 0.1 s."""
+    before = gc.get_threshold()
+    gc.set_threshold(50_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 class _GiveWay(Exception):  # noqa: N818
@@ -81,7 +93,7 @@ class Execution:
         context = self._context(job, spec.seed or 0)
         steps, reported = runner_for(spec).run(spec, context), time.monotonic()
         # The matrices are small: more threads only slow them down.
-        with threadpool_limits(1), closing(steps):
+        with threadpool_limits(1), _rare_collections(), closing(steps):
             while True:
                 try:
                     step = next(steps)

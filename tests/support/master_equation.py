@@ -36,14 +36,22 @@ class Chip:
         return qutip.mesolve(terms, rho, [0, duration_ns], self.jumps).final_state
 
 
+def _layers(network):
+    return [range(first, end) for first, end in pairwise(accumulate(network.widths, initial=0))]
+
+
+def authors_couplings(network, zz_mhz):
+    buses = pairwise(_layers(network))
+    pairs = Counter(pair for a, b in buses for pair in combinations([*a, *b], 2))
+    return {pair: count * zz_mhz for pair, count in pairs.items()}
+
+
 def authors_output(network, angles, rho, coherence, zz_mhz):
     """The last layer's state in Pan et al.'s error model."""
-    starts = list(accumulate(network.widths, initial=0))
-    layers = [range(first, end) for first, end in pairwise(starts)]
-    buses = Counter(pair for a, b in pairwise(layers) for pair in combinations([*a, *b], 2))
-    chip = Chip(coherence, {pair: count * zz_mhz for pair, count in buses.items()}, lowered=False)
-    fresh = [qutip.fock_dm(2, 0)] * (starts[-1] - starts[1])
-    rho, angles = qutip.tensor(qutip.Qobj(rho, dims=[[2] * starts[1]] * 2), *fresh), iter(angles)
+    layers, inputs = _layers(network), network.widths[0]
+    chip = Chip(coherence, authors_couplings(network, zz_mhz), lowered=False)
+    fresh = [qutip.fock_dm(2, 0)] * sum(network.widths[1:])
+    rho, angles = qutip.tensor(qutip.Qobj(rho, dims=[[2] * inputs] * 2), *fresh), iter(angles)
     for layer, (sources, targets) in zip(network.layers, pairwise(layers), strict=True):
         for perceptron in layer.perceptrons:
             a, b = sources[perceptron.source], targets[perceptron.target]

@@ -1,0 +1,81 @@
+"""Ideal H2, 50 restarts of 60 epochs: a whole job with SQL, against PennyLane."""
+
+import jax
+import numpy as np
+import pennylane as qml
+
+from benchmarks.speed.clock import timed
+from labserver.learning.network import Network
+from labserver.specs.values import decode_hamiltonian
+from tests.support.jobs import example, run
+
+RESTARTS, EPOCHS, RATE = 50, 60, 0.15
+NETWORK = Network.of_widths([2, 2, 2])
+jax.config.update("jax_enable_x64", True)
+
+
+def energy_node(hamiltonian, device, **options):
+    observable = qml.pauli_decompose(decode_hamiltonian(hamiltonian, 2), wire_order=[4, 5])
+
+    @qml.qnode(qml.device(device, wires=6), **options)
+    def energy(angles):
+        index = 0
+        for number, layer in enumerate(NETWORK.layers):
+            for perceptron in layer.perceptrons:
+                wires = [2 * number + perceptron.source, 2 * number + 2 + perceptron.target]
+                qml.RX(angles[index], wires[0])
+                qml.RX(angles[index + 1], wires[1])
+                qml.CZ(wires)
+                index += 2
+        return qml.expval(observable)
+
+    return energy
+
+
+def with_lightning(hamiltonian, starts):
+    energy = energy_node(hamiltonian, "lightning.qubit", diff_method="adjoint")
+    optimiser, curves = qml.GradientDescentOptimizer(RATE), np.empty((RESTARTS, EPOCHS))
+    for curve, start in zip(curves, starts, strict=True):
+        angles = qml.numpy.array(start, requires_grad=True)
+        for epoch in range(EPOCHS):
+            angles, curve[epoch] = optimiser.step_and_cost(energy, angles)
+    return curves
+
+
+def jitted(hamiltonian):
+    """All restarts in one vectorised step, which is its fastest form."""
+    both = jax.value_and_grad(energy_node(hamiltonian, "default.qubit", interface="jax"))
+
+    @jax.jit
+    @jax.vmap
+    def step(angles):
+        value, gradient = both(angles)
+        return angles - RATE * gradient, value
+
+    def train(angles):
+        values = []
+        for _ in range(EPOCHS):
+            angles, value = step(angles)
+            values.append(value)
+        return np.transpose(values)
+
+    return train
+
+
+def measure(lab):
+    starts = np.random.default_rng(0).uniform(0, 4 * np.pi, (RESTARTS, NETWORK.size))
+    spec = example("h2", backend="ideal", network={"layers": NETWORK.widths}, method="paper")
+    spec |= {"epochs": EPOCHS, "restarts": RESTARTS, "initial_parameters": starts.tolist()}
+    hamiltonian = spec["task"]["hamiltonian"]
+    run(lab, spec | {"epochs": 0})  # Imports are not counted, for either side.
+    ours_s, job = timed(lambda: run(lab, spec))
+    ours, train = [each["curve"] for each in job.result["runs"]], jitted(hamiltonian)
+    print(f"  labserver, with every epoch's states in SQL: {ours_s:.2f} s")
+    for name, work in {
+        "lightning, adjoint": lambda: with_lightning(hamiltonian, starts),
+        "jax.jit and vmap, with compiling": lambda: train(jax.numpy.array(starts)),
+        "the same once compiled": lambda: train(jax.numpy.array(starts)),
+    }.items():
+        seconds, curves = timed(work)
+        gap = np.abs(curves - ours).max()
+        print(f"  {name}: {seconds:.2f} s, {seconds / ours_s:.2f}x ours; curves within {gap:.0e}")
