@@ -1,0 +1,1 @@
+"""Stored jobs -> documents that are ready to draw."""
