@@ -3,8 +3,19 @@
 from fastapi import APIRouter, Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from labserver import __version__
-from labserver.api import access, calibrations, errors, events, jobs, monitoring, openapi, setup
+from labserver import __version__, dashboard
+from labserver.api import (
+    access,
+    calibrations,
+    errors,
+    events,
+    examples,
+    jobs,
+    monitoring,
+    openapi,
+    setup,
+    views,
+)
 from labserver.lab import Lab
 
 
@@ -21,11 +32,12 @@ def create_app(lab: Lab, *, needs_token: bool = False) -> FastAPI:
     api = APIRouter(
         prefix="/api/v1", dependencies=[Depends(access.reader)], responses=errors.documented(401)
     )
-    for module in (jobs, events, calibrations, setup):
+    for module in (jobs, events, views, examples, calibrations, setup):
         api.include_router(module.router)
     app.include_router(api)
     app.add_middleware(access.SameSiteOnly, check_host=not needs_token)
     monitoring.install(app, lab)
+    dashboard.install(app, needs_token=needs_token)
     errors.install(app)
     openapi.install(app)
     return app

@@ -1,0 +1,102 @@
+// Every line of one shot, in rows that share a time axis.
+
+import { fixed } from "../lib/format.js";
+import { best, least, most, sum } from "../lib/numbers.js";
+import { thin } from "./thin.js";
+
+const BUCKETS = 900;
+const GAP_REM = 0.7;
+const KINDS = {
+  drive: { rem: 5, series: 0 },
+  switch: { rem: 0.9, series: 2, isMarker: true },
+  flux: { rem: 3.2, series: 4 },
+  readout: { rem: 2.8, series: 3 },
+  trigger: { rem: 0.9, series: 6, isMarker: true },
+};
+
+const rowRem = (line) => KINDS[line.kind].rem + GAP_REM;
+const timeOf = (line, index) => line.start_ns + index * line.interval_ns;
+
+export const heightRem = (lines) => sum(lines.map(rowRem)) + 6;
+
+/** From the first sample to the last. */
+export const extent = (lines) => [
+  least(lines.map((line) => line.start_ns)),
+  most(lines.map((line) => timeOf(line, line.samples.length))),
+];
+
+function trace(line, row, [start, end], colours, range) {
+  const { series, isMarker } = KINDS[line.kind];
+  const kept = thin(line.samples, (index) => timeOf(line, index), range, BUCKETS);
+  const x = kept.map((index) => timeOf(line, index));
+  const y = kept.map((index) => line.samples[index]);
+  // The line rests at zero before its first sample and after its last.
+  if (!kept[0]) {
+    x.unshift(start, line.start_ns);
+    y.unshift(0, 0);
+  }
+  if (!(kept.at(-1) < line.samples.length - 1)) {
+    x.push(timeOf(line, line.samples.length), end);
+    y.push(0, 0);
+  }
+  const value = isMarker ? "%{y}" : "%{y:.5f} V";
+  return {
+    x,
+    y,
+    name: line.name,
+    yaxis: `y${row + 1}`,
+    mode: "lines",
+    line: {
+      color: colours.series(series),
+      width: 1.2,
+      shape: isMarker ? "hv" : "linear",
+      simplify: false,
+    },
+    ...(isMarker && { fill: "tozeroy" }),
+    hovertemplate: `%{fullData.name}<br>%{x:.2f} ns: ${value}<extra></extra>`,
+  };
+}
+
+const extremes = ({ samples }) => [Math.min(least(samples), 0), Math.max(most(samples), 0)];
+
+/** All lines of a kind share one fixed scale. Each is ticked at its own peak. */
+function scale(line, lines) {
+  const common = { fixedrange: true, showgrid: false, side: "right" };
+  if (KINDS[line.kind].isMarker) return { ...common, range: [-0.1, 1.1], showticklabels: false };
+  const ends = lines.filter(({ kind }) => kind === line.kind).flatMap(extremes);
+  const pad = 0.05 * (most(ends) - least(ends)) || 1;
+  const peak = best(extremes(line).reverse(), Math.abs, true);
+  return {
+    ...common,
+    range: [least(ends) - pad, most(ends) + pad],
+    tickvals: [peak],
+    ticktext: [`${fixed(1000 * peak, 1)} mV`],
+    tickfont: { size: 10 },
+  };
+}
+
+export function pulsesFigure(lines) {
+  const [total, whole] = [sum(lines.map(rowRem)), extent(lines)];
+  const rows = lines.map((line, index) => {
+    const bottom = sum(lines.slice(index + 1).map(rowRem)) + GAP_REM;
+    const top = bottom + KINDS[line.kind].rem;
+    return { ...scale(line, lines), domain: [bottom / total, top / total] };
+  });
+  return (colours, range) => ({
+    traces: lines.map((line, row) => trace(line, row, whole, colours, range)),
+    x: { title: "Time (ns)", anchor: "free", position: 0, tickformat: "~f" },
+    rows,
+    annotations: lines.map((line, row) => ({
+      text: line.name,
+      font: { color: colours.ink },
+      xref: "paper",
+      yref: "paper",
+      x: 0,
+      y: sum(rows[row].domain) / 2,
+      xanchor: "right",
+      yanchor: "middle",
+      xshift: -6,
+    })),
+    layout: { showlegend: false, margin: { l: 104, r: 64, t: 28, b: 48 } },
+  });
+}

@@ -1,0 +1,141 @@
+// One epoch of one run, under a slider: each layer's state, and the angles and their gradient.
+
+import { bars } from "../charts/bars.js";
+import { chart } from "../charts/chart.js";
+import { matrices } from "../charts/matrix.js";
+import { get } from "../lib/api.js";
+import { fill, h, say } from "../lib/dom.js";
+import { count, fixed, measured } from "../lib/format.js";
+import { loader } from "../lib/live.js";
+import { field, indexed, loading, panel, setOptions } from "../lib/widgets.js";
+import { layerName } from "./network.js";
+
+const STATE_TITLES = { ideal: "Computed", noisy: "Computed with noise", rack: "From tomography" };
+
+export class EpochPanel {
+  #run = h("select", { onchange: () => this.choose(Number(this.#run.value), null) });
+  #slider = h("input", { type: "range", min: 0, oninput: () => this.#slid() });
+  #input = h("select", { onchange: () => this.#refresh() });
+  #position = h("span", { "aria-hidden": "true" });
+  #summary = h("p.muted");
+  #failure = h("p.notice.bad", { hidden: true });
+  #layers = h("div.stack", loading());
+  #angles = chart("Angles", 15);
+  #gradient = chart("Gradient", 15);
+  #pulses = h("a.button", "Pulses of this epoch");
+  #load = loader(() => this.#fetch(), (message) => say(this.#failure, message));
+  /** Until one is chosen, the panel follows the leading run, and that run's last epoch. */
+  #chosen = { run: null, epoch: null };
+  #job;
+  #runs;
+  #onChoice;
+  #requested = null;
+
+  constructor(runs, onChoice) {
+    [this.#runs, this.#onChoice] = [runs, onChoice];
+    this.#slider.setAttribute("aria-label", "Epoch");
+    const controls = h(
+      "div.row.fields",
+      field("Run", this.#run),
+      h("div.field.wide", this.#position, this.#slider),
+      field("Input", this.#input),
+    );
+    const charts = h("div.columns", this.#angles, this.#gradient);
+    const content = [controls, this.#summary, this.#failure, h("div.flow", this.#layers, charts)];
+    this.node = panel("Inside an epoch", content, this.#pulses);
+  }
+
+  get run() {
+    return this.#chosen.run ?? this.#runs.leading;
+  }
+
+  update(job) {
+    this.#job = job;
+    this.#refresh();
+  }
+
+  choose(run, epoch) {
+    const isOtherRun = run !== this.run;
+    this.#chosen = { run, epoch };
+    this.#refresh();
+    if (isOtherRun) this.#onChoice();
+  }
+
+  #slid() {
+    const { value, max } = this.#slider;
+    this.choose(this.run, value === max ? null : Number(value));
+  }
+
+  #refresh() {
+    const { feed, problem } = this.#runs;
+    const curve = feed.runs.get(this.run);
+    this.node.hidden = !curve;
+    if (!curve) return;
+    setOptions(this.#run, [...feed.runs.keys()].map((run) => [run, run]), this.run);
+    setOptions(this.#input, indexed(problem.inputs));
+    const last = curve.values.length - 1;
+    const place = { run: this.run, epoch: this.#chosen.epoch ?? last, input: this.#input.value };
+    Object.assign(this.#slider, { max: last, value: place.epoch });
+    say(this.#position, `Epoch ${count(place.epoch)} of ${count(last)}`);
+    this.#pulses.hidden = !this.#job.needs_rack;
+    this.#pulses.href = `/pulses?${new URLSearchParams({ job: this.#job.id, ...place })}`;
+    if (JSON.stringify(place) === JSON.stringify(this.#requested)) return;
+    this.#requested = place;
+    this.#load();
+  }
+
+  async #fetch() {
+    const [path, { run, epoch, input }] = [`/jobs/${this.#job.id}`, this.#requested];
+    const [layers, { items: [record] }] = await Promise.all([
+      get(`${path}/states`, { run, epoch, input }),
+      get(`${path}/epochs`, { run, epoch }),
+    ]);
+    const facts = [
+      `${this.#runs.feed.quantity} ${measured(record.value, record.error)}`,
+      record.shots && `${count(record.shots)} shots`,
+      record.calibration_id && `calibration ${record.calibration_id}`,
+    ];
+    say(this.#summary, `Run ${run}, epoch ${count(epoch)}: ${facts.filter(Boolean).join(" · ")}`);
+    fill(this.#layers, layers.map((layer) => this.#layer(layer)));
+    this.#drawParameters(record);
+  }
+
+  #layer({ layer, state, settings, partly_measured: isPartial, target, noiseless }) {
+    const { problem } = this.#runs;
+    const beside = (title, { state: matrix, fidelity }) => {
+      const note = fidelity !== null && `root fidelity ${fixed(fidelity, 4)}`;
+      return { title, note, matrix };
+    };
+    const isOutput = layer === problem.layers.length - 1;
+    const goal = problem.exact === null ? "Target" : "Target: the ground state";
+    const title = STATE_TITLES[this.#job.spec.backend];
+    const entries = [
+      { title, note: isPartial && "partly measured", matrix: state },
+      target && beside(isOutput ? goal : "In the target network", target),
+      noiseless && beside("Without noise", noiseless),
+    ];
+    const warning =
+      `Only partly measured, in the settings ${settings?.join(", ")}. ` +
+      "The other elements come from the fit, not from data.";
+    return h(
+      "div.layer",
+      h("h3", `${layerName(layer, problem)} layer `, h("span.muted", problem.layers[layer].join(", "))),
+      matrices(entries.filter(Boolean)),
+      isPartial && h("p.notice", warning),
+    );
+  }
+
+  #drawParameters({ parameters, gradient }) {
+    const hasAngles = parameters?.length > 0;
+    const owners = this.#runs.problem.links.flatMap(({ source, target }) =>
+      [source, target].map((qubit) => `${qubit} in ${source}–${target}`),
+    );
+    const shared = hasAngles
+      ? { text: owners, x: "Angle, in perceptron order" }
+      : { x: "Pauli generator, in perceptron order" };
+    this.#angles.hidden = !hasAngles;
+    if (hasAngles) this.#angles.draw(bars({ ...shared, values: parameters, y: "Angle (rad)" }));
+    const y = hasAngles ? "Gradient (per rad)" : "Gradient";
+    this.#gradient.draw(bars({ ...shared, values: gradient ?? [], y, series: 1 }));
+  }
+}

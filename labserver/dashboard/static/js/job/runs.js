@@ -1,0 +1,48 @@
+// A job's runs: their curves, how the finished ones ended, and which is ahead.
+
+import { get } from "../lib/api.js";
+import { best } from "../lib/numbers.js";
+import { CurveFeed, PartFeed } from "./feeds.js";
+
+export class Runs {
+  feed = new CurveFeed();
+  /** Of a training; null for other kinds. */
+  problem = null;
+  /** Those that have finished, in order: {run, final, ...}. */
+  finished = [];
+  /** Grows whenever there is more to show. */
+  version = 0;
+  #parts = new PartFeed();
+
+  async update(job) {
+    if (job.kind === "train") this.problem ??= await get(`/jobs/${job.id}/problem`);
+    // A sweep's parts are points, not runs.
+    if (job.kind !== "sweep" && (await this.#parts.update(job))) {
+      const runs = this.#parts.parts.map((part) => part.trial ?? part);
+      this.finished = runs.filter((run) => "final" in run).map((each, run) => ({ ...each, run }));
+      this.version += 1;
+    }
+    if (await this.feed.update(job)) this.version += 1;
+  }
+
+  get exact() {
+    return this.problem?.exact ?? null;
+  }
+
+  get #maximised() {
+    return this.problem?.maximised ?? !["Energy", "Loss"].includes(this.feed.quantity);
+  }
+
+  /** Of those that have finished. Trials go by their validation accuracy. */
+  get best() {
+    const isTrial = this.finished[0]?.accuracy !== undefined;
+    const score = (run) => (isTrial ? run.accuracy : run.final);
+    return best(this.finished, score, isTrial || this.#maximised);
+  }
+
+  /** The number of the best run under way; if there is none, of the best that has finished. */
+  get leading() {
+    const underWay = this.feed.list.filter((curve) => curve.run >= this.finished.length);
+    return (best(underWay, (curve) => curve.values.at(-1), this.#maximised) ?? this.best)?.run;
+  }
+}

@@ -1,0 +1,94 @@
+// A sweep's grid -> curves along one axis, and a map over two.
+
+import { errorBars, heatMap } from "../charts/figure.js";
+import { dash, symbol } from "../charts/palette.js";
+import { mean, standardError } from "../lib/numbers.js";
+
+const REFERENCES = { result_exact: "Exact", result_estimate: "Expected of a perfect fit" };
+const MOST_IN_LEGEND = 12;
+
+export const isNumeric = (axis) => typeof axis.ticks[0] === "number";
+
+/** The axes that get a curve for each tick: all but `along` and the seed, which is averaged. */
+export const otherAxes = (grid, along) =>
+  [...grid.axes.keys()].filter((index) => index !== along && grid.axes[index].label !== "seed");
+
+/** Of these points, the mean of a number at each tick of an axis. */
+function averaged(points, name, along, axis) {
+  const having = points.filter((point) => name in point.numbers);
+  const groups = [...Map.groupBy(having, (point) => point.place[along])];
+  groups.sort(([a], [b]) => (isNumeric(axis) ? axis.ticks[a] - axis.ticks[b] : a - b));
+  const values = groups.map(([, group]) => group.map((point) => point.numbers[name]));
+  return {
+    x: groups.map(([tick]) => axis.ticks[tick]),
+    y: values.map(mean),
+    customdata: groups.map(([, [first]]) => first.number),
+    errors: values.some((each) => each.length > 1) ? values.map(standardError) : null,
+  };
+}
+
+const axisOf = (axis) => ({ title: axis.label, type: isNumeric(axis) ? "linear" : "category" });
+
+/** Each point's `customdata` is its number. `isComparable` adds the exact values, where known. */
+export function sweepCurves(grid, { name, label, along, isComparable }) {
+  const [axis, others] = [grid.axes[along], otherAxes(grid, along)];
+  const nameOf = ({ place }) =>
+    others.map((index) => `${grid.axes[index].label} ${grid.axes[index].ticks[place[index]]}`).join(", ");
+  const lines = [...Map.groupBy(grid.points, nameOf)];
+  // A reference that is the same for several curves is drawn once.
+  const references = new Map(
+    Object.entries(isComparable ? REFERENCES : {}).flatMap(([key, title]) =>
+      lines.map(([, points]) => {
+        const { x, y } = averaged(points, key, along, axis);
+        return [JSON.stringify([x, y]), { x, y, name: title }];
+      }),
+    ),
+  );
+  return (colours) => {
+    const curves = lines.map(([title, points], index) => {
+      const { errors, ...drawn } = averaged(points, name, along, axis);
+      const color = colours.series(index);
+      return {
+        ...drawn,
+        name: title || label,
+        mode: isNumeric(axis) ? "lines+markers" : "markers",
+        line: { color, width: 1.6, dash: dash(Math.floor(index / 7)) },
+        marker: { color, size: 7, symbol: symbol(index) },
+        error_y: errorBars(errors, color),
+        hovertemplate: "%{fullData.name}<br>%{x}: %{y:.6~g}<extra></extra>",
+      };
+    });
+    const known = [...references.values()].filter(({ x }) => x.length).map((each, index) => ({
+      ...each,
+      mode: isNumeric(axis) && each.x.length > 1 ? "lines" : "markers",
+      line: { color: colours.ink, width: 1.2, dash: "dash" },
+      marker: { symbol: "line-ew-open", size: 18, color: colours.ink },
+      showlegend: index === 0,
+      hoverinfo: "skip",
+    }));
+    return {
+      traces: [...curves, ...known],
+      x: axisOf(axis),
+      y: { title: label },
+      layout: { showlegend: lines.length <= MOST_IN_LEGEND },
+    };
+  };
+}
+
+/** Cells are of one size whatever the ticks' spacing, so both axes are categories. */
+export function sweepMap(grid, { name, label, along }) {
+  const [across] = otherAxes(grid, along);
+  const cells = Map.groupBy(
+    grid.points.filter((point) => name in point.numbers),
+    ({ place }) => `${place[along]} ${place[across]}`,
+  );
+  const [x, y] = [grid.axes[along], grid.axes[across]];
+  const cell = (i, j) => cells.get(`${i} ${j}`)?.map((point) => point.numbers[name]);
+  const z = y.ticks.map((_, j) => x.ticks.map((_, i) => (cell(i, j) ? mean(cell(i, j)) : null)));
+  const categories = (axis) => ({ title: axis.label, type: "category", showgrid: false });
+  return () => ({
+    traces: [heatMap({ x: x.ticks.map(String), y: y.ticks.map(String), z, label })],
+    x: categories(x),
+    y: categories(y),
+  });
+}

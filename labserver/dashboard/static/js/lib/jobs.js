@@ -1,0 +1,42 @@
+// How a job is named and marked, wherever it appears.
+
+import { h } from "./dom.js";
+import { capitalised } from "./format.js";
+import { badge } from "./widgets.js";
+
+export const ENDED = ["succeeded", "failed", "cancelled"];
+export const KINDS_WITH_CURVES = ["train", "process_tomography"];
+
+const STATES = {
+  queued: [null, "○"],
+  running: ["active", "●"],
+  paused: ["warn", "‖"],
+  succeeded: ["good", "✓"],
+  failed: ["bad", "✕"],
+  cancelled: [null, "–"],
+};
+const REQUESTS = { pause: "Pausing", cancel: "Cancelling" };
+
+export const hasEnded = (job) => ENDED.includes(job.state);
+export const jobLink = (job) => h("a", { href: `/jobs/${job.id}` }, job.name);
+export const jobLabel = (job) => `#${job.id} ${job.name}`;
+
+/** Changes whenever the job may have more to show. */
+export const stage = (job) => `${job.id} ${job.state} ${job.steps_done}`;
+
+export function stateBadge({ state, request }) {
+  const [tone, mark] = STATES[state];
+  const word = (state === "running" && REQUESTS[request]) || capitalised(state);
+  return badge([h("span", { "aria-hidden": "true" }, mark), word], tone);
+}
+
+/** Where the numbers come from. */
+export function sourceOf(job) {
+  if (job.simulated) return "Simulated";
+  return job.needs_rack ? "Real rack" : "Supplied counts";
+}
+
+export function sourceBadge(job) {
+  const source = sourceOf(job);
+  return badge(source, { Simulated: "warn", "Real rack": "good" }[source]);
+}

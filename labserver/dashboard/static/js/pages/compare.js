@@ -1,0 +1,127 @@
+// Several jobs on one plot.
+
+import { chart } from "../charts/chart.js";
+import { bundleTrace, curveAxes, curveTrace, exactLine } from "../charts/curves.js";
+import { dash } from "../charts/palette.js";
+import { Runs } from "../job/runs.js";
+import { get, jobsOfKinds } from "../lib/api.js";
+import { byId, fill, h, show } from "../lib/dom.js";
+import { count, measured, number } from "../lib/format.js";
+import { KINDS_WITH_CURVES, jobLabel, jobLink, sourceOf } from "../lib/jobs.js";
+import { debounced, keepCurrent, messageOf } from "../lib/live.js";
+import { median, sum } from "../lib/numbers.js";
+import { openSession } from "../lib/session.js";
+import { placeholder, segments, table } from "../lib/widgets.js";
+
+const LONGEST_LABEL = 36;
+const COLUMNS = [
+  ["Job", ({ job }) => [`#${job.id} `, jobLink(job)], "text"],
+  ["Source", ({ job }) => sourceOf(job), "minor"],
+  ["Runs", ({ runs }) => count(runs.feed.runs.size), "number minor"],
+  ["Best final", ({ runs }) => measured(runs.best?.final, runs.best?.final_error), "number"],
+  ["Median final", ({ runs }) => number(median(runs.finished.map((run) => run.final))), "number"],
+  ["Shots", ({ runs }) => count(sum(runs.feed.list.map((c) => c.shots.at(-1)))), "number minor"],
+];
+
+const asked = new URLSearchParams(location.search).get("jobs")?.match(/\d+/g) ?? [];
+/** By id: {runs, job}, or {failure}. */
+const chosen = new Map(asked.map((id) => [Number(id), { runs: new Runs() }]));
+const plot = byId("chart").appendChild(chart("Curves of the chosen jobs", 28));
+const which = segments("Runs", ["Best run", "All runs"], () => draw());
+const against = segments("Horizontal axis", ["Epochs", "Shots"], () => {
+  plot.zoom(null);
+  draw();
+});
+let drawn = null;
+
+function figure(entries) {
+  const quantities = [...new Set(entries.map(({ runs }) => runs.feed.quantity))];
+  const exacts = new Set(entries.map(({ runs }) => runs.exact).filter((exact) => exact !== null));
+  return (colours, range) => {
+    const view = { against: against.value, range };
+    const traces = entries.flatMap(({ job, runs }, index) => {
+      const front = runs.feed.runs.get(runs.best?.run) ?? runs.feed.runs.get(runs.leading);
+      const rest = which.value === "All runs" ? runs.feed.list.filter((c) => c !== front) : [];
+      const [color, label, group] = [colours.series(index), jobLabel(job), `job ${job.id}`];
+      const name = label.length > LONGEST_LABEL ? `${label.slice(0, LONGEST_LABEL)}…` : label;
+      const behind = { color, opacity: 0.3, legendgroup: group, showlegend: false };
+      const style = { name, color, shape: index, dash: dash(index) };
+      return [
+        ...(rest.length ? [bundleTrace(rest, view, behind)] : []),
+        { ...curveTrace(front, view, style), legendgroup: group },
+      ];
+    });
+    const curves = entries.flatMap(({ runs }) => runs.feed.list);
+    return {
+      traces,
+      ...curveAxes(curves, view, quantities.join(" or "), [...exacts]),
+      layout: { showlegend: true, shapes: [...exacts].map((exact) => exactLine(exact, colours)) },
+    };
+  };
+}
+
+function draw() {
+  const entries = [...chosen.values()];
+  const loaded = entries.filter(({ job }) => job);
+  const isDrawable = ({ runs }) =>
+    against.value === "Shots" ? runs.feed.hasShots : runs.feed.runs.size > 0;
+  const { true: shown = [], false: left = [] } = Object.groupBy(loaded, isDrawable);
+  const remarks = [
+    ...entries.map(({ failure }) => failure),
+    ...left.map(({ job }) => `Job ${job.id} has no ${against.value.toLowerCase()} to draw.`),
+    new Set(shown.map(({ runs }) => runs.feed.quantity)).size > 1 &&
+      "These jobs have different quantities as their values.",
+  ].filter(Boolean);
+  fill(byId("remarks"), remarks.length > 0 && h("p.notice", remarks.join("\n")));
+  fill(byId("summary"), loaded.length > 0 && table("The chosen jobs", COLUMNS, loaded));
+  byId("options").hidden = !loaded.length;
+  if (shown.length) plot.draw(figure(shown));
+  else plot.explain(loaded.length ? "There is nothing to draw." : "Tick the jobs to compare.");
+}
+
+function candidate(job) {
+  const onchange = ({ target }) => {
+    if (target.checked) chosen.set(job.id, { runs: new Runs() });
+    else chosen.delete(job.id);
+    history.replaceState(null, "", `?jobs=${[...chosen.keys()]}`);
+    refresh();
+  };
+  const box = h("input", { type: "checkbox", checked: chosen.has(job.id), onchange });
+  return h("li", h("label", box, h("span.muted", `#${job.id}`), job.name));
+}
+
+async function showCandidates() {
+  const search = byId("search").value.trim();
+  const recent = await jobsOfKinds(KINDS_WITH_CURVES, { search, limit: 100 });
+  const jobs = [...[...chosen.values()].map(({ job }) => job), ...recent.filter((j) => j.epochs)];
+  const listed = new Map(jobs.filter(Boolean).map(({ id, name }) => [id, { id, name }]));
+  const reason = search ? "No job with curves matches." : "No job has a curve yet.";
+  show(byId("candidates"), [[...listed.values()].sort((a, b) => b.id - a.id), reason], ([rows]) =>
+    rows.length ? h("ul.choices", rows.map(candidate)) : placeholder(reason),
+  );
+}
+
+async function follow([id, entry]) {
+  if (entry.failure) return;
+  try {
+    const job = await get(`/jobs/${id}/summary`);
+    await entry.runs.update(job);
+    entry.job = job;
+  } catch (error) {
+    if (error.isPassing) throw error;
+    entry.failure = messageOf(error);
+  }
+}
+
+fill(byId("options"), which, against);
+await openSession();
+
+const refresh = keepCurrent(async () => {
+  await Promise.all([...chosen].map(follow));
+  await showCandidates();
+  const state = JSON.stringify([...chosen].map(([id, { runs, job }]) => [id, runs.version, !job]));
+  if (state !== drawn) draw();
+  drawn = state;
+}, 2000);
+
+byId("search").addEventListener("input", debounced(refresh));

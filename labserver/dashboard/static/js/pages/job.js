@@ -1,0 +1,42 @@
+// A job's page. Each kind has a View: its `nodes`, and an `update(job)` for every poll.
+
+import { Header } from "../job/header.js";
+import { Record } from "../job/record.js";
+import { View as Calibrate } from "../job/calibrate.js";
+import { View as Process } from "../job/process.js";
+import { View as Single } from "../job/single.js";
+import { View as Sweep } from "../job/sweep.js";
+import { View as Train } from "../job/train.js";
+import { get } from "../lib/api.js";
+import { byId, fill } from "../lib/dom.js";
+import { keepCurrent } from "../lib/live.js";
+import { openSession } from "../lib/session.js";
+
+const VIEWS = {
+  train: Train,
+  circuit: Single,
+  tomography: Single,
+  calibrate: Calibrate,
+  process_tomography: Process,
+  sweep: Sweep,
+};
+
+await openSession();
+
+const jobId = location.pathname.split("/").at(-1);
+const header = new Header(jobId, () => refresh());
+const record = new Record(jobId);
+let [job, view] = [null, null];
+
+const refresh = keepCurrent(async () => {
+  const summary = await get(`/jobs/${jobId}/summary`);
+  // The spec and the result can be large, and change only with the state.
+  job = summary.state === job?.state ? { ...job, ...summary } : await get(`/jobs/${jobId}`);
+  header.update(job);
+  if (!view) {
+    view = new VIEWS[job.kind]();
+    fill(byId("view"), view.nodes);
+  }
+  await record.update(job);
+  await view.update(job);
+}, 1000);

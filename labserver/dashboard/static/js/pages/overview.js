@@ -1,0 +1,122 @@
+// The overview: the rack, what is running, what is waiting, and what has ended.
+
+import { Card } from "../job/card.js";
+import { get, getAll } from "../lib/api.js";
+import { byId, h, say, show } from "../lib/dom.js";
+import { capitalised, count, counted, moment, number, titled } from "../lib/format.js";
+import { ENDED, jobLink, sourceOf, stateBadge } from "../lib/jobs.js";
+import { debounced, keepCurrent } from "../lib/live.js";
+import { openSession } from "../lib/session.js";
+import { placeholder, showFacts, table } from "../lib/widgets.js";
+
+const PAGE = 12;
+const QUEUE_SHOWN = 7;
+const RACK_STATES = {
+  offline: "No worker owns it",
+  connecting: "Opening the instruments",
+  idle: "Ready for a job",
+  busy: "Playing a job",
+  held: "Its jobs are waiting",
+};
+const INSTRUMENTS = {
+  true: ["Simulated", "No hardware is connected"],
+  false: ["Real", "Jobs on the rack drive hardware"],
+  null: ["Unknown", "The station file cannot be read"],
+};
+const PAST_COLUMNS = [
+  ["Job", (job) => job.id, "minor"],
+  ["Name", jobLink, "text"],
+  ["Kind", (job) => titled(job.kind), "minor"],
+  ["State", stateBadge],
+  ["Source", sourceOf, "minor"],
+  ["Best value", (job) => number(job.value), "number"],
+  ["Ended", (job) => moment(job.finished_at), "number minor"],
+];
+
+const cards = new Map();
+const filters = byId("filters").elements;
+/** The cursor of each page from the newest to the one shown, and of the one after that. */
+let [cursors, older] = [[null], null];
+
+async function showRack(waiting) {
+  const [rack, { items: [calibration] }] = await Promise.all([
+    get("/instruments", { snapshot: false }),
+    get("/calibrations", { limit: 1 }),
+  ]);
+  const paused = waiting.filter((job) => job.state === "paused").length;
+  showFacts(byId("rack"), [
+    ["Instruments", ...INSTRUMENTS[rack.simulated]],
+    ["Rack", capitalised(rack.state), RACK_STATES[rack.state]],
+    calibration && ["Calibration", `Version ${calibration.id}`, moment(calibration.created_at)],
+    ["Queued", counted(waiting.length - paused, "job"), `${count(paused)} paused`],
+    ["Instrument faults", count(rack.faults), "That interrupted a job"],
+  ]);
+  say(byId("rack-reason"), rack.reason && `The rack is held: ${rack.reason}`);
+}
+
+async function showRunning(jobs) {
+  byId("idle").hidden = jobs.length > 0;
+  for (const [id, card] of cards) {
+    if (jobs.some((job) => job.id === id)) continue;
+    card.node.remove();
+    cards.delete(id);
+  }
+  for (const job of jobs.filter(({ id }) => !cards.has(id))) {
+    cards.set(job.id, new Card());
+    byId("running")[job.needs_rack ? "prepend" : "append"](cards.get(job.id).node);
+  }
+  await Promise.all(jobs.map((job) => cards.get(job.id).update(job)));
+}
+
+function showQueue(jobs) {
+  const isPaused = (job) => job.state === "paused";
+  jobs.sort((a, b) => isPaused(a) - isPaused(b) || b.priority - a.priority || a.id - b.id);
+  const entry = (job) => {
+    const about = [
+      `Job ${job.id}`,
+      job.needs_rack ? "on the rack" : "computed",
+      job.priority && `priority ${job.priority}`,
+    ];
+    const text = h("div", jobLink(job), h("p.caption", about.filter(Boolean).join(" · ")));
+    return h("li", text, stateBadge(job));
+  };
+  show(byId("queue"), [jobs.slice(0, QUEUE_SHOWN), jobs.length - QUEUE_SHOWN], ([first, rest]) => [
+    first.length ? h("ol.queue", first.map(entry)) : placeholder("No job is waiting."),
+    rest > 0 && h("p.caption", `And ${count(rest)} more.`),
+  ]);
+}
+
+async function showPast() {
+  const [search, state] = [filters.search.value.trim(), filters.state.value];
+  const query = { search, state: state || ENDED, after: cursors.at(-1), limit: PAGE };
+  const { items, next } = await get("/jobs", query);
+  const reason = search || state ? "No past job matches." : "No job has ended yet.";
+  show(byId("past"), [items, reason], () =>
+    items.length ? table("Jobs that have ended", PAST_COLUMNS, items) : placeholder(reason),
+  );
+  older = next;
+  byId("newer").disabled = cursors.length === 1;
+  byId("older").disabled = older === null;
+  byId("pager").hidden = cursors.length === 1 && older === null;
+}
+
+await openSession();
+
+const refresh = keepCurrent(async () => {
+  const jobs = await getAll("/jobs", { state: ["running", "queued", "paused"] });
+  const { running = [], waiting = [] } = Object.groupBy(jobs, (job) =>
+    job.state === "running" ? "running" : "waiting",
+  );
+  showQueue(waiting);
+  await Promise.all([showRack(waiting), showPast(), showRunning(running)]);
+}, 1500);
+
+function turnTo(pages) {
+  [cursors, older] = [pages, null];
+  refresh();
+}
+
+byId("filters").addEventListener("input", debounced(() => turnTo([null])));
+byId("filters").addEventListener("submit", (event) => event.preventDefault());
+byId("newer").addEventListener("click", () => cursors.length > 1 && turnTo(cursors.slice(0, -1)));
+byId("older").addEventListener("click", () => older && turnTo([...cursors, older]));

@@ -1,0 +1,225 @@
+"""Every page in a real browser, on an empty lab and on a full one."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from labserver import exports
+from labserver.specs.jobs import Action
+from labserver.specs.service import Role
+from tests.support.jobs import small_training, submit, wait_for
+
+PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}
+
+
+@pytest.fixture
+def tab(full, serve, tab_on):
+    return tab_on(serve(full.lab))
+
+
+def test_on_an_empty_lab_every_page_says_why_it_is_empty(lab, serve, tab_on):
+    tab = tab_on(serve(lab))
+    for path, words in {
+        "/": ["Nothing is running.", "No job is waiting.", "No job has ended yet."],
+        "/pulses": ["No job has played on the rack yet."],
+        "/device": ["No calibrate job has run", "has not reported its settings", "6.413 GHz"],
+        "/compare": ["No job has a curve yet."],
+        "/new": ["Chip time"],
+        "/jobs/1": ["There is no job 1."],
+    }.items():
+        page = tab.open(path)
+        for each in [*words, "Simulated rack"]:
+            expect(page.get_by_text(each)).to_be_visible()
+        if path != "/jobs/1":
+            assert tab.complaints == []
+    tab.excuse("404")
+
+
+def test_on_a_full_lab_every_page_shows_its_content_and_fits_a_phone(full, serve, tab_on):
+    tab, ids = tab_on(serve(full.lab), **PHONE), full.ids
+    by_job = {
+        "calibrate": "Calibration 2",
+        "rack": "Without noise",
+        "efficient": "Only partly measured, in the settings X.",
+        "energy": "Target: the ground state",
+        "unitary": "Pauli generator",
+        "circuit": "Purity",
+        "tomography": "Supplied counts",
+        "chip_process": "Incoherent error",
+        "sweep": "Outcome of Q1",
+        "training_sweep": "Point 0: task.hamiltonian",
+        "paused": "Waiting for the first epoch.",
+        "cancelled": "No epoch was stored.",
+    }
+    pages = {f"/jobs/{ids[nickname]}": words for nickname, words in by_job.items()} | {
+        "/": "Succeeded",
+        "/pulses": "Q6.flux",
+        "/device": "TektronixAWG5208",
+        "/compare?jobs={rack},{chip_process}".format(**ids): "different quantities",
+        f"/new?from={ids['tomography']}": "A compute worker",
+    }
+    for path, words in pages.items():
+        page = tab.open(path)
+        expect(page.get_by_text(words).locator("visible=true").first).to_be_visible()
+        tab.settle()
+        assert page.evaluate("document.documentElement.scrollWidth") == 375, path
+
+
+def test_a_name_with_html_stays_text_in_pages_legends_and_menus(full, tab):
+    job_id = full.ids["energy"]
+    markup, name = (full.lab.store.jobs.summary(full.ids[n]).name for n in ("energy", "channel"))
+    page = tab.open("/")
+    page.get_by_label("Search by name").fill("<img")
+    expect(page.locator("#past").get_by_role("link")).to_have_text([markup])
+    page.get_by_role("link", name=markup).click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(markup)
+    assert page.title().startswith(markup)
+    assert page.locator("main img, main b").count() == 0
+    page.get_by_role("link", name="Run again").click()
+    expect(page.get_by_label("Name")).to_have_value(markup)
+
+    tab.open(f"/compare?jobs={full.ids['channel']},{job_id}")
+    expect(page.locator(".legendtext").first).to_have_text(f"#{full.ids['channel']} {name}")
+    expect(page.get_by_role("checkbox", name=markup)).to_be_checked()
+    assert page.locator("main img, main b, .legend a").count() == 0
+
+
+def test_a_training_shows_its_stored_numbers_and_the_slider_picks_an_epoch(full, tab):
+    job = full.lab.store.jobs.get(full.ids["channel"])
+    page, runs = tab.open(f"/jobs/{job.id}"), job.result["runs"]
+    assert [trace["y"] for trace in tab.traces("Curves")] == [run["curve"] for run in runs]
+    assert tab.traces("Histogram of final values")[0]["x"] == [run["final"] for run in runs]
+
+    page.get_by_role("combobox", name="Run").select_option("1")
+    page.get_by_role("combobox", name="Input").select_option("+,+")
+    page.get_by_role("slider").press("Home")
+    page.get_by_role("slider").press("ArrowRight")
+    (epoch,) = full.lab.store.epochs.page(job.id, 0, 1, run=1, epoch=1).items
+    wait_for(lambda: tab.traces("Gradient")[0]["y"] == epoch.gradient)
+    assert tab.traces("Angles")[0]["y"] == epoch.parameters
+    cells = page.locator(".layer").last.locator("figure").first.locator("td").all_inner_texts()
+    shown = np.reshape([float(cell.replace("\N{MINUS SIGN}", "-")) for cell in cells], (2, 4, 4))
+    states = epoch.layers[-1].states
+    np.testing.assert_allclose(shown, [states["re"][2], states["im"][2]], atol=0.005)
+    trained, untrained = (trace["x"] for trace in tab.traces("Histogram of test scores"))
+    assert {"trained": trained, "untrained": untrained} == runs[1]["test"]
+
+    buttons = page.locator("#downloads button")
+    assert {button.get_attribute("value") for button in buttons.all()} == set(exports.FORMATS)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="CSV").click()
+    file = exports.export(full.lab.store, job.id, "csv")
+    assert download.value.suggested_filename == file.filename
+    assert download.value.path().read_bytes() == file.data
+
+
+def test_a_measured_curve_has_error_bars_and_can_be_set_against_shots(full, tab):
+    job = full.lab.store.jobs.get(full.ids["efficient"])
+    page, (run,) = tab.open(f"/jobs/{job.id}"), job.result["runs"]
+    assert tab.traces("Curves")[0]["error_y"]["array"] == run["errors"]
+    expect(page.locator(".legendtext", has_text="Exact")).to_have_count(2)
+    expect(page.get_by_role("region", name="Drift checks")).to_contain_text("Within tolerance")
+    page.get_by_role("button", name="Shots").click()
+    wait_for(lambda: tab.traces("Curves")[0]["x"][-1] == run["shots"])
+
+
+def test_zooming_in_on_pulses_brings_out_every_sample(full, tab):
+    page = tab.open(f"/pulses?job={full.ids['circuit']}")
+    label = "The samples of every line"
+    whole = {trace["name"]: trace for trace in tab.traces(label)}
+    drive = np.concatenate([s.waveforms["XY1"].samples for s in full.played["circuit"][0].drive])
+    assert len(whole) == 18
+    assert len(whole["XY1"]["y"]) < len(drive) / 2
+    assert max(whole["XY1"]["y"]) == pytest.approx(drive.max(), abs=1e-7)
+
+    page.get_by_label("From (ns)").fill("210")
+    page.get_by_label("To (ns)").fill("220")
+    page.get_by_label("To (ns)").press("Enter")
+    wait_for(lambda: tab.traces(label)[0]["x"][0] > 200)
+    zoomed = tab.traces(label)[0]
+    first = round(zoomed["x"][0] / 0.04)
+    assert len(zoomed["y"]) > 250
+    np.testing.assert_allclose(zoomed["y"], drive[first : first + len(zoomed["y"])], atol=1e-7)
+
+
+def test_the_device_page_draws_a_routines_data_and_follows_the_theme(full, tab):
+    records = full.lab.store.jobs.get(full.ids["calibrate"]).result["routines"]
+    (plot,) = next(record for record in records if record["routine"] == "t1")["plots"]
+    page = tab.open("/device")
+    page.get_by_role("button", name="T1", exact=True).click()
+    label = f"{plot['title']} · Q6"
+    light = tab.traces(label)
+    assert [trace["y"] for trace in light] == [series["y"] for series in plot["series"]]
+    page.get_by_role("button", name="Switch between light and dark").click()
+    wait_for(lambda: tab.traces(label)[0]["line"]["color"] != light[0]["line"]["color"])
+    page.get_by_role("button", name="Swap chevron").click()
+    expect(page.locator("#routines .heatmaplayer image")).to_have_count(2)
+
+
+def test_past_jobs_come_in_pages(lab, serve, tab_on):
+    for number in range(14):
+        lab.store.control.apply(submit(lab, small_training(name=f"job {number}")), Action.CANCEL)
+    page = tab_on(serve(lab)).open("/")
+    names = page.locator("#past").get_by_role("link")
+    expect(names).to_have_text([f"job {number}" for number in range(13, 1, -1)])
+    page.get_by_role("button", name="Older").click()
+    expect(names).to_have_text(["job 1", "job 0"])
+    expect(page.get_by_role("button", name="Older")).to_be_disabled()
+
+
+def test_the_form_marks_each_problem_at_its_line_and_keeps_the_draft(lab, serve, tab_on):
+    tab = tab_on(serve(lab))
+    page = tab.open("/new?example=bell-pair")
+    submit_button, text = (
+        page.get_by_role("button", name="Submit job"),
+        page.get_by_label("Job file"),
+    )
+    expect(page.locator("#estimate")).to_contain_text("Shots90,000Chip time9 s")
+    page.get_by_label("Shots").fill("0")
+    expect(page.get_by_label("Shots")).to_have_accessible_description(
+        "input should be greater than or equal to 1, got 0"
+    )
+    expect(submit_button).to_be_disabled()
+    circuit = "kind: circuit\nmeasure: [Q1]\ngates:\n- {gate: wait, duration_ns: 4}\n- gate: rx\n"
+    sweep = (
+        "kind: sweep\njob: {kind: circuit, measure: [Q1], gates: [], noise: {}, backend: noisy}\n"
+    )
+    for job, line, words in [
+        (circuit + "  angle: 1\n  qubits: [Q9]\n", "7", "gates[1].qubits: no qubit 'Q9'"),
+        (sweep + "grid:\n  seed: [1]\n  noise.zz_mhz: [99]\n", "5", "grid.noise.zz_mhz"),
+        ("kind: train\nepochs: 1\n  seed: 2\n", "3", "not valid YAML"),
+    ]:
+        text.fill(job)
+        expect(page.locator("#problems")).to_contain_text(words)
+        expect(page.locator(".at-fault")).to_have_text([line])
+    page.reload()
+    expect(text).to_have_value(job)
+    expect(page.locator(".at-fault")).to_be_visible()
+    tab.excuse("422")
+
+
+def test_signing_in_gives_controls_to_an_operator_and_none_to_a_reader(full, serve, tab_on):
+    tokens = full.lab.store.tokens
+    tab = tab_on(serve(full.lab, needs_token=True))
+    page = tab.page
+    page.goto(f"/jobs/{full.ids['paused']}")
+    controls = page.locator("#resume, #cancel, #again, a[href='/new']").locator("visible=true")
+
+    def sign_in(secret):
+        page.get_by_label("Token").fill(secret)
+        page.get_by_label("Token").press("Enter")
+
+    sign_in("nönsense")
+    expect(page.get_by_text("This token is unknown, or has been revoked.")).to_be_visible()
+    sign_in(tokens.create("desk", Role.OPERATOR))
+    expect(controls).to_have_count(4)
+    page.get_by_role("button", name="Sign out desk").click()
+    sign_in(tokens.create("wall", Role.READ_ONLY))
+    expect(page.get_by_role("heading", level=1)).to_have_text("paused")
+    expect(controls).to_have_count(0)
+    tab.open("/new")
+    expect(page.get_by_text("Your token is read-only")).to_be_visible()
+    expect(page.get_by_role("button", name="Submit job")).to_have_count(0)
+    tokens.revoke("wall")
+    expect(page.get_by_role("dialog", name="Sign in")).to_be_visible()
+    tab.excuse("401")
