@@ -1,7 +1,8 @@
 // How the calibration has changed: one quantity over time, and what one version altered.
 
 import { symbol } from "../charts/palette.js";
-import { localTime, number } from "../lib/format.js";
+import { h } from "../lib/dom.js";
+import { exactly, localTime } from "../lib/format.js";
 import { placeholder, table } from "../lib/widgets.js";
 import { home } from "./chip.js";
 
@@ -48,9 +49,9 @@ export function historyFigure(versions, quantity) {
 export function changeTable({ old, new: id, changes }) {
   if (old === id) return placeholder("This is the first version.");
   if (!changes.length) return placeholder(`It is the same as version ${old}.`);
-  const cell = (value) => (Array.isArray(value) ? value.map(cell).join(", ") : number(value, 6));
+  const cell = (value) => [value].flat().map((each) => h("div", exactly(each)));
   const columns = [
-    ["Value", (change) => change.path],
+    ["Value", (change) => change.path.replaceAll(".", " › "), "text"],
     [`Version ${old}`, (change) => cell(change.old), "number"],
     [`Version ${id}`, (change) => cell(change.new), "number"],
   ];

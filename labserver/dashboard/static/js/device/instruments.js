@@ -35,5 +35,6 @@ export function instrumentList({ snapshot, updated_at: time }, search) {
     return h("details", { open: Boolean(search) }, summary, body);
   });
   if (!found.length) return placeholder("No setting matches.");
-  return [h("div.instruments", found), h("p.caption", `As the rack last reported them, at ${moment(time)}.`)];
+  const caption = `As the rack last reported them, at ${moment(time)}.`;
+  return [h("div.instruments", found), h("p.caption", caption)];
 }

@@ -10,7 +10,17 @@ import { hasEnded } from "../lib/jobs.js";
 import { badge, placeholder, press, table } from "../lib/widgets.js";
 
 const TITLES = { t1: "T1", t2: "T2", zz: "ZZ", pi_amplitude: "Rabi", frequency: "Ramsey" };
-const UNITS = { v: "V", ns: "ns", us: "µs", ghz: "GHz", mhz: "MHz", rad: "rad", db: "dB", dbm: "dBm", sigma: "σ" };
+const UNITS = {
+  v: "V",
+  ns: "ns",
+  us: "µs",
+  ghz: "GHz",
+  mhz: "MHz",
+  rad: "rad",
+  db: "dB",
+  dbm: "dBm",
+  sigma: "σ",
+};
 const CLOUD = 100;
 
 const hasFailed = (record) => record.verdict === "failed";
@@ -18,7 +28,8 @@ const hasFailed = (record) => record.verdict === "failed";
 /** "t1_us" -> "T1 (µs)" */
 function heading(name) {
   const [, stem, suffix] = name.match(/^(.*?)(?:_([a-z]+))?$/);
-  return Object.hasOwn(UNITS, suffix) ? `${TITLES[stem] ?? titled(stem)} (${UNITS[suffix]})` : titled(name);
+  if (!Object.hasOwn(UNITS, suffix)) return titled(name);
+  return `${stem === "zz" ? "ZZ" : titled(stem)} (${UNITS[suffix]})`;
 }
 
 const everyName = (ticks) => typeof ticks?.[0] === "string" && { type: "category", dtick: 1 };

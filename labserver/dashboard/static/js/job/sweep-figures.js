@@ -32,8 +32,8 @@ const axisOf = (axis) => ({ title: axis.label, type: isNumeric(axis) ? "linear" 
 /** Each point's `customdata` is its number. `isComparable` adds the exact values, where known. */
 export function sweepCurves(grid, { name, label, along, isComparable }) {
   const [axis, others] = [grid.axes[along], otherAxes(grid, along)];
-  const nameOf = ({ place }) =>
-    others.map((index) => `${grid.axes[index].label} ${grid.axes[index].ticks[place[index]]}`).join(", ");
+  const setting = ({ label: path, ticks }, tick) => `${path} ${ticks[tick]}`;
+  const nameOf = ({ place }) => others.map((i) => setting(grid.axes[i], place[i])).join(", ");
   const lines = [...Map.groupBy(grid.points, nameOf)];
   // A reference that is the same for several curves is drawn once.
   const references = new Map(

@@ -59,10 +59,11 @@ export class View {
     const { axes, points } = this.#grid;
     const { kind, backend } = job.spec.job;
     const size = axes.reduce((total, axis) => total * axis.ticks.length, 1);
+    const product = (read) => axes.map(read).join(" × ");
     ui.showFacts(this.#tiles, [
       ["Points finished", `${count(points.length)} of ${count(size)}`],
       ["Points failed", count(points.filter((point) => point.error).length)],
-      ["Grid", axes.map((axis) => axis.ticks.length).join(" × "), axes.map((a) => a.label).join(" × ")],
+      ["Grid", product((axis) => axis.ticks.length), product((axis) => axis.label)],
       ["Each point", titled(kind ?? "job"), backend && `${backend} backend`],
     ]);
     this.#offerChoices();

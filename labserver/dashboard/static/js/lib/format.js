@@ -16,6 +16,9 @@ export function fixed(value, decimals) {
   return typeset(value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ""));
 }
 
+/** As it is stored. */
+export const exactly = (value) => (value === null ? MISSING : typeset(String(value)));
+
 /** To so many significant digits. */
 export function number(value, digits = 5) {
   if (!Number.isFinite(value)) return MISSING;

@@ -10,7 +10,7 @@ export const KINDS_WITH_CURVES = ["train", "process_tomography"];
 const STATES = {
   queued: [null, "○"],
   running: ["active", "●"],
-  paused: ["warn", "‖"],
+  paused: ["warn", "II"],
   succeeded: ["good", "✓"],
   failed: ["bad", "✕"],
   cancelled: [null, "–"],

@@ -35,7 +35,8 @@ async function showCalibration() {
   const activeId = items[0].id;
   const version = await getOnce(`/calibrations/${encodeURIComponent(chosen.version ?? activeId)}`);
   const listed = items.some(({ id }) => id === version.id) ? items : [...items, version];
-  const label = ({ id, source }) => `Version ${id}, from ${source}${id === activeId ? " (active)" : ""}`;
+  const label = ({ id, source }) =>
+    `Version ${id}, from ${source}${id === activeId ? " (active)" : ""}`;
   setOptions(byId("version"), listed.map((each) => [each.id, label(each)]), version.id);
   say(byId("name"), device.name);
   const about = [

@@ -3,7 +3,7 @@
 import { Card } from "../job/card.js";
 import { get, getAll } from "../lib/api.js";
 import { byId, h, say, show } from "../lib/dom.js";
-import { capitalised, count, counted, moment, number, titled } from "../lib/format.js";
+import { capitalised, count, counted, exactly, moment, number, titled } from "../lib/format.js";
 import { ENDED, jobLink, sourceOf, stateBadge } from "../lib/jobs.js";
 import { debounced, keepCurrent } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
@@ -75,7 +75,7 @@ function showQueue(jobs) {
     const about = [
       `Job ${job.id}`,
       job.needs_rack ? "on the rack" : "computed",
-      job.priority && `priority ${job.priority}`,
+      job.priority && `priority ${exactly(job.priority)}`,
     ];
     const text = h("div", jobLink(job), h("p.caption", about.filter(Boolean).join(" · ")));
     return h("li", text, stateBadge(job));
