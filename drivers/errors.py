@@ -24,14 +24,17 @@ def describe(error: BaseException) -> str:
 
 
 @contextmanager
-def instrument_faults() -> Iterator[None]:
-    """Turn the many ways in which links and drivers fail into InstrumentError."""
+def instrument_faults(*doing: str) -> Iterator[None]:
+    """Turn the many ways in which links and drivers fail into InstrumentError.
+
+    `doing` is for calls that go past QCoDeS's own `write`, and so name no instrument.
+    """
     try:
         yield
     except InstrumentError:
         raise
     except (VisaError, OSError, RuntimeError) as error:
-        raise InstrumentError(describe(error)) from error
+        raise InstrumentError("; ".join([describe(error), *doing])) from error
     except (ValueError, KeyError) as error:
         # A reply that a parameter cannot parse, such as the late answer to an earlier query.
         if any(str(argument).startswith("getting ") for argument in error.args):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 
-from drivers.errors import InstrumentError, StationError
+from drivers.errors import InstrumentError, StationError, instrument_faults
 from drivers.ports import Port
 from drivers.safety import switch_off_awg
 from sequences.program import Step, Waveform
@@ -160,8 +160,9 @@ class Sequencer:
                 f"{track.full_scale_vpp:g} V peak to peak"
             )
         file = self._awg.makeWFMXFile(data if len(data) > 1 else data[0], track.full_scale_vpp)
-        self._awg.sendWFMXFile(file, f"{name}.wfmx")
-        self._awg.loadWFMXFile(f"{name}.wfmx")
+        with instrument_faults(f"sending a waveform to {self._awg.name}"):
+            self._awg.sendWFMXFile(file, f"{name}.wfmx")
+            self._awg.loadWFMXFile(f"{name}.wfmx")
         self.bytes_sent += len(file)
         self._check("loading a waveform")
 
