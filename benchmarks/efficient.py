@@ -22,7 +22,7 @@ INGREDIENTS = {
     "+ shots that follow the gradient": {"method": "efficient", "rehearsal_steps": 0},
     "+ rehearsal": {"method": "efficient"},
 }
-INGREDIENT_STARTS = 12
+INGREDIENT_STARTS = 10
 
 
 def frugal(folder, name, starts, authors, **changes):

@@ -34,7 +34,8 @@ def main():
             axes.plot(*points, "o", color="#d55e00", label="real chip, median")
         axes.set(xlabel="Epoch", ylabel=harness.VALUES[name], title=f"{job['name']} (simulated)")
         axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(frameon=False, fontsize="small")
+    handles, labels = figure.axes[1].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(harness.IMAGES / "pan.png")
 
 

@@ -24,12 +24,17 @@ def _training(result: dict[str, Any]) -> None:
     runs, best = result.pop("runs"), result.pop("best_run")
     rows = [
         {"run": index, "first": next(iter(run["curve"]), None), "final": run["final"]}
+        | {"+-": run.get("final_error"), "epochs": len(run["curve"])}
         | {"shots": f"{run['shots']:,}" if run["shots"] else None}
-        | {f"test, {name}": fmean(scores) for name, scores in (run.get("test") or {}).items()}
+        | {f"test, {name}": fmean(scores) for name, scores in _scores(run).items()}
         for index, run in enumerate(runs)
     ]
     _table(rows, "runs")
     print(f"Best: {terminal.cell(runs[best]['final'])}, in run {best}")
+
+
+def _scores(run: Mapping[str, Any]) -> dict[str, list[float]]:
+    return {name: run["test"][name] for name in ("trained", "untrained") if run.get("test")}
 
 
 def _counts(result: dict[str, Any]) -> None:

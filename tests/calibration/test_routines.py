@@ -18,8 +18,6 @@ from tests.support.chip import edit_yaml
 from tests.support.jobs import run
 from tests.support.truth import Truth
 
-pytestmark = pytest.mark.xdist_group("calibrated")
-
 
 @pytest.fixture(scope="module")
 def calibrated(tmp_path_factory):

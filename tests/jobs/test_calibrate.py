@@ -28,6 +28,13 @@ def test_an_unpumped_jpa_is_named(lab):
     assert fails(lab).error.startswith("amplifier failed on the device: the JPA improves")
 
 
+def test_the_pump_is_never_set_past_the_stations_limit(lab):
+    edit_yaml(lab.folder / "station.yaml", {"instruments.readout.init.max_pump_dbm": 5})
+    edit_yaml(lab.folder / "chip.yaml", {"readout.amplifier.threshold_dbm": 7.5})
+    run(lab, {"kind": "calibrate", "routines": ["amplifier"]})
+    assert lab.calibration().calibration.amplifier.pump_dbm == 5
+
+
 def test_a_failure_discards_what_earlier_routines_found(lab):
     edit_yaml(lab.folder / "chip.yaml", {"couplings_mhz.Q5-Q6": 0})
     job = fails(lab, routines=["t1", "gate"], qubits=["Q5"])
