@@ -1,4 +1,8 @@
-"""Train deep quantum neural networks on a superconducting chip, real or simulated."""
+"""Train deep quantum neural networks on a superconducting chip, real or simulated.
+
+The public Python interface is `Client`, the documents that it returns, and the names in
+`labserver.errors.__all__`. Every other module is internal, and may change.
+"""
 
 from importlib import import_module
 from importlib.metadata import version

@@ -4,6 +4,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, Self
 
+__all__ = [
+    "AccessError",
+    "ConflictError",
+    "InputError",
+    "JobError",
+    "LabError",
+    "LabserverError",
+    "NotFoundError",
+    "ServerError",
+]
+
 
 class LabserverError(Exception):
     """Something went wrong, and the message says what."""

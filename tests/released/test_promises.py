@@ -1,0 +1,118 @@
+"""Programs written against a release go on working, and what it stored goes on opening."""
+
+import json
+import shutil
+
+import pytest
+
+from labserver import exports
+from labserver.api import create_app
+from labserver.jobs.intake import estimate
+from labserver.lab import Lab
+from labserver.specs.jobs import JOB_SPEC, Action, parse_job
+from tests.released.record import HERE, contents, surface
+from tests.support.jobs import finish
+
+PROSE = {"description", "title", "summary", "examples", "info", "tags"}
+LABS = sorted(path for path in HERE.glob("lab-*") if path.is_dir())
+
+
+def recorded(name):
+    return json.loads((HERE / name).read_text())
+
+
+def breaks(old, new, path=""):
+    """Where the OpenAPI document `new` no longer offers what `old` did."""
+    keyword = path.rpartition("/")[2]
+    if type(old) is not type(new):
+        yield path
+    elif isinstance(old, dict):
+        is_input = old.get("additionalProperties") is False
+        free = set() if keyword == "properties" else PROSE | ({"required"} if is_input else set())
+        for key in old.keys() - free:
+            yield from breaks(old[key], new.get(key), f"{path}/{key}")
+        yield from (f"{path}/{name} is now required" for name in demands(new) - demands(old))
+    elif isinstance(old, list):
+        for index, item in enumerate(old):
+            if all(any(breaks(item, other, path)) for other in new):
+                yield f"{path}/{index}"
+    elif old != new:
+        loosened = keyword.startswith(("max", "min")) and (new > old) == keyword.startswith("max")
+        if not loosened:
+            yield path
+
+
+def demands(node):
+    """What a caller must give: the required fields of a spec, or parameters of a route."""
+    if node.get("additionalProperties") is False:
+        return set(node.get("required", ()))
+    parameters = node.get("parameters") if "responses" in node else ()
+    return {each["name"] for each in parameters or () if each["required"]}
+
+
+def holds(whole, part):
+    """Whether `whole` has all that `part` has. A later version may add fields."""
+    if isinstance(part, dict):
+        return isinstance(whole, dict) and all(
+            k in whole and holds(whole[k], part[k]) for k in part
+        )
+    if isinstance(part, list):
+        return isinstance(whole, list) and len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+def test_the_api_offers_all_that_it_did(lab):
+    now = json.loads(json.dumps(create_app(lab).openapi()))
+    assert not list(breaks(recorded("openapi.json"), now))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda api, train: api["paths"].pop("/api/v1/jobs/{job_id}/pause"),
+        lambda api, train: api["components"]["schemas"]["Job"]["properties"].pop("name"),
+        lambda api, train: train["required"].append("shots"),
+        lambda api, train: train["properties"]["epochs"].update(maximum=10),
+        lambda api, train: train["properties"]["backend"]["enum"].pop(),
+    ],
+)
+def test_a_break_would_be_noticed(change):
+    changed = recorded("openapi.json")
+    change(changed, changed["components"]["schemas"]["TrainJob"])
+    assert list(breaks(recorded("openapi.json"), changed))
+
+
+def test_the_client_and_the_commands_take_all_that_they_did():
+    old, new = recorded("surface.json"), surface()
+    assert set(old["errors"]) <= set(new["errors"])
+    for command, flags in old["commands"].items():
+        assert set(flags) <= set(new["commands"][command]), command
+    for method, parameters in old["client"].items():
+        kept, added = (
+            new["client"][method][: len(parameters)],
+            new["client"][method][len(parameters) :],
+        )
+        assert kept == parameters, method
+        assert not any(required for _, _, required in added), method
+
+
+@pytest.mark.parametrize("folder", LABS, ids=lambda path: path.name)
+def test_a_released_lab_opens_whole_and_goes_on(tmp_path, folder):
+    stored = recorded(f"{folder.name}.json")
+    with Lab(shutil.copytree(folder, tmp_path / "lab")) as lab:
+        assert holds(contents(lab), stored)
+        jobs = [each["job"] for each in stored.values()]
+        for job in jobs:
+            assert holds(estimate(parse_job(job["spec"]), lab).spec, job["spec"])
+            assert json.loads(exports.export(lab.store, job["id"], "json").data)
+
+        (paused,) = (job["id"] for job in jobs if job["state"] == "paused")
+        lab.store.control.apply(paused, Action.RESUME)
+        (run,) = finish(lab, paused).result["runs"]
+        assert run["curve"][:2] == [epoch["value"] for epoch in stored[str(paused)]["epochs"]]
+        assert run["final"] < -0.9
+
+
+def test_the_newest_lab_has_every_kind_of_job():
+    kinds = {each["job"]["kind"] for each in recorded(f"{LABS[-1].name}.json").values()}
+    assert kinds == JOB_SPEC.json_schema()["discriminator"]["mapping"].keys()
