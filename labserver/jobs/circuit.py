@@ -28,15 +28,15 @@ def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resol
     with blaming("measure"):
         for qubit in spec.measure:
             device.qubit(qubit)
-    circuits = _circuits(spec, device)
+    played = circuits(spec, device)
     if spec.backend != "ideal":
         with blaming("gates"):
-            Compiler(device, calibration).compile(circuits[0])
+            Compiler(device, calibration).compile(played[0])
     if spec.backend == "noisy":
         device_noise(spec.noise, device, calibration)
     if spec.backend != "rack":
         return Resolved(spec, needs_rack=False)
-    return Resolved(spec, needs_rack=True, shots=len(circuits) * spec.shots)
+    return Resolved(spec, needs_rack=True, shots=len(played) * spec.shots)
 
 
 def run(spec: CircuitJob, context: Context) -> Steps:
@@ -63,7 +63,8 @@ def operations(gates: Sequence[Gate], device: Device, field: str = "gates") -> I
                 yield from (Rotation(qubit, gate.angle, axis_rad) for qubit in gate.qubits)
 
 
-def _circuits(spec: CircuitJob, device: Device) -> list[Circuit]:
+def circuits(spec: CircuitJob, device: Device) -> list[Circuit]:
+    """One; or with tomography, one for each Pauli setting."""
     body = tuple(operations(spec.gates, device))
     if not spec.tomography:
         return [Circuit(body, tuple(spec.measure))]
@@ -73,10 +74,13 @@ def _circuits(spec: CircuitJob, device: Device) -> list[Circuit]:
 def _measure(spec: CircuitJob, context: Context) -> CircuitResult:
     bench = context.bench
     bench.seed(context.seed)
-    counts = bench.counts(_circuits(spec, context.device), spec.shots)
+    counts = bench.counts(circuits(spec, context.device), spec.shots)
     seconds = chip_seconds(len(counts) * spec.shots, context.device)
+    version = context.active.id
     if not spec.tomography:
-        return CircuitResult(counts=_labelled(counts[0]), chip_seconds=seconds)
+        return CircuitResult(
+            counts=_labelled(counts[0]), chip_seconds=seconds, calibration_id=version
+        )
     settings = pauli_settings(len(spec.measure))
     fitter, table = bench.tomography(spec.measure, settings), np.array(counts)
     raw = {setting_label(s): _labelled(row) for s, row in zip(settings, counts, strict=True)}
@@ -85,6 +89,7 @@ def _measure(spec: CircuitJob, context: Context) -> CircuitResult:
         rho_error=encode_array(element_errors(fitter.covariance(table))),
         setting_counts=raw,
         chip_seconds=seconds,
+        calibration_id=version,
     )
 
 

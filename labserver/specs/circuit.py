@@ -67,3 +67,5 @@ class CircuitResult(Document):
     setting_counts: dict[str, dict[str, int]] | None = None
     """The counts that `rho` was fitted to."""
     chip_seconds: float
+    calibration_id: int | None = None
+    """On the rack: the version that it was played under."""

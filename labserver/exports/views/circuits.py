@@ -8,19 +8,17 @@ from labserver.backends.circuits import measured
 from labserver.errors import ConflictError
 from labserver.exports.views.source import Choice, Source, pick
 from labserver.exports.views.training import input_names
-from labserver.jobs.circuit import operations
+from labserver.jobs.circuit import circuits
 from labserver.jobs.problem import pose
 from labserver.jobs.process_tomography.chip import ChipProcess
 from labserver.quantum.measurement import pauli_settings, setting_label
-from labserver.quantum.states import preparation
 from labserver.readers.counts import parse_setting
 from labserver.specs.circuit import CircuitJob
 from labserver.specs.jobs import JobSpec, parse_job
 from labserver.specs.process_tomography import CircuitProcess, ProcessTomographyJob
 from labserver.specs.sweep import SweepJob
 from labserver.specs.train import TrainJob
-from labserver.specs.values import decode_state
-from sequences.circuits import Barrier, Circuit, Rotation
+from sequences.circuits import Circuit
 
 
 class Played(NamedTuple):
@@ -78,11 +76,9 @@ def _of_training(source: Source, spec: TrainJob, choice: Choice) -> Played:
 
 
 def _of_circuit(source: Source, spec: CircuitJob, choice: Choice, calibration_id: int) -> Played:
-    body = tuple(operations(spec.gates, source.device))
-    if not spec.tomography:
-        return Played(Circuit(body, tuple(spec.measure)), calibration_id, [], [], [])
-    settings = pauli_settings(len(spec.measure))
-    circuit = measured(body, spec.measure, pick(settings, choice.setting, "setting"))
+    settings = pauli_settings(len(spec.measure)) if spec.tomography else []
+    circuit = pick(circuits(spec, source.device), choice.setting if settings else 0, "setting")
+    calibration_id = (source.job.result or {}).get("calibration_id", calibration_id)
     return Played(circuit, calibration_id, [], [], list(map(setting_label, settings)))
 
 
@@ -92,9 +88,7 @@ def _of_process(source: Source, process: CircuitProcess, choice: Choice) -> Play
     if not parts:
         raise ConflictError(f"job {job.id} has measured nothing yet")
     chip, inputs = ChipProcess.of(process, source.device), [p["output"]["input"] for p in parts]
-    turns = preparation(decode_state(pick(inputs, choice.input, "input")))
-    prepare = (Rotation(qubit, *turn) for qubit, turn in zip(chip.qubits, turns, strict=True))
     setting = pick(chip.settings, choice.setting, "setting")
-    circuit = measured((*prepare, Barrier(), *chip.body), chip.qubits, setting)
+    circuit = chip.circuit(pick(inputs, choice.input, "input"), setting)
     settings = list(map(setting_label, chip.settings))
     return Played(circuit, parts[choice.input]["calibration_id"], inputs, [], settings)

@@ -72,7 +72,7 @@ class ChipProcess:
             message = f"it takes at least {fewest} to determine this unitary, got {training_states}"
             raise InputError(message, "training_states")
         with blaming("process.gates"):
-            circuit = self._circuit(",".join("1" * len(self.qubits)), self.settings[0])
+            circuit = self.circuit(",".join("1" * len(self.qubits)), self.settings[0])
             Compiler(self.device, calibration).compile(circuit)
 
     def intended(self, calibration: Calibration) -> Complex:
@@ -92,7 +92,7 @@ class ChipProcess:
         return list(islice(cycle(states), count))
 
     def measure(self, letters: str, shots: int, bench: Bench) -> MeasuredOutput:
-        counts = bench.counts([self._circuit(letters, s) for s in self.settings], shots)
+        counts = bench.counts([self.circuit(letters, s) for s in self.settings], shots)
         rho = bench.tomography(self.qubits, self.settings).fit(np.array(counts)).rho
         outcomes = outcome_labels(len(self.qubits))
         raw = {
@@ -101,7 +101,7 @@ class ChipProcess:
         }
         return MeasuredOutput(input=letters, rho=encode_array(rho), setting_counts=raw)
 
-    def _circuit(self, letters: str, setting: Setting) -> Circuit:
+    def circuit(self, letters: str, setting: Setting) -> Circuit:
         turns = zip(self.qubits, preparation(density(product_ket(letters))), strict=True)
         prepare = (Rotation(qubit, *turn) for qubit, turn in turns)
         return measured((*prepare, Barrier(), *self.body), self.qubits, setting)
