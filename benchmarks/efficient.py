@@ -14,7 +14,7 @@ ADAM = {"kind": "adam", "learning_rate": 0.3, "half_life_epochs": 25}
 INGREDIENTS = {
     "the paper's method, with 500 shots a setting": {"method": "paper", "shots": 500},
     "+ Adam": {"method": "paper", "shots": 500, "optimizer": ADAM},
-    "+ the calibrated model backwards, the settings needed, and stopping": {
+    "+ the calibrated backward pass, only the settings needed, and stopping": {
         "method": "efficient",
         "shots": 1333,
         "rehearsal_steps": 0,
@@ -65,8 +65,9 @@ def methods(authors):
             title = f"{jobs['paper']['name']} (simulated)"
             axes.set(xscale="log", xlabel="Shots spent", ylabel=harness.VALUES[name], title=title)
             axes.spines[["top", "right"]].set_visible(False)
-            axes.legend(frameon=False, fontsize="small")
-        figure.savefig(harness.IMAGES / "efficient.png")
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
+    figure.savefig(harness.IMAGES / "efficient.png")
 
 
 def ingredients(authors):

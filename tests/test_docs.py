@@ -1,0 +1,70 @@
+"""The manual's links lead somewhere, its jobs are accepted, and its commands work."""
+
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+from labserver.jobs.intake import estimate
+from labserver.readers.documents import parse_document
+from labserver.specs.jobs import parse_job
+from tests.released.record import LAB
+from tests.support.examples import NAMES, shrunk
+from tests.support.server import labserver
+
+ROOT = Path(__file__).parents[1]
+PAGES = {
+    page: page.read_text("utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+}
+BLOCKS = {page: re.findall(r"```(\w*)\n(.*?)```", text, re.S) for page, text in PAGES.items()}
+COMMANDS = {
+    page.name: commands
+    for page, blocks in BLOCKS.items()
+    if (commands := [c for _, code in blocks for c in re.findall(r"^labserver (.*)", code, re.M)])
+}
+
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", text, re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_lead_somewhere():
+    linked = set()
+    for page, text in PAGES.items():
+        for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = (page.parent / path).resolve() if path else page
+            assert target.exists(), f"{page.name}: {path}"
+            assert not anchor or anchor in anchors(PAGES[target]), f"{page.name}: {path}#{anchor}"
+            if page.name == "README.md":
+                linked.add(target)
+    assert PAGES.keys() - linked == {ROOT / "README.md"}
+
+
+def test_the_benchmarks_that_are_named_exist():
+    for name in set(re.findall(r"-m benchmarks\.(\w+)", "".join(PAGES.values()))):
+        assert any((ROOT / "benchmarks").glob(f"{name}*")), name
+
+
+def test_jobs_are_accepted(lab):
+    jobs = [code for blocks in BLOCKS.values() for _, code in blocks if code.startswith("kind:")]
+    assert len(jobs) >= 3
+    for code in jobs:
+        assert estimate(parse_job(parse_document(code.encode())), lab).steps >= 1
+
+
+@pytest.mark.parametrize("page", COMMANDS)
+def test_commands_work_in_the_order_shown(tmp_path, page):
+    shutil.copytree(LAB, tmp_path / "lab")
+    (tmp_path / "examples").mkdir()
+    for name in NAMES:
+        (tmp_path / "examples" / f"{name}.yaml").write_text(json.dumps(shrunk(name)))
+    for command in COMMANDS[page]:
+        words = shlex.split(command, comments=True)
+        # A server would never return, so its options alone are checked here.
+        words += ["--help"] * (words[0] == "serve")
+        ended = labserver(*words, cwd=tmp_path, lab=tmp_path / "lab")
+        assert ended.returncode == 0, f"{command}: {ended.stderr}"
