@@ -47,7 +47,11 @@ def disturbed(
     job_id = submit(lab, job)
 
     def epochs() -> int:
-        return lab.store.jobs.summary(job_id).epochs
+        """Raises if there is no job left to kill."""
+        summary = lab.store.jobs.summary(job_id)
+        if summary.state.has_ended:
+            raise RuntimeError("the job ended before the last kill; give it more epochs")
+        return summary.epochs
 
     with Server(lab.folder, lab.database_url) as server:
         for victim in victims:
@@ -58,8 +62,7 @@ def disturbed(
             else:
                 time.sleep(rng.uniform(0, 1))
             workers = wait_for(server.workers)
-            if lab.store.jobs.summary(job_id).state.has_ended:
-                raise RuntimeError("the job ended before the last kill; give it more epochs")
+            epochs()
             if victim == "the worker":
                 kill_all(workers)
                 continue
@@ -79,7 +82,7 @@ def main() -> None:
     parser.add_argument("--postgres", action="store_true", help="in place of SQLite")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
-    job = small_training(optimizer=ADAM, restarts=2, epochs=3 * arguments.kills)
+    job = small_training(optimizer=ADAM, restarts=2, epochs=12 * arguments.kills)
     victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
     with (
         tempfile.TemporaryDirectory() as scratch,
