@@ -82,7 +82,7 @@ def main() -> None:
     parser.add_argument("--postgres", action="store_true", help="in place of SQLite")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
-    job = small_training(optimizer=ADAM, restarts=2, epochs=12 * arguments.kills)
+    job = small_training(optimizer=ADAM, restarts=2, epochs=30 * arguments.kills)
     victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
     with (
         tempfile.TemporaryDirectory() as scratch,
