@@ -50,7 +50,7 @@ def disturbed(
         """Raises if there is no job left to kill."""
         summary = lab.store.jobs.summary(job_id)
         if summary.state.has_ended:
-            raise RuntimeError("the job ended before the last kill; give it more epochs")
+            raise RuntimeError(f"the job {summary.state} before the last kill")
         return summary.epochs
 
     with Server(lab.folder, lab.database_url) as server:
@@ -82,7 +82,8 @@ def main() -> None:
     parser.add_argument("--postgres", action="store_true", help="in place of SQLite")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
-    job = small_training(optimizer=ADAM, restarts=2, epochs=30 * arguments.kills)
+    # A run stops when it has converged, so only more runs make the job longer.
+    job = small_training(optimizer=ADAM, restarts=arguments.kills, epochs=30)
     victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
     with (
         tempfile.TemporaryDirectory() as scratch,

@@ -33,6 +33,19 @@ class Model(Protocol):
     def channels(self, parameters: Real) -> Sequence[Channel]: ...
 
 
+class Remembered:
+    """A model without chance in it, whose channels an epoch builds once for both of its passes."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._last: tuple[Real, Sequence[Channel]] | None = None
+
+    def channels(self, parameters: Real) -> Sequence[Channel]:
+        if self._last is None or not np.array_equal(self._last[0], parameters):
+            self._last = parameters.copy(), self._model.channels(parameters)
+        return self._last[1]
+
+
 def propagate(channels: Sequence[Channel], inputs: Complex) -> list[Complex]:
     """The state of every layer after the input layer. `inputs` is (inputs, d, d)."""
     states = [inputs[None]]

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate, pairwise
 from math import pi
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from labserver.learning.backpropagation import IsometricChannel
-from labserver.quantum.algebra import Complex, Integer, Real
+from labserver.quantum.algebra import Complex, Integer, Real, dagger
+from labserver.quantum.gates import PAULI
+
+_FLIPS = np.real([np.kron(PAULI["X"], PAULI["I"]), np.kron(PAULI["I"], PAULI["X"])])
+"""X on a perceptron's source qubit, and on its target."""
 
 
 @dataclass(frozen=True)
@@ -82,41 +86,55 @@ class _LayerChannel(IsometricChannel):
     """Builds V gate by gate, and gets every derivative from one sweep back through the gates."""
 
     def __init__(self, layer: Layer, angles: Real) -> None:
-        self._gates = _gates(layer)
-        half = np.moveaxis(angles, 0, -1)[..., None, None] / 2
-        self._cos, self._sin = np.cos(half), -1j * np.sin(half)
+        self._gates, self._orders = _gates(layer, angles), _row_orders(layer)
         d_in, d_out = 2**layer.sources, 2**layer.targets
-        v = np.tile(np.eye(d_out * d_in, d_in, dtype=complex), (len(angles), 1, 1))
-        for index, (flips, phases) in enumerate(self._gates):
-            for side, flip in enumerate(flips):
-                v = self._cos[index, side] * v + self._sin[index, side] * v[:, flip]
-            v *= phases
-        super().__init__(v)
+        v = np.eye(d_out * d_in, d_in, dtype=complex)[None]
+        for gate, order in zip(self._gates, self._orders, strict=False):
+            v = (gate @ _by_pair(v, order.onward)).reshape(-1, *v.shape[1:])
+        super().__init__(v.take(self._orders[-1].onward, axis=1))
 
     def gradient(self, cotangent: Complex) -> Real:
-        runs = len(cotangent)
-        gradient = np.empty((runs, len(self._gates), 2))
-        both = np.stack([cotangent, self.isometry])
-        for index, (flips, phases) in reversed(list(enumerate(self._gates))):
-            both *= phases.conj()
-            for side, flip in enumerate(flips):
-                flipped = both[:, :, flip]
-                # dRx/dtheta = -(i/2) X Rx, so 2 Re tr[cotangent+ dV] = Im tr[cotangent+ X V].
-                overlap = np.vecdot(both[0].reshape(runs, -1), flipped[1].reshape(runs, -1))
-                gradient[:, index, side] = overlap.imag
-                both = self._cos[index, side] * both - self._sin[index, side] * flipped
-        return gradient.reshape(runs, -1)
+        both = np.stack([self.isometry, cotangent])
+        overlaps = np.empty_like(self._gates)
+        for index, inverse in reversed(list(enumerate(dagger(self._gates)))):
+            before = inverse @ _by_pair(both, self._orders[index + 1].back)
+            overlaps[index] = before[0] @ dagger(before[1])
+            both = before.reshape(both.shape)
+        # dRx/dtheta = -(i/2) Rx X, so 2 Re tr[cotangent+ dV] = Im tr[X V cotangent+] at the gate.
+        gradient = overlaps.imag.reshape(*overlaps.shape[:2], -1) @ _FLIPS.reshape(2, -1).T
+        return gradient.swapaxes(0, 1).reshape(len(cotangent), -1)
+
+
+def _gates(layer: Layer, angles: Real) -> Complex:
+    """(runs, perceptrons, 2) -> (perceptrons, runs, 4, 4), the source qubit first."""
+    half = angles.T / 2
+    source, target = np.stack([np.cos(half), -1j * np.sin(half)], axis=-1)
+    # An element of Rx x Rx depends only on which of the two qubits it flips.
+    by_flips = (source[..., :, None] * target[..., None, :]).reshape(*source.shape[:2], 4)
+    gates = by_flips[..., np.bitwise_xor.outer(range(4), range(4))]
+    phases_rad = np.array([perceptron.conditional_phase_rad for perceptron in layer.perceptrons])
+    gates[..., 3, :] *= np.exp(1j * phases_rad)[:, None, None]
+    return np.ascontiguousarray(gates)
+
+
+class _Order(NamedTuple):
+    """A permutation of V's rows, and its inverse."""
+
+    onward: Integer
+    back: Integer
 
 
 @cache
-def _gates(layer: Layer) -> list[tuple[tuple[Integer, Integer], Complex]]:
-    """For each perceptron: X on either qubit, as a permutation of V's rows, and their phases."""
-    rows = np.arange(2 ** (layer.sources + layer.targets))
-    gates = []
-    for perceptron in layer.perceptrons:
-        source = 1 << (layer.sources - 1 - perceptron.source)
-        target = 1 << (layer.sources + layer.targets - 1 - perceptron.target)
-        both_excited = rows & (source | target) == source | target
-        phases = np.exp(1j * perceptron.conditional_phase_rad * both_excited)
-        gates.append(((rows ^ source, rows ^ target), phases[:, None]))
-    return gates
+def _row_orders(layer: Layer) -> list[_Order]:
+    """Each brings the next perceptron's two qubits to the front. The last restores V's order."""
+    qubits = layer.sources + layer.targets
+    rows = np.arange(2**qubits)
+    pairs = ((layer.targets + each.source, each.target) for each in layer.perceptrons)
+    fronted = (np.moveaxis(rows.reshape((2,) * qubits), pair, (0, 1)).ravel() for pair in pairs)
+    steps = (old.argsort()[new] for old, new in pairwise([rows, *fronted, rows]))
+    return [_Order(step, step.argsort()) for step in steps]
+
+
+def _by_pair(v: Complex, order: Integer) -> Complex:
+    """(..., rows, columns) -> (..., 4, the rest), for a gate on the first two qubits in `order`."""
+    return v.take(order, axis=-2).reshape(*v.shape[:-2], 4, -1)

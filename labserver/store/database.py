@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pydantic_core import from_json, to_json
+import orjson
 from sqlalchemy import URL, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
 
@@ -46,12 +46,13 @@ def _postgresql(address: URL) -> Engine:
 
 
 def _engine(address: URL, **options: Any) -> Engine:
-    return create_engine(
-        address,
-        json_serializer=lambda value: to_json(value, inf_nan_mode="null").decode(),
-        json_deserializer=from_json,
-        **options,
-    )
+    return create_engine(address, json_serializer=_json, json_deserializer=orjson.loads, **options)
+
+
+def _json(document: Any) -> str:
+    """NaN and infinity become null."""
+    options = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
+    return orjson.dumps(document, option=options).decode()
 
 
 def _configure_sqlite(connection: Any, _: object) -> None:

@@ -36,7 +36,7 @@ class NewEpoch(NamedTuple):
     shots: int
     calibration_id: int | None
     detail: dict[str, Any]
-    """The other fields of the epoch's document."""
+    """The other fields of the epoch's document. Contiguous real arrays may stand for lists."""
     error: float | None = None
     """The standard error of `value`."""
 
@@ -204,7 +204,6 @@ def _value(value: float | None) -> dict[str, Any]:
 def _row(epoch: NewEpoch) -> dict[str, Any]:
     for name in ("value", "parameters", "gradient"):
         numbers = [epoch.value] if name == "value" else epoch.detail.get(name) or ()
-        if not all(map(math.isfinite, numbers)):
+        if not math.isfinite(sum(numbers)):
             raise ValueError(f"run {epoch.run}, epoch {epoch.epoch}: NaN or infinity in the {name}")
-    error = epoch.detail.get("error") if epoch.error is None else epoch.error
-    return epoch._asdict() | {"error": _finite(error)}
+    return epoch._asdict() | {"error": _finite(epoch.error)}

@@ -60,6 +60,8 @@ def _upgrade(connection: Connection) -> None:
     from alembic.config import Config
 
     if connection.dialect.name == "sqlite":
+        # Heeded by a new database alone. Epochs are written faster to large pages.
+        connection.exec_driver_sql("PRAGMA page_size = 16384")
         connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         # Python's driver would commit each change of schema by itself.
         connection.exec_driver_sql("BEGIN IMMEDIATE")

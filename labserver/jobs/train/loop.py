@@ -1,5 +1,6 @@
 """Takes a job's runs, a batch at a time, from wherever its history ends."""
 
+import time
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
@@ -16,8 +17,10 @@ from labserver.jobs.train.trainers import assemble
 from labserver.learning.training import Position
 from labserver.quantum.algebra import Real
 from labserver.specs.train import TrainJob
-from labserver.store.queue import Step
+from labserver.store.queue import NewEpoch, Step
 
+STEP_S = 0.2
+"""Computed epochs are stored together, about this often. A measured one is stored at once."""
 _BATCH_NUMBERS = 500_000
 """Computed runs are trained together, in batches whose arrays hold about this many numbers."""
 
@@ -30,6 +33,7 @@ class Training:
         self._backend, self._trainer = assemble(spec, problem, context, self._chance)
         on_rack = spec.backend == "rack"
         self._calibration_id = context.active.id if on_rack else None
+        self._step_s = 0 if on_rack else STEP_S
         self._sampled = on_rack or spec.method == "swap_test" or bool(spec.unitary and spec.noise)
 
     def steps(self) -> Iterator[Step]:
@@ -50,20 +54,24 @@ class Training:
             done = runs.start * (epochs + 1) + len(runs) * position.epoch
             return Step(done, records.save(position) | {"drift_checks": checks}, **contents)
 
-        while position.epoch < epochs and not position.has_finished:
+        def has_more() -> bool:
+            return position.epoch < epochs and not position.has_finished
+
+        while has_more():
             if drift.is_due(spec, position.epoch, checks):
                 record, calibration = drift.check(
                     spec, problem, context, runs.start, position.epoch
                 )
                 checks = [*checks, record]
                 yield step(calibration=calibration)
-            self._seed(Stream.EPOCH, runs.start, position.epoch)
-            epoch = self._trainer.step(position)
-            position = epoch.after
-            yield step(
-                epochs=records.epoch_rows(epoch, runs, problem, self._calibration_id),
-                value=float(direction * (direction * epoch.value).max()),
-            )
+            rows: list[NewEpoch] = []
+            due = time.monotonic() + self._step_s
+            while not rows or (has_more() and time.monotonic() < due):
+                self._seed(Stream.EPOCH, runs.start, position.epoch)
+                epoch = self._trainer.step(position)
+                position = epoch.after
+                rows += records.epoch_rows(epoch, runs, problem, self._calibration_id)
+            yield step(epochs=rows, value=float(direction * (direction * epoch.value).max()))
         self._seed(Stream.SCORING, runs.start)
         scores = score(spec, problem, self._backend, start, position.parameters)
         spent = {"shots": position.shots, "drift_checks": checks or None}

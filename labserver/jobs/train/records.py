@@ -17,22 +17,27 @@ def epoch_rows(
     epoch: Epoch, runs: range, problem: Problem, calibration_id: int | None
 ) -> list[NewEpoch]:
     seen, shots = epoch.observation, epoch.after.shots - epoch.before.shots
-    rows = []
-    for index, run in enumerate(runs):
-        layers: list[dict[str, Any]] = [
-            {"layer": probe.layer, "states": encode_array(states[index])}
-            for probe, states in zip(epoch.plan, seen.states, strict=True)
+    # The store writes contiguous arrays as they are, which is much faster than through lists.
+    layers: list[list[dict[str, Any]]] = [
+        [
+            {"layer": probe.layer, "states": {"re": real, "im": imaginary}}
+            for real, imaginary in zip(states.real.copy(), states.imag.copy(), strict=True)
         ]
-        for layer, probe, counts in zip(layers, epoch.plan, seen.counts, strict=False):
-            layer["settings"] = [setting_label(setting) for setting in probe.settings]
-            layer["counts"] = counts[index].tolist()
+        for probe, states in zip(epoch.plan, seen.states, strict=True)
+    ]
+    for by_run, probe, counts in zip(layers, epoch.plan, seen.counts, strict=False):
+        settings = [setting_label(setting) for setting in probe.settings]
+        for layer, table in zip(by_run, counts.tolist(), strict=True):
+            layer |= {"settings": settings, "counts": table}
+    values, gradients = epoch.value.tolist(), epoch.gradient.tolist()
+    errors = [None] * len(runs) if epoch.error is None else epoch.error.tolist()
+    rows = []
+    for index, (run, value, error) in enumerate(zip(runs, values, errors, strict=True)):
         detail = parameter_fields(epoch.before.parameters[index], problem) | {
-            "gradient": epoch.gradient[index].tolist(),
-            "layers": layers,
+            "gradient": gradients[index],
+            "layers": [by_run[index] for by_run in layers],
             "timings_s": epoch.timings_s,
         }
-        value = float(epoch.value[index])
-        error = None if epoch.error is None else float(epoch.error[index])
         rows.append(NewEpoch(run, epoch.before.epoch, value, shots, calibration_id, detail, error))
     return rows
 

@@ -13,7 +13,7 @@ from labserver.jobs.noise import device_noise, unnamed_noise
 from labserver.jobs.problem import Problem, build_network
 from labserver.jobs.runner import Context
 from labserver.jobs.train import method
-from labserver.learning.backpropagation import Model
+from labserver.learning.backpropagation import Model, Remembered
 from labserver.learning.brownian import NoisyNeurons
 from labserver.learning.efficient import EfficientTrainer, Rehearsal
 from labserver.learning.network import Network
@@ -36,8 +36,8 @@ def assemble(
         return _unitary(spec, problem, network, rng)
     if spec.backend == "rack":
         return _on_rack(spec, problem, context, rng)
-    backend: Backend = ComputedBackend(network)
-    model: Model = network
+    model: Model = Remembered(network)
+    backend: Backend = ComputedBackend(model)
     if spec.backend == "noisy":
         backend = noisy = noisy_backend(spec, problem, context.device, context.first_calibration)
         model = noisy if spec.method == "efficient" else network
@@ -88,11 +88,12 @@ def _unitary(
 ) -> tuple[Backend, Stepper]:
     strength = spec.noise.neuron_strength if spec.noise else None
     played = NoisyNeurons(network, strength, rng) if strength else network
-    backend, objective = ComputedBackend(played), problem.objective
+    model = played if strength else Remembered(network)
+    backend, objective = ComputedBackend(model), problem.objective
     optimiser = _optimiser(spec.optimizer)
     if spec.method != "swap_test":
         plan = method.plan(spec, problem)
-        return backend, Trainer(backend, played, objective, optimiser, plan, played.moved)
+        return backend, Trainer(backend, model, objective, optimiser, plan, played.moved)
     assert isinstance(objective, MeanOverlap)
     assert spec.shots is not None
     return backend, SwapTestTrainer(
