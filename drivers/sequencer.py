@@ -9,6 +9,7 @@ import hashlib
 import time
 from collections import OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -130,19 +131,23 @@ class Sequencer:
         ]
         wired = set(self._lines.values())
         rows, tracks = [], dict[_Track, str]()
+
+        @cache
+        def names_of(length: int, by_line: tuple[tuple[str, Waveform], ...]) -> tuple[str, ...]:
+            waveforms = dict(by_line)
+            if unwired := waveforms.keys() - wired:
+                raise StationError(f"the station wires nothing to line {min(unwired)}")
+            played = (
+                _Track(length, vpp, tuple(map(waveforms.get, lines))) for vpp, lines in layout
+            )
+            return tuple(tracks.get(t) or tracks.setdefault(t, t.name) for t in played)
+
         for entry in entries:
             for index, step in enumerate(entry):
-                if unwired := step.waveforms.keys() - wired:
-                    raise StationError(f"the station wires nothing to line {min(unwired)}")
                 if not 1 <= step.repeats <= _MAX_REPEATS:
                     raise ValueError(f"expected 1 to {_MAX_REPEATS} repeats, got {step.repeats}")
-                names = []
-                for full_scale_vpp, lines in layout:
-                    track = _Track(
-                        step.length, full_scale_vpp, tuple(map(step.waveforms.get, lines))
-                    )
-                    names.append(tracks.get(track) or tracks.setdefault(track, track.name))
-                rows.append(_Row(tuple(names), step.repeats, self._triggered and index == 0))
+                names = names_of(step.length, tuple(step.waveforms.items()))
+                rows.append(_Row(names, step.repeats, self._triggered and index == 0))
         if not 1 <= len(rows) <= MAX_STEPS:
             raise ValueError(f"expected 1 to {MAX_STEPS} sequence steps, got {len(rows)}")
         return rows, tracks

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from math import ceil, pi
+
+from cachetools import LRUCache
 
 from sequences import program, shapes
 from sequences.calibration import Calibration
@@ -24,16 +25,19 @@ _FLUX_TAIL = ticks(300)
 """Room for the predistortion of the last flux edge."""
 
 
-@dataclass(frozen=True)
 class Compiler:
-    device: Device
-    calibration: Calibration
+    def __init__(self, device: Device, calibration: Calibration) -> None:
+        self.device, self.calibration = device, calibration
+        self._controls = LRUCache[object, tuple[Step, Step]](8)
 
     def compile(self, circuit: Circuit) -> Entry:
         return self.sample(schedule(circuit, self.device, self.calibration))
 
     def sample(self, shot: Schedule) -> Entry:
-        control = self._control_steps(shot)
+        # Circuits that differ only in their angles have the same control steps.
+        timing = shot.flux, shot.readout, tuple((p.qubit, p.start, p.length) for p in shot.drive)
+        if (control := self._controls.get(timing)) is None:
+            control = self._controls[timing] = self._control_steps(shot)
         tones_ghz = tuple(tone.offset_ghz for tone in shot.readout.tones)
         return Entry(tuple(self._drive_steps(shot)), control, tones_ghz)
 

@@ -1,7 +1,5 @@
 """A schedule: one shot's pulses, timed in ticks as they reach the chip."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -51,18 +49,14 @@ class Schedule:
     barriers: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        _refuse_overlap((f"drive line {pulse.line}", pulse) for pulse in self.drive)
-        _refuse_overlap((f"the flux line of {edge.qubit}", edge) for edge in self.flux)
+        _refuse_overlap("drive line", [(p.line, p.start, p.length) for p in self.drive])
+        _refuse_overlap("the flux line of", [(e.qubit, e.start, e.length) for e in self.flux])
 
 
-def _refuse_overlap(events: Iterable[tuple[str, DrivePulse | FluxEdge]]) -> None:
-    spans = defaultdict(list)
-    for line, event in events:
-        spans[line].append((event.start, event.start + event.length))
-    for line, times in spans.items():
-        for (_, end), (start, _) in pairwise(sorted(times)):
-            if start < end:
-                raise OverlapError(
-                    f"two pulses overlap on {line}, from {start * TICK_NS:.1f} "
-                    f"to {end * TICK_NS:.1f} ns"
-                )
+def _refuse_overlap(kind: str, spans: list[tuple[str, int, int]]) -> None:
+    for (line, first, length), (next_line, start, _) in pairwise(sorted(spans)):
+        if line == next_line and start < first + length:
+            raise OverlapError(
+                f"two pulses overlap on {kind} {line}, from {start * TICK_NS:.1f} "
+                f"to {(first + length) * TICK_NS:.1f} ns"
+            )

@@ -18,6 +18,8 @@ _DECIMATION = DRIVE_SAMPLES_PER_TICK // SUBSTEPS
 _SAMPLE_NS = TICK_NS / DRIVE_SAMPLES_PER_TICK
 _FRAME_PERIOD = round(1 / (FRAME_GHZ * _SAMPLE_NS))
 """Samples in one turn of the frame."""
+_CARRIER = np.array([[2.0, 0, -2, 0], [0, -2, 0, 2]])
+"""The real and imaginary parts of 2 exp(-2 pi i FRAME_GHZ t), over that turn."""
 _ALIGNMENT = _FRAME_PERIOD * _DECIMATION
 _LOW_PASS = firwin(57, 2.2, window=("kaiser", 9.0), fs=1 / _SAMPLE_NS)
 _LOW_PASS_LEAD = (len(_LOW_PASS) // 2 + _DECIMATION // 2) // _DECIMATION
@@ -110,11 +112,12 @@ class Cables:
     def _mix_down(self, clip: Clip, offset: int) -> NDArray[np.complex64]:
         """e(t), where the voltage is Re[e(t) exp(2 pi i FRAME_GHZ t)]."""
         volts = np.concatenate([np.zeros(offset), clip.volts()])
-        carrier = np.resize(np.array([2, -2j, -2, 2j]), len(volts))
-        return np.asarray(upfirdn(_LOW_PASS, volts * carrier, down=_DECIMATION), dtype=np.complex64)
+        carrier = np.tile(_CARRIER, len(volts) // _FRAME_PERIOD + 1)[:, : len(volts)]
+        real, imaginary = upfirdn(_LOW_PASS, volts * carrier, down=_DECIMATION)
+        return np.asarray(real + 1j * imaginary, dtype=np.complex64)
 
     @cachedmethod(attrgetter("_switched"))
-    def _coupling(self, index: int, clip: Clip | None, length: int) -> NDArray[np.float32]:
+    def _coupling(self, index: int, clip: Clip | None, length: int) -> NDArray[np.complex64]:
         """A qubit's Rabi frequency in GHz for each volt on its line, through its switch."""
         drive, edge_ns = self._qubits[index].drive, self._chip.switch_edge_ns
         high = clip.marker(drive.switch.marker) if clip else np.zeros(length)
@@ -126,7 +129,7 @@ class Cables:
         )
         opening = np.round((later - earlier) / edge_ns, 6)
         leak = 10 ** (-self._chip.switch_isolation_db / 20)
-        return np.asarray(drive.rabi_mhz_per_v / 1e3 * (leak + (1 - leak) * opening), np.float32)
+        return np.asarray(drive.rabi_mhz_per_v / 1e3 * (leak + (1 - leak) * opening), np.complex64)
 
 
 def _transient(volts: NDArray[np.float64], time_ns: float) -> NDArray[np.float64]:

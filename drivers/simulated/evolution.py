@@ -5,6 +5,7 @@ decoherence acts between windows. Only qubits that matter at the time are in the
 starts from where it parts from the shot before.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
@@ -17,7 +18,16 @@ from numpy.typing import NDArray
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import TICK_NS
-from drivers.simulated.transmons import LEVELS, SUBSTEPS, Controls, Matrix, Register
+from drivers.simulated.transmons import (
+    LEVELS,
+    SUBSTEPS,
+    Controls,
+    Matrix,
+    Packed,
+    Register,
+    turned,
+    unpacked,
+)
 
 _MAX_QUBITS = 4
 _WINDOW = 20
@@ -32,9 +42,13 @@ class State:
     """Of `qubits`; the others are in |0>."""
 
     qubits: tuple[int, ...] = ()
-    rho: Matrix = field(default_factory=lambda: np.ones((1, 1), dtype=np.complex64))
+    packed: Packed = field(default_factory=lambda: np.ones((1, 1), dtype=np.float32))
     owed_ns: float = 0.0
     """Decoherence not yet applied: it acts at the edges of windows, half before and half after."""
+
+    @property
+    def rho(self) -> Matrix:
+        return unpacked(self.packed)
 
 
 @dataclass(frozen=True)
@@ -58,14 +72,13 @@ class Evolution:
         path = _Path(controls, live, self._shared_checkpoints(controls, live))
         start = max(path.checkpoints)
         state = path.checkpoints[start]
-        changes = np.flatnonzero((live[:, 1:] != live[:, :-1]).any(axis=0)) + 1
-        edges = np.unique(np.r_[np.arange(0, length, _WINDOW), changes, length])
+        changes = start + 1 + np.flatnonzero(np.diff(live[:, start:]).any(axis=0))
         stride = _WINDOW * ceil(length / _WINDOW / _CHECKPOINTS)
-        for begin, end in pairwise(edges[edges >= start].tolist()):
-            qubits = tuple(np.flatnonzero(live[:, begin]).tolist())
-            state = self._advance(self._regroup(state, qubits), controls, begin, end)
-            if end % stride == 0:
-                path.checkpoints[end] = state
+        for begin, end in pairwise(sorted({start, *changes.tolist(), length})):
+            regrouped = self._regroup(state, tuple(np.flatnonzero(live[:, begin]).tolist()))
+            for tick, state in self._windows(regrouped, controls, begin, end):
+                if tick % stride == 0:
+                    path.checkpoints[tick] = state
         self._last = path
         return self._settle(state)
 
@@ -98,37 +111,50 @@ class Evolution:
         n = min(live.shape[1], last.live.shape[1])
         differs = live[:, :n] != last.live[:, :n]
         differs |= controls.frequencies_ghz[:, :n] != last.controls.frequencies_ghz[:, :n]
-        drives = controls.rabi_ghz[:, : n * SUBSTEPS] != last.controls.rabi_ghz[:, : n * SUBSTEPS]
-        shared = min(_first(differs.any(axis=0)), _first(drives.any(axis=0)) // SUBSTEPS)
+        # Bits are compared far faster than complex numbers.
+        new, old = (c.rabi_ghz.view(np.int64)[:, : n * SUBSTEPS] for c in (controls, last.controls))
+        shared = min(_first(differs.any(axis=0)), _first((new != old).any(axis=0)) // SUBSTEPS)
         return {tick: state for tick, state in last.checkpoints.items() if tick <= shared}
 
-    def _advance(self, state: State, controls: Controls, begin: int, end: int) -> State:
+    def _windows(
+        self, state: State, controls: Controls, begin: int, end: int
+    ) -> Iterator[tuple[int, State]]:
+        """The tick at which each ends, and the state then. No qubit comes or goes meanwhile."""
+        edges = [begin, *range(begin - begin % _WINDOW + _WINDOW, end, _WINDOW), end]
         if not state.qubits:
-            return state
+            yield from ((tick, state) for tick in edges[1:])
+            return
         register, rows = self.register(state.qubits), list(state.qubits)
-        frequencies = controls.frequencies_ghz[rows, begin:end]
-        rabi = controls.rabi_ghz[rows, begin * SUBSTEPS : end * SUBSTEPS]
-        key = state.qubits, frequencies.tobytes(), rabi.tobytes()
-        unitary = self._propagators.get(key)
-        if unitary is None:
-            unitary = self._propagators[key] = register.propagator(frequencies, rabi)
-        half_ns = (end - begin) * TICK_NS / 2
-        rho = register.decohere(state.rho, state.owed_ns + half_ns)
-        return State(state.qubits, unitary @ rho @ unitary.conj().T, half_ns)
+        all_frequencies = controls.frequencies_ghz[rows, begin:end]
+        all_rabi = controls.rabi_ghz[rows, begin * SUBSTEPS : end * SUBSTEPS]
+        for first, last in pairwise(tick - begin for tick in edges):
+            frequencies = all_frequencies[:, first:last]
+            rabi = all_rabi[:, first * SUBSTEPS : last * SUBSTEPS]
+            key = state.qubits, frequencies.tobytes(), rabi.tobytes()
+            try:
+                unitary = self._propagators[key]
+            except KeyError:
+                unitary = self._propagators[key] = register.propagator(frequencies, rabi)
+            half_ns = (last - first) * TICK_NS / 2
+            rho = register.decohere(state.packed, state.owed_ns + half_ns)
+            state = State(state.qubits, turned(rho, unitary), half_ns)
+            yield begin + last, state
 
     def _settle(self, state: State) -> State:
-        return State(state.qubits, self.register(state.qubits).decohere(state.rho, state.owed_ns))
+        return State(
+            state.qubits, self.register(state.qubits).decohere(state.packed, state.owed_ns)
+        )
 
     def _regroup(self, state: State, qubits: tuple[int, ...]) -> State:
         """Trace out the qubits that have left, and bring in new ones in |0>."""
         if qubits == state.qubits:
             return state
         kept = [qubit for qubit in state.qubits if qubit in qubits]
-        reduced = self._settle(state).rho.reshape((LEVELS,) * 2 * len(state.qubits))
+        reduced = self._settle(state).packed.reshape((LEVELS,) * 2 * len(state.qubits))
         for axis, qubit in reversed(list(enumerate(state.qubits))):
             if qubit not in kept:
                 reduced = np.trace(reduced, axis1=axis, axis2=axis + reduced.ndim // 2)
-        rho = np.zeros((LEVELS,) * 2 * len(qubits), dtype=np.complex64)
+        rho = np.zeros((LEVELS,) * 2 * len(qubits), dtype=np.float32)
         rho[tuple(slice(None) if qubit in kept else 0 for qubit in qubits) * 2] = reduced
         return State(qubits, rho.reshape(LEVELS ** len(qubits), -1))
 

@@ -4,10 +4,9 @@ Each resonator is a notch on one feed line, pulled by its qubit's level. A qubit
 during the record. The JPA's gain is flat across the band, and nothing saturates.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeAlias
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
@@ -17,14 +16,9 @@ from scipy.signal import lfilter, resample_poly
 from drivers.simulated.awg import Clip
 from drivers.simulated.parameters import Amplifier, Chip, Transmon
 from drivers.simulated.playback import TICK_NS, Shot
+from drivers.simulated.response import HISTORIES, JUMP_TIMES, Response, Trace
 from drivers.simulated.transmons import LEVELS
 
-Trace: TypeAlias = NDArray[np.complex128]
-
-_JUMP_TIMES = 16
-"""A relaxation happens in the middle of one of this many parts of the record."""
-_HISTORIES = _JUMP_TIMES + 1
-"""For each level: a jump at each of those times, or none."""
 _PROBED_MHZ = 5.0
 _MAX_GAIN = 1e3
 
@@ -36,63 +30,6 @@ class Chain(NamedTuple):
     pump_ghz: float | None
     pump_dbm: float
     bias_v: float
-
-
-@dataclass(frozen=True, eq=False)
-class Response:
-    """A record is `ground`, plus one column of `changes` for each qubit, plus noise."""
-
-    ground: Trace
-    """(samples,)"""
-    changes: Sequence[Trace]
-    """For each qubit: (samples, LEVELS, _HISTORIES)"""
-    chances: Sequence[NDArray[np.float64]]
-    """For each qubit: (LEVELS, _HISTORIES)"""
-    noise_v: NDArray[np.float64]
-    """(samples,)"""
-
-    def summed(self, weights: Trace) -> "Response":
-        """The response of a digitiser that returns weighted sums in place of samples."""
-        changes = [np.tensordot(weights.T, change, axes=1) for change in self.changes]
-        noise_v = np.sqrt(self.noise_v**2 @ np.abs(weights) ** 2)
-        return Response(self.ground @ weights, changes, self.chances, noise_v)
-
-    def sample(
-        self, populations: NDArray[np.float64], count: int, rng: np.random.Generator
-    ) -> NDArray[np.complex64]:
-        """(count, samples), given the populations of the qubits' joint levels."""
-        outcomes = np.repeat(np.arange(len(populations)), rng.multinomial(count, populations))
-        rng.shuffle(outcomes)
-        records = self._without_jumps.take(outcomes, axis=1)
-        # Box and Muller's method vectorises, so it is faster than NumPy's own normals.
-        radius, angle = rng.random((2, *records.shape), np.float32)
-        radius = np.sqrt(-2 * np.log(1 - radius)) * self.noise_v.astype(np.float32)[:, None]
-        records.real += radius * np.cos(2 * np.pi * angle)
-        records.imag += radius * np.sin(2 * np.pi * angle)
-        for levels, changes, chances in zip(self._levels, self.changes, self.chances, strict=True):
-            # Only the few shots whose draw could mean a jump, at any level, are looked at.
-            thresholds = np.cumsum(chances[:, :-1], axis=1)
-            draws = rng.random(count, np.float32)
-            which = np.flatnonzero(draws < np.float32(thresholds.max()))
-            level = levels[outcomes[which]]
-            history = np.searchsorted(
-                (thresholds + np.arange(LEVELS)[:, None]).ravel(), draws[which] + level, "right"
-            )
-            jumps = (changes - changes[..., -1:]).reshape(len(changes), -1).astype(np.complex64)
-            for row, jump in zip(records, jumps, strict=True):
-                row[which] += jump[history + level]
-        return records.T
-
-    @cached_property
-    def _levels(self) -> NDArray[np.int64]:
-        count = len(self.changes)
-        return np.indices((LEVELS,) * count).reshape(count, LEVELS**count)
-
-    @cached_property
-    def _without_jumps(self) -> NDArray[np.complex64]:
-        """(samples, joint levels)"""
-        changes = (c[:, levels, -1] for c, levels in zip(self.changes, self._levels, strict=True))
-        return np.asarray(sum(changes, self.ground[:, None]), dtype=np.complex64)
 
 
 class Record(NamedTuple):
@@ -142,15 +79,13 @@ class FeedLine:
         ground = signal - sum(
             _ring(q, signal, q.resonator.frequency_ghz - lo_ghz)[0] for q in self._qubits
         )
-        changes, chances = [], []
+        changes, lifetimes = [], []
         for index, frequency_ghz in qubits_ghz.items():
             qubit = self._qubits[index]
             changes.append(_changes(qubit, signal, frequency_ghz, lo_ghz))
-            edges_ns = np.linspace(0, len(signal), _HISTORIES)
-            survival = np.exp(-np.outer(range(LEVELS), edges_ns) / (1e3 * qubit.t1_us))
-            chances.append(-np.diff(survival, append=0))
+            lifetimes.append(1e3 * qubit.t1_us / len(signal))
         noise_v = np.full(len(signal), line.noise_v * np.sqrt(photons))
-        return Response(ground, changes, chances, noise_v)
+        return Response(ground, changes, lifetimes, noise_v)
 
 
 def _pulse(i: Clip | None, q: Clip | None, trigger: int, ticks: int) -> tuple[int, Trace]:
@@ -197,9 +132,9 @@ def _changes(qubit: Transmon, signal: Trace, frequency_ghz: float, lo_ghz: float
     shifts = (n + 1) / (detuning + n * alpha) - n / (detuning + (n - 1) * alpha)
     pulls_ghz = (qubit.resonator.coupling_mhz / 1e3) ** 2 * (shifts - shifts[0])
     rings = [_ring(qubit, signal, qubit.resonator.frequency_ghz + p - lo_ghz) for p in pulls_ghz]
-    jumps = ((np.arange(_JUMP_TIMES) + 0.5) * len(signal) / _JUMP_TIMES).astype(int)
+    jumps = ((np.arange(JUMP_TIMES) + 0.5) * len(signal) / JUMP_TIMES).astype(int)
     since = np.arange(len(signal)) - jumps[:, None]
-    fields = np.array([[field] * _HISTORIES for field, _ in rings])
+    fields = np.array([[field] * HISTORIES for field, _ in rings])
     for level in range(1, LEVELS):
         (before, _), (after, rate) = rings[level], rings[level - 1]
         left_over = (before - after)[jumps, None] * np.exp(rate * np.maximum(since, 0))

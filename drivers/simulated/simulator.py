@@ -91,7 +91,9 @@ class Simulator(Instrument):
         controls = self._cables.controls(shot, biases_v, self.chip_time.get() / 3600, max(start, 1))
         state = self._evolution.run(controls, self._feed_line.probed(pulse, chain))
         frequencies_ghz = controls.frequencies_ghz[list(state.qubits), -1]
-        populations = self._evolution.register(state.qubits).populations(state.rho, frequencies_ghz)
+        populations = self._evolution.register(state.qubits).populations(
+            state.packed, frequencies_ghz
+        )
         qubits_ghz = dict(zip(state.qubits, frequencies_ghz.tolist(), strict=True))
         response = self._feed_line.response(pulse, chain, qubits_ghz)
         return state, Record(response, populations)

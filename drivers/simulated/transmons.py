@@ -10,6 +10,7 @@ n sqrt(2 / T_phi).
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from math import gcd
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +24,8 @@ from drivers.simulated.playback import TICK_NS
 
 Matrix: TypeAlias = NDArray[np.complex64]
 """Single precision is twice as fast, and errs by about 1e-6 in a window."""
+Packed: TypeAlias = NDArray[np.float32]
+"""A density matrix as Re[(1 + i) rho], which holds all of it in half the numbers."""
 
 FRAME_GHZ = 6.25
 LEVELS = 3
@@ -44,6 +47,8 @@ _POWERS = np.reshape(
 """What 1, G and G^2 are made of, for the generator G = r a + r* a+."""
 _NUMBER = np.arange(LEVELS)
 _REFERENCE_STEP_GHZ = 0.004
+_STEADY_TICKS = 2
+"""Between two turns of the coupling, while no qubit's frequency moves by a reference step."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,17 @@ class Controls:
     """(qubits, ticks): the mean over each tick."""
     rabi_ghz: Matrix
     """(qubits, ticks * SUBSTEPS): at the middle of each substep."""
+
+
+def unpacked(packed: Packed) -> Matrix:
+    return np.asarray((packed + packed.T) / 2 + 0.5j * (packed.T - packed))
+
+
+def turned(packed: Packed, unitary: Matrix) -> Packed:
+    """U rho U+. Only the real part of the second product is needed, which halves its work."""
+    tilted = np.empty_like(unitary)
+    tilted.real, tilted.imag = packed, packed.T
+    return (unitary @ tilted).view(np.float32) @ unitary.view(np.float32).T
 
 
 class Register:
@@ -78,29 +94,33 @@ class Register:
     def propagator(self, frequencies_ghz: NDArray[np.float64], rabi_ghz: Matrix) -> Matrix:
         """The unitary over a few ticks.
 
-        Each tick alternates the qubits' own evolution with the coupling. The coupling's share is
-        exact for qubits at rest near their mean frequencies, so long ticks cost little accuracy.
+        The qubits' own evolution alternates with the coupling. The coupling's share is exact for
+        qubits at rest near their mean frequencies, so long turns cost little accuracy.
         """
+        is_steady = np.ptp(frequencies_ghz, axis=1).max() < _REFERENCE_STEP_GHZ
+        ticks = gcd(frequencies_ghz.shape[1], _STEADY_TICKS) if is_steady else 1
         reference = np.rint(frequencies_ghz.mean(axis=1) / _REFERENCE_STEP_GHZ)
-        half, whole = self._coupling_steps(tuple(reference))
-        local = self._local_steps(frequencies_ghz, rabi_ghz)
-        ticks, split = local.shape[1], len(local) // 2
-        left, right = _kron_each(local[:split], ticks), _kron_each(local[split:], ticks)
-        steps = left @ whole.reshape(left.shape[-1], -1)
-        steps = right[:, None] @ steps.reshape(ticks, left.shape[-1], right.shape[-1], -1)
-        product = _ordered_product(steps.reshape(ticks, self.dimension, self.dimension))
-        return half @ product @ half.conj().T
+        half, whole = self._coupling_steps(tuple(reference), ticks)
+        local = self._local_steps(frequencies_ghz, rabi_ghz, ticks)
+        turns, split = local.shape[1], len(local) // 2
+        lefts, rights = _kron_each(local[:split], turns), _kron_each(local[split:], turns)
+        unitary = half.T
+        for left, right, coupling in zip(
+            lefts, rights, [whole] * (turns - 1) + [half], strict=True
+        ):
+            own = right @ (left @ unitary.reshape(len(left), -1)).reshape(len(left), len(right), -1)
+            unitary = coupling @ own.reshape(whole.shape)
+        return unitary
 
-    def decohere(self, rho: Matrix, duration_ns: float) -> Matrix:
+    def decohere(self, rho: Packed, duration_ns: float) -> Packed:
         if not duration_ns:
             return rho
-        parts = self._decay(duration_ns) @ rho.ravel().view(np.float32)
-        return np.asarray(parts).view(np.complex64).reshape(rho.shape)
+        return np.asarray(self._decay(duration_ns) @ rho.ravel()).reshape(rho.shape)
 
-    def populations(self, rho: Matrix, frequencies_ghz: NDArray[np.float64]) -> NDArray[np.float64]:
+    def populations(self, rho: Packed, frequencies_ghz: NDArray[np.float64]) -> NDArray[np.float64]:
         """Of the eigenstates, which a dispersive readout sees, in the order of the bare states."""
-        _, vectors = self.eigenstates(tuple(frequencies_ghz))
-        populations = np.maximum((vectors * (rho.real @ vectors)).sum(axis=0), 0)
+        vectors = self.eigenstates(tuple(frequencies_ghz))[1].astype(np.float32)
+        populations = np.maximum((vectors * (rho @ vectors)).sum(axis=0, dtype=float), 0)
         return np.asarray(populations / populations.sum())
 
     def _eigenstates(
@@ -117,16 +137,20 @@ class Register:
         anharmonic = self._alpha_ghz @ (self.levels == 2)
         return np.asarray((frequencies_ghz - FRAME_GHZ) @ self.levels - anharmonic)
 
-    def _make_coupling_steps(self, reference: tuple[float, ...]) -> tuple[Matrix, Matrix]:
-        """What the coupling adds to half a tick at the reference frequencies, and to a whole."""
+    def _make_coupling_steps(
+        self, reference: tuple[float, ...], ticks: int
+    ) -> tuple[Matrix, Matrix]:
+        """What the coupling adds to half of `ticks` at the reference frequencies, and to all."""
         bare = self._bare(np.array(reference) * _REFERENCE_STEP_GHZ)
         energies, vectors = np.linalg.eigh(np.diag(bare) + self._coupling_ghz)
-        together = (vectors * np.exp(-1j * np.pi * TICK_NS * energies)) @ vectors.T
-        half = together * np.exp(1j * np.pi * TICK_NS * bare)
+        together = (vectors * np.exp(-1j * np.pi * ticks * TICK_NS * energies)) @ vectors.T
+        half = together * np.exp(1j * np.pi * ticks * TICK_NS * bare)
         return half.astype(np.complex64), (half.T @ half).astype(np.complex64)
 
-    def _local_steps(self, frequencies_ghz: NDArray[np.float64], rabi_ghz: Matrix) -> Matrix:
-        """(qubits, ticks, 3, 3): each qubit's own evolution over each tick."""
+    def _local_steps(
+        self, frequencies_ghz: NDArray[np.float64], rabi_ghz: Matrix, ticks: int
+    ) -> Matrix:
+        """(qubits, turns, 3, 3): each qubit's own evolution, `ticks` at a time."""
         substep_ns = TICK_NS / SUBSTEPS
         energies = (frequencies_ghz[..., None] - FRAME_GHZ) * _NUMBER
         energies[..., 2] -= self._alpha_ghz[:, None]
@@ -134,17 +158,19 @@ class Register:
         # The drive's generator G has eigenvalues 0 and +-angle, so its exponential ends at G^2.
         kick = np.pi * substep_ns * rabi_ghz.reshape(*frequencies_ghz.shape, SUBSTEPS)
         kick = kick.astype(complex)
-        turns = np.sqrt(3) * np.abs(kick) / np.pi
-        once, twice = -1j * np.sinc(turns), -(np.sinc(turns / 2) ** 2) / 2
+        angle = np.sqrt(3) * np.abs(kick)
+        once, twice = -1j * np.sinc(angle / np.pi), -(np.sinc(angle / (2 * np.pi)) ** 2) / 2
         powers = [np.ones_like(kick), once * kick, once * kick.conj()]
         powers += [twice * kick**2, twice * kick.conj() ** 2, twice * np.abs(kick) ** 2]
         kicks = (np.stack(powers, axis=-1) @ _POWERS).reshape(*kick.shape, LEVELS, LEVELS)
         kicks *= half[..., :, None] * half[..., None, :]
-        first, second = np.moveaxis(kicks, 2, 0)
-        return np.asarray(np.einsum("qtij,qtjk->qtik", second, first), dtype=np.complex64)
+        substeps = np.moveaxis(
+            kicks.reshape(len(kicks), -1, ticks * SUBSTEPS, LEVELS, LEVELS), 2, 0
+        )
+        return np.asarray(reduce(np.matmul, substeps[::-1]), dtype=np.complex64)
 
     def _make_decay(self, duration_ns: float) -> "sparse.dia_array[np.float32]":
-        """A banded matrix, acting on rho's real and imaginary parts laid end to end.
+        """A banded matrix, acting on rho's rows laid end to end.
 
         It is exact for each qubit; two qubits never jump within one short interval.
         """
@@ -156,8 +182,8 @@ class Register:
             for jumps in range(LEVELS):
                 fallen = element - jumps * (LEVELS + 1)
                 band = np.where(fallen >= 0, change[fallen, element], 0)
-                bands[2 * jumps * stride] = bands.get(2 * jumps * stride, 0) + band
-        data = np.array([np.repeat(band, 2) for band in bands.values()], dtype=np.float32)
+                bands[jumps * stride] = bands.get(jumps * stride, 0) + band
+        data = np.array([band.ravel() for band in bands.values()], dtype=np.float32)
         return sparse.dia_array((data, np.array(list(bands))), shape=(data.shape[1], data.shape[1]))
 
     def _on_qubit(self, operator: NDArray[np.float64], index: int) -> NDArray[np.float64]:
@@ -176,21 +202,11 @@ def _lindbladian(transmon: Transmon) -> NDArray[np.float64]:
     return total
 
 
-def _kron_each(factors: Matrix, ticks: int) -> Matrix:
-    """(qubits, ticks, 3, 3) -> (ticks, 3^qubits, 3^qubits)"""
+def _kron_each(factors: Matrix, turns: int) -> Matrix:
+    """(qubits, turns, 3, 3) -> (turns, 3^qubits, 3^qubits)"""
 
     def kron(left: Matrix, right: Matrix) -> Matrix:
         size = left.shape[-1] * LEVELS
-        return (left[:, :, None, :, None] * right[:, None, :, None, :]).reshape(ticks, size, size)
+        return (left[:, :, None, :, None] * right[:, None, :, None, :]).reshape(turns, size, size)
 
-    return reduce(kron, factors, np.ones((ticks, 1, 1), dtype=np.complex64))
-
-
-def _ordered_product(steps: Matrix) -> Matrix:
-    """steps[-1] @ ... @ steps[0]"""
-    while len(steps) > 1:
-        paired = steps[1::2] @ steps[:-1:2]
-        if len(steps) % 2:
-            paired[-1] = steps[-1] @ paired[-1]
-        steps = paired
-    return np.asarray(steps[0])
+    return reduce(kron, factors, np.ones((turns, 1, 1), dtype=np.complex64))

@@ -37,7 +37,7 @@ class Bench:
         self.adopt(calibration)
 
     def adopt(self, calibration: Calibration) -> None:
-        self.calibration = calibration
+        self.calibration, self._compiler = calibration, Compiler(self.device, calibration)
         self._rack.prepare(self.device, calibration)
 
     def seed(self, *key: int) -> None:
@@ -45,7 +45,7 @@ class Bench:
         self._noise = np.random.default_rng(key)
 
     def compile(self, circuit: Circuit) -> Entry:
-        return Compiler(self.device, self.calibration).compile(circuit)
+        return self._compiler.compile(circuit)
 
     def points(self, entries: Sequence[Entry], shots: int) -> list[IQ]:
         blocks: list[list[IQ]] = [[] for _ in entries]

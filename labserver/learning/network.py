@@ -102,7 +102,7 @@ class _LayerChannel(IsometricChannel):
             both = before.reshape(both.shape)
         # dRx/dtheta = -(i/2) Rx X, so 2 Re tr[cotangent+ dV] = Im tr[X V cotangent+] at the gate.
         gradient = overlaps.imag.reshape(*overlaps.shape[:2], -1) @ _FLIPS.reshape(2, -1).T
-        return gradient.swapaxes(0, 1).reshape(len(cotangent), -1)
+        return np.asarray(gradient.swapaxes(0, 1).reshape(len(cotangent), -1))
 
 
 def _gates(layer: Layer, angles: Real) -> Complex:

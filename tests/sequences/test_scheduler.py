@@ -63,7 +63,7 @@ def test_no_drive_plays_during_a_gate_or_through_another_qubits_switch(plan, ops
 
 def test_working_points_change_as_soon_as_a_qubit_is_done(device):
     ops = CPhase(("Q1", "Q3")), Rotation("Q3", 1), CPhase(("Q3", "Q5")), CPhase(("Q5", "Q6"))
-    assert route(Circuit(ops, ("Q6",)), device) == ["A", "B", "B", "C", "C"]
+    assert route(Circuit(ops, ("Q6",)), device) == ("A", "B", "B", "C", "C")
 
 
 def test_a_parked_qubit_cannot_be_used_again(plan):

@@ -1,0 +1,98 @@
+"""Draws the records of many shots from what the feed line can send back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.simulated.chance import STEPS, choices, normals, steps
+from drivers.simulated.transmons import LEVELS
+
+Trace: TypeAlias = NDArray[np.complex128]
+
+JUMP_TIMES = 16
+"""A relaxation happens in the middle of one of this many parts of the record."""
+HISTORIES = JUMP_TIMES + 1
+"""For each level: a jump at each of those times, or none."""
+_VISIBLE = 0.02
+"""A qubit's jumps are drawn only if they can move a record by this share of the noise."""
+
+
+class _Jumps(NamedTuple):
+    """Of one qubit. Each shot makes one draw out of STEPS."""
+
+    below: NDArray[np.uint16]
+    """For each joint level: a draw below this is a jump."""
+    levels: NDArray[np.int64]
+    """For each joint level: the qubit's own."""
+    lifetime: float
+    changes: NDArray[np.complex64]
+    """(samples, LEVELS * HISTORIES), against a record with no jump."""
+
+    def add_to(
+        self, records: NDArray[np.complex64], outcomes: NDArray[np.intp], rng: np.random.Generator
+    ) -> None:
+        draws = steps(len(outcomes), rng)
+        which = np.flatnonzero(draws < self.below.take(outcomes))
+        level = self.levels.take(outcomes[which])
+        when = -self.lifetime * np.log1p(draws[which] / -STEPS) / level
+        columns = HISTORIES * level + (JUMP_TIMES * when).astype(int)
+        for record, change in zip(records, self.changes, strict=True):
+            record[which] += change[columns]
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """A record is `ground`, plus one column of `changes` for each qubit, plus noise."""
+
+    ground: Trace
+    """(samples,)"""
+    changes: Sequence[Trace]
+    """For each qubit: (samples, LEVELS, HISTORIES)"""
+    lifetimes: Sequence[float]
+    """For each qubit: T1, in lengths of the record."""
+    noise_v: NDArray[np.float64]
+    """(samples,)"""
+
+    def summed(self, weights: Trace) -> "Response":
+        """The response of a digitiser that returns weighted sums in place of samples."""
+        changes = [np.tensordot(weights.T, change, axes=1) for change in self.changes]
+        noise_v = np.sqrt(self.noise_v**2 @ np.abs(weights) ** 2)
+        return Response(self.ground @ weights, changes, self.lifetimes, noise_v)
+
+    def sample(
+        self, populations: NDArray[np.float64], count: int, rng: np.random.Generator
+    ) -> NDArray[np.complex64]:
+        """(count, samples), given the populations of the qubits' joint levels."""
+        outcomes = choices(populations, count, rng)
+        noise = normals((len(self.noise_v), 2 * count), rng)
+        noise *= self.noise_v.astype(np.float32)[:, None]
+        records = noise.view(np.complex64)
+        records += self._without_jumps.take(outcomes, axis=1)
+        for jumps in self._jumps:
+            jumps.add_to(records, outcomes, rng)
+        return records.T
+
+    @cached_property
+    def _levels(self) -> NDArray[np.int64]:
+        count = len(self.changes)
+        return np.indices((LEVELS,) * count).reshape(count, LEVELS**count)
+
+    @cached_property
+    def _without_jumps(self) -> NDArray[np.complex64]:
+        """(samples, joint levels)"""
+        changes = (c[:, levels, -1] for c, levels in zip(self.changes, self._levels, strict=True))
+        return np.asarray(sum(changes, self.ground[:, None]), dtype=np.complex64)
+
+    @cached_property
+    def _jumps(self) -> list[_Jumps]:
+        found = []
+        for levels, changes, t1 in zip(self._levels, self.changes, self.lifetimes, strict=True):
+            jumps = (changes - changes[..., -1:]).reshape(len(changes), -1).astype(np.complex64)
+            if np.linalg.norm(jumps, axis=0).max() > _VISIBLE * self.noise_v.min():
+                below = np.rint((STEPS - 1) * -np.expm1(-levels / t1)).astype(np.uint16)
+                found.append(_Jumps(below, levels, t1, jumps))
+        return found
