@@ -49,8 +49,10 @@ class Tomography:
         model = (operators @ basis.conj().T).real / dimension
         self._offset, self._design = model[:, 0], model[:, 1:]
         self._inverse = np.linalg.pinv(self._design, rtol=1e-9)
-        if not partial:
-            _check_determined(np.diag(self._inverse @ self._design), self._qubits)
+        missing = _undetermined(np.diag(self._inverse @ self._design), self._qubits)
+        self._is_determined = not missing
+        if missing and not partial:
+            raise ValueError(_too_few(missing, self._qubits))
 
     def fit(self, counts: Integer) -> Fit:
         """`counts` is (settings, outcomes)."""
@@ -63,6 +65,11 @@ class Tomography:
         # Fewer outcomes than unknowns give fewer rows than the programme has.
         square = np.eye(triangular.shape[1], len(triangular))
         vector = square @ orthogonal.T @ (weights * residual)
+        if self._is_determined:
+            # The best of all matrices, if it is positive, is the best of the positive ones.
+            rho = _state(np.linalg.solve(triangular, vector), self._qubits)
+            if np.linalg.eigvalsh(rho)[0] >= 0:
+                return Fit(rho, cp.OPTIMAL)
         return _programme(self._qubits).solve(square @ triangular, vector)
 
     def covariance(self, counts: Integer) -> Real:
@@ -85,24 +92,31 @@ class Tomography:
         return np.asarray(shots / np.sqrt(shots * probabilities + _HEDGE)).ravel()
 
 
-def _check_determined(recovered: Real, qubits: int) -> None:
+def _state(expectations: Real, qubits: int) -> Complex:
+    """From the expectations of all Pauli strings but the identity."""
+    return np.asarray(np.tensordot([1, *expectations], pauli_basis(qubits), axes=1) / 2**qubits)
+
+
+def _undetermined(recovered: Real, qubits: int) -> list[str]:
     """`recovered` is the share of each Pauli expectation that linear inversion gives back."""
     labels = pauli_labels(qubits)[1:]
-    missing = [label for label, share in zip(labels, recovered, strict=True) if share < 1 - 1e-6]
-    if missing:
-        # Those without an I come first: they are the Pauli settings to add.
-        named = sorted(missing, key=lambda label: "I" in label)[:_MOST_NAMED]
-        raise ValueError(
-            f"these settings leave {len(missing)} of the state's {len(labels)} Pauli expectations "
-            f"undetermined: {', '.join(named)}{', ...' * (len(missing) > len(named))}"
-        )
+    return [label for label, share in zip(labels, recovered, strict=True) if share < 1 - 1e-6]
+
+
+def _too_few(missing: list[str], qubits: int) -> str:
+    # Those without an I come first: they are the Pauli settings to add.
+    named = sorted(missing, key=lambda label: "I" in label)[:_MOST_NAMED]
+    return (
+        f"these settings leave {len(missing)} of the state's {4**qubits - 1} Pauli expectations "
+        f"undetermined: {', '.join(named)}{', ...' * (len(missing) > len(named))}"
+    )
 
 
 class _Programme:
     """min |R x - b| over the Pauli expectations x of a positive matrix: compiled once."""
 
     def __init__(self, qubits: int) -> None:
-        self._basis = pauli_basis(qubits) / 2**qubits
+        self._qubits, self._basis = qubits, pauli_basis(qubits) / 2**qubits
         free = len(self._basis) - 1
         self._expectations = cp.Variable(free)
         self._matrix = cp.Parameter((free, free))
@@ -128,7 +142,7 @@ class _Programme:
             status, expectations = self._problem.status, self._expectations.value
         if status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE) or expectations is None:
             raise FitError(f"the state fit ended as {status}")
-        rho = self._basis[0] + np.tensordot(expectations, self._basis[1:], axes=1)
+        rho = _state(expectations, self._qubits)
         _check_optimal(rho, matrix @ expectations - vector, matrix, self._basis, scale)
         rho = hermitian_function(rho, lambda values: np.maximum(values, 0))
         return Fit(rho / np.trace(rho).real, status)

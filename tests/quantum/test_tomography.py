@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import cvxpy as cp
 import numpy as np
 import pytest
@@ -48,6 +50,16 @@ def test_any_counts_give_a_physical_state(rng, qubits, shots):
     rho = Tomography(settings).fit(counts).rho
     assert np.linalg.eigvalsh(rho).min() > -1e-12
     assert np.trace(rho) == pytest.approx(1)
+
+
+def test_a_fit_that_needs_no_solver_is_the_solvers_answer(rng, monkeypatch):
+    settings, rho = paper_settings(2), (random_state(2, rng) + np.eye(4) / 4) / 2
+    counts = rng.multinomial(10_000, expectation(effects(settings), rho))
+    fitter = Tomography(settings)
+    with patch.object(cp.Problem, "solve", side_effect=AssertionError):
+        direct = fitter.fit(counts).rho
+    monkeypatch.setattr(fitter, "_is_determined", False)
+    assert trace_distance(direct, fitter.fit(counts).rho) < 1e-6
 
 
 def test_impossible_counts_give_the_nearest_state():
