@@ -87,6 +87,7 @@ def test_the_snapshot_has_settings_with_units_and_no_true_parameters(bench, rack
     bias = snapshot["instruments"]["flux"]["submodules"]["Q3"]["parameters"]["bias"]
     assert (bias["value"], bias["unit"]) == (calibration.qubits["Q3"].bias_v, "V")
     assert "t1_us" not in str(snapshot)
+    assert "fgen_frequency" not in str(snapshot), "never set or read"
 
 
 def test_the_hardware_station_builds_the_same_rack(lab, device, calibration):
