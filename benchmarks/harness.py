@@ -82,7 +82,7 @@ def paper_method(folder, name, authors):
 def spending(folder, job):
     """For each run: the shots spent by the end of each epoch, and that epoch's value."""
     with Lab(folder) as opened:
-        epochs = opened.store.epochs.page(job["id"], 0, job["epochs"], detail=False).items
+        epochs = list(opened.store.epochs.all(job["id"], detail=False))
     for index, each in enumerate(job["result"]["runs"]):
         yield np.cumsum([epoch.shots for epoch in epochs if epoch.run == index]), each["curve"]
 

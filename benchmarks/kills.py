@@ -26,11 +26,8 @@ ADAM = {"kind": "adam", "learning_rate": 0.1}
 
 def record(lab: Lab, job_id: int) -> dict[str, Any]:
     """All that a job has stored, but for the clock."""
-    epochs, after = [], 0
-    while after is not None:
-        page = lab.store.epochs.page(job_id, after, 1000)
-        epochs += [epoch.model_dump(exclude={"created_at", "timings_s"}) for epoch in page.items]
-        after = page.next
+    clock = {"created_at", "timings_s"}
+    epochs = [epoch.model_dump(exclude=clock) for epoch in lab.store.epochs.all(job_id)]
     job = lab.store.jobs.get(job_id)
     return {"state": job.state, "result": job.result, "epochs": epochs}
 

@@ -21,7 +21,7 @@ import psutil
 from labserver.jobs.intake import estimate
 from labserver.lab import Lab
 from labserver.specs.jobs import Action, parse_job
-from labserver.store.queue import NewEpoch, Step
+from labserver.store.steps import NewEpoch, Step
 from tests.support.jobs import example, run, submit, wait_for
 from tests.support.server import Server
 

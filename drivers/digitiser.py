@@ -6,8 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from qcodes.instrument import Instrument
 from qcodes.validators import Multiples
+
+from drivers.identity import VirtualInstrument
 
 IQ: TypeAlias = NDArray[np.complex64]
 """(shots, tones), in volts."""
@@ -15,7 +16,7 @@ IQ: TypeAlias = NDArray[np.complex64]
 SAMPLE_RATE_GHZ = 1.0
 
 
-class Digitiser(Instrument):
+class Digitiser(VirtualInstrument):
     def __init__(self, name: str, record_samples: int = 640) -> None:
         super().__init__(name)
         self.record_samples = self.add_parameter(
@@ -45,11 +46,3 @@ class Digitiser(Instrument):
         window = np.sin(np.pi * (np.arange(count) + 0.5) / count) ** 2
         cycles = np.outer(np.arange(count) / SAMPLE_RATE_GHZ, tones_ghz)
         return np.asarray(np.exp(-2j * np.pi * cycles) * (window / window.sum())[:, None])
-
-    def get_idn(self) -> dict[str, str | None]:
-        return {
-            "vendor": "labserver",
-            "model": type(self).__name__,
-            "serial": None,
-            "firmware": None,
-        }

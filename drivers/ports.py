@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from qcodes.instrument import Instrument
 from qcodes.instrument_drivers.tektronix import Tektronix70000AWGChannel, TektronixAWG70000Base
 
 from drivers.errors import StationError
+from drivers.identity import VirtualInstrument
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Port:
         return channel
 
 
-class Wiring(Instrument):
+class Wiring(VirtualInstrument):
     """A part of the rack that is made of other instruments, and owns some AWG ports."""
 
     def __init__(self, name: str, ports: Mapping[str, Port], **kwargs: Any) -> None:
@@ -41,11 +41,3 @@ class Wiring(Instrument):
         super().__init__(name, **kwargs)
         self.metadata["wiring"] = wiring
         self.ports = dict(ports)
-
-    def get_idn(self) -> dict[str, str | None]:
-        return {
-            "vendor": "labserver",
-            "model": type(self).__name__,
-            "serial": None,
-            "firmware": None,
-        }

@@ -5,12 +5,9 @@ sent again while the AWG still holds it. The steps are written by SCPI, because 
 would carry a copy of the waveform for each of them. Other people's waveforms are left alone.
 """
 
-import hashlib
 import time
 from collections import OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
@@ -18,36 +15,15 @@ from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 from drivers.errors import InstrumentError, StationError, instrument_faults
 from drivers.ports import Port
 from drivers.safety import switch_off_awg
-from sequences.program import Step, Waveform
+from drivers.sequence_table import PREFIX, Channel, Row, Track, tabulate
+from sequences.program import Step
 
-MAX_STEPS = 16_383
-_MAX_REPEATS = 2**20
 _SEQUENCE = "labserver"
-_PREFIX = "labserver_"
 _SPARE_SAMPLES = 4_000_000
 """How much to keep of waveforms that the present sequence does not play."""
 _COMMANDS_PER_WRITE = 64
 _ARMING_TIMEOUT_S = 30.0
 _LONGEST_ERROR_QUEUE = 100
-
-
-class _Track(NamedTuple):
-    """One step on one channel: the analogue waveform, then each marker's. None is all zeros."""
-
-    length: int
-    full_scale_vpp: float
-    waveforms: tuple[Waveform | None, ...]
-
-    @property
-    def name(self) -> str:
-        content = (self.length, self.full_scale_vpp, [w and w.digest for w in self.waveforms])
-        return _PREFIX + hashlib.sha256(repr(content).encode()).hexdigest()[:20]
-
-
-class _Row(NamedTuple):
-    names: tuple[str, ...]
-    repeats: int
-    waits: bool
 
 
 class Sequencer:
@@ -67,12 +43,13 @@ class Sequencer:
         self._outputs = {port.channel: port.output for port in ports.values()}
         self._markers = {c: max(m for d, m in self._lines if d == c) for c in self._outputs}
         self._stored: OrderedDict[str, int] = OrderedDict()
-        self._rows: list[_Row] = []
+        self._rows: list[Row] = []
         self.bytes_sent = 0
         self._set_up(sample_rate_hz)
 
     def load(self, entries: Sequence[Sequence[Step]]) -> None:
-        rows, tracks = self._tabulate(entries)
+        channels = [self._channel(number) for number in self._outputs]
+        rows, tracks = tabulate(entries, channels, triggered=self._triggered)
         if rows == self._rows:
             return
         self.stop()
@@ -116,43 +93,16 @@ class Sequencer:
             output.hold.set("ZERO")
         self._delete_sequence()
         for name in awg.waveformList:
-            if name.startswith(_PREFIX):
+            if name.startswith(PREFIX):
                 self._delete_waveform(name)
         # The files of left-over waveforms may be gone already, which is no fault.
         awg.write("*CLS")
 
-    def _tabulate(self, entries: Sequence[Sequence[Step]]) -> tuple[list[_Row], dict[_Track, str]]:
-        layout = [
-            (
-                float(output.awg_amplitude.cache.get()),
-                [self._lines.get((channel, m), "") for m in range(self._markers[channel] + 1)],
-            )
-            for channel, output in self._outputs.items()
-        ]
-        wired = set(self._lines.values())
-        rows, tracks = [], dict[_Track, str]()
+    def _channel(self, number: int) -> Channel:
+        lines = (self._lines.get((number, marker)) for marker in range(self._markers[number] + 1))
+        return Channel(float(self._outputs[number].awg_amplitude.cache.get()), tuple(lines))
 
-        @cache
-        def names_of(length: int, by_line: tuple[tuple[str, Waveform], ...]) -> tuple[str, ...]:
-            waveforms = dict(by_line)
-            if unwired := waveforms.keys() - wired:
-                raise StationError(f"the station wires nothing to line {min(unwired)}")
-            played = (
-                _Track(length, vpp, tuple(map(waveforms.get, lines))) for vpp, lines in layout
-            )
-            return tuple(tracks.get(t) or tracks.setdefault(t, t.name) for t in played)
-
-        for entry in entries:
-            for index, step in enumerate(entry):
-                if not 1 <= step.repeats <= _MAX_REPEATS:
-                    raise ValueError(f"expected 1 to {_MAX_REPEATS} repeats, got {step.repeats}")
-                names = names_of(step.length, tuple(step.waveforms.items()))
-                rows.append(_Row(names, step.repeats, self._triggered and index == 0))
-        if not 1 <= len(rows) <= MAX_STEPS:
-            raise ValueError(f"expected 1 to {MAX_STEPS} sequence steps, got {len(rows)}")
-        return rows, tracks
-
-    def _upload(self, track: _Track, name: str) -> None:
+    def _upload(self, track: Track, name: str) -> None:
         data = np.zeros((len(track.waveforms), track.length))
         for row, waveform in zip(data, track.waveforms, strict=True):
             if waveform is not None:
@@ -171,7 +121,7 @@ class Sequencer:
         self.bytes_sent += len(file)
         self._check("loading a waveform")
 
-    def _commands(self, rows: list[_Row]) -> Iterator[str]:
+    def _commands(self, rows: list[Row]) -> Iterator[str]:
         yield f'SLIS:SEQ:NEW "{_SEQUENCE}",{len(rows)},{len(self._outputs)}'
         for number, row in enumerate(rows, start=1):
             step = f"SLIS:SEQ:STEP{number}"

@@ -1,6 +1,6 @@
 """The errors that users meet. The API and the command line each map them in one place."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, Self
 
@@ -35,6 +35,11 @@ class InputError(LabserverError, ValueError):
     def __init__(self, message: str, field: str = "", *more: Problem) -> None:
         super().__init__(message, field, *more)
         self.problems = [Problem(field, message), *more]
+
+    @classmethod
+    def of(cls, problems: Iterable[Problem]) -> Self:
+        first, *more = problems
+        return cls(first.message, first.field, *more)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
@@ -78,6 +83,11 @@ class JobError(LabserverError):
     @classmethod
     def about(cls, job_id: int, state: str, reason: str | None) -> Self:
         return cls(f"job {job_id} {state}: {reason}" if reason else f"job {job_id} {state}")
+
+
+def field_path(keys: Iterable[str | int]) -> str:
+    """("task", "inputs", 2) -> task.inputs[2]"""
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
 
 
 @contextmanager

@@ -1,61 +1,23 @@
-"""Tektronix AWGs: a disk, a waveform list, a sequence list, and what the channels play."""
+"""Tektronix AWGs: a disk, a waveform list, and what the channels play."""
 
-from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
-import numpy as np
-from numpy.typing import NDArray
-
+from drivers.simulated.clips import Clip, PlayedStep
 from drivers.simulated.scpi import (
     SWITCH,
     ScpiError,
     ScpiInstrument,
     Setting,
     out_of_range,
-    short_form,
+    unknown,
 )
+from drivers.simulated.sequence_list import SequenceList, Step
 from drivers.simulated.wfmx import StoredWaveform, parse_wfmx
 
 _MIN_SAMPLES = 2400
-_MAX_STEPS = 16_383
-_MAX_REPEATS = 2**20
 _MEMORY_SAMPLES = 2_000_000_000
 _LOGIC_THRESHOLD_V = 0.8
-
-
-class Clip(NamedTuple):
-    """A stored waveform on one channel, with the settings that shape the output."""
-
-    waveform: StoredWaveform
-    full_scale_vpp: float
-    bits: int
-    live_markers: int
-    """A mask of the markers that are enabled and swing across a logic input's threshold."""
-
-    def volts(self) -> NDArray[np.float64]:
-        top = 2 ** (self.bits - 1) - 1
-        codes = np.rint(np.clip(self.waveform.samples.astype(float), -1, 1) * top) + 0.0
-        return np.asarray(codes * (self.full_scale_vpp / 2 / top))
-
-    def marker(self, number: int) -> NDArray[np.bool_]:
-        return np.asarray(self.waveform.markers & self.live_markers & (1 << number - 1) != 0)
-
-
-class PlayedStep(NamedTuple):
-    length: int
-    repeats: int
-    waits: bool
-    clips: dict[int, Clip]
-    """By channel. Channels that are off or silent are left out."""
-
-
-@dataclass
-class _Step:
-    waveforms: dict[int, str] = field(default_factory=dict)
-    repeats: int = 1
-    waits: bool = False
-    go_to: int | None = None
 
 
 class Awg(ScpiInstrument):
@@ -70,7 +32,7 @@ class Awg(ScpiInstrument):
         self.running = False
         self.files: dict[str, bytes] = {}
         self.waveforms: dict[str, StoredWaveform] = {}
-        self._sequences: dict[str, tuple[list[_Step], int]] = {}
+        self._sequences = SequenceList(self.waveforms)
         self._assets: dict[int, tuple[str, int]] = {}
         self.settings = {
             "MMEM:CDIR": Setting("\\"),
@@ -85,20 +47,13 @@ class Awg(ScpiInstrument):
             "SOUR#:MARK#:VOLT:HIGH": Setting("1.0", (-1.4, 1.75)),
             "SOUR#:MARK#:VOLT:LOW": Setting("0.0", (-1.4, 1.55)),
         }
-        self._commands |= {
+        self._commands |= self._sequences.commands | {
             "MMEM:DATA": self.files.__setitem__,
             "MMEM:DEL": self._delete_file,
             "MMEM:OPEN": self._open,
             "WLIS:LIST?": lambda: '"' + ",".join(self.waveforms) + '"',
             "WLIS:WAV:DEL": self._delete_waveform,
-            "SLIS:SIZE?": lambda: str(len(self._sequences)),
-            "SLIS:NAME?": self._sequence_name,
-            "SLIS:SEQ:NEW": self._new_sequence,
             "SLIS:SEQ:DEL": self._delete_sequence,
-            "SLIS:SEQ:STEP#:TASS#:WAV": self._set_waveform,
-            "SLIS:SEQ:STEP#:RCO": self._set_repeats,
-            "SLIS:SEQ:STEP#:WINP": self._set_wait,
-            "SLIS:SEQ:STEP#:GOTO": self._set_go_to,
             "SOUR#:CASS:SEQ": self._assign,
             "SOUR#:CASS:CLE": self._unassign,
             "AWGC:RUN": self._run,
@@ -112,9 +67,8 @@ class Awg(ScpiInstrument):
 
     def restart(self) -> None:
         super().restart()
-        self._stop()
-        for memory in (self.waveforms, self._sequences, self._assets):
-            memory.clear()
+        self._delete_sequence("ALL")
+        self._delete_waveform("ALL")
 
     def is_live(self, channel: int) -> bool:
         return self.value("OUTP#:STAT", channel) == "1" and self.value("OUTP:OFF") == "0"
@@ -177,64 +131,19 @@ class Awg(ScpiInstrument):
         if name == "ALL":
             self.waveforms.clear()
         elif self.waveforms.pop(name, None) is None:
-            raise _unknown("waveform", name)
-
-    def _sequence_name(self, number: str) -> str:
-        if not 1 <= int(number) <= len(self._sequences):
-            raise out_of_range(f"no sequence {number}")
-        return f'"{list(self._sequences)[int(number) - 1]}"'
-
-    def _new_sequence(self, name: str, steps: str, tracks: str = "1") -> None:
-        if name in self._sequences:
-            raise ScpiError(-293, f"Referenced name already exists; {name}")
-        if not (1 <= int(steps) <= _MAX_STEPS and 1 <= int(tracks) <= 8):
-            raise out_of_range(f"{steps} steps of {tracks} tracks")
-        self._sequences[name] = [_Step() for _ in range(int(steps))], int(tracks)
+            raise unknown("waveform", name)
 
     def _delete_sequence(self, name: str) -> None:
         self._stop()
-        for doomed in list(self._sequences) if name == "ALL" else [name]:
-            self._sequence(doomed)
-            del self._sequences[doomed]
-            self._assets = {c: asset for c, asset in self._assets.items() if asset[0] != doomed}
-
-    def _sequence(self, name: str) -> tuple[list[_Step], int]:
-        if name not in self._sequences:
-            raise _unknown("sequence", name)
-        return self._sequences[name]
-
-    def _step(self, sequence: str, number: int) -> _Step:
-        steps, _ = self._sequence(sequence)
-        if not 1 <= number <= len(steps):
-            raise out_of_range(f"no step {number}")
-        return steps[number - 1]
-
-    def _set_waveform(self, step: int, track: int, sequence: str, waveform: str) -> None:
-        if waveform not in self.waveforms:
-            raise _unknown("waveform", waveform)
-        if not 1 <= track <= self._sequence(sequence)[1]:
-            raise out_of_range(f"no track {track}")
-        self._step(sequence, step).waveforms[track] = waveform
-
-    def _set_repeats(self, step: int, sequence: str, count: str) -> None:
-        repeats = 1 if count == "ONCE" else int(count)
-        if not 1 <= repeats <= _MAX_REPEATS:
-            raise out_of_range(f"{count} repeats")
-        self._step(sequence, step).repeats = repeats
-
-    def _set_wait(self, step: int, sequence: str, source: str) -> None:
-        source = Setting("OFF", words=("OFF", "ATR")).parse(source)
-        self._step(sequence, step).waits = source == "ATR"
-
-    def _set_go_to(self, step: int, sequence: str, target: str) -> None:
-        count = len(self._sequence(sequence)[0])
-        words = {"NEXT": step + 1, "FIRS": 1, "LAST": count, "END": count + 1}
-        if short_form(target) not in words:
-            self._step(sequence, int(target))
-        self._step(sequence, step).go_to = words.get(short_form(target)) or int(target)
+        self._sequences.delete(name)
+        self._assets = {
+            c: asset for c, asset in self._assets.items() if asset[0] in self._sequences
+        }
 
     def _assign(self, channel: int, sequence: str, track: str) -> None:
-        if not (1 <= channel <= self.channels and 1 <= int(track) <= self._sequence(sequence)[1]):
+        if not (
+            1 <= channel <= self.channels and 1 <= int(track) <= self._sequences[sequence].tracks
+        ):
             raise out_of_range(f"track {track} on channel {channel}")
         self._stop()
         self._assets[channel] = sequence, int(track)
@@ -243,11 +152,11 @@ class Awg(ScpiInstrument):
         self._stop()
         self._assets.pop(channel, None)
 
-    def _playing(self) -> list[_Step]:
+    def _playing(self) -> list[Step]:
         names = {name for name, _ in self._assets.values()}
         if len(names) != 1 or self.value("INST:MODE") != "AWG":
             raise ScpiError(-221, "Settings conflict; the channels must play one sequence")
-        return self._sequences[names.pop()][0]
+        return self._sequences[names.pop()].steps
 
     def _run(self) -> None:
         tracks = {1, *(track for _, track in self._assets.values())}
@@ -264,10 +173,6 @@ class Awg(ScpiInstrument):
 
     def _run_state(self) -> str:
         return "0" if not self.running else "1" if self._playing()[0].waits else "2"
-
-
-def _unknown(kind: str, name: str) -> ScpiError:
-    return ScpiError(-292, f"Referenced name does not exist; {kind} {name}")
 
 
 class AWG70002A(Awg):

@@ -8,7 +8,7 @@ from cachetools import LRUCache, cachedmethod
 from numpy.typing import NDArray
 from scipy.signal import firwin, lfilter, upfirdn
 
-from drivers.simulated.awg import Clip
+from drivers.simulated.clips import Clip
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import DRIVE_SAMPLES_PER_TICK, TICK_NS, Shot

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.simulated.awg import Awg, PlayedStep
+from drivers.simulated.awg import Awg
+from drivers.simulated.clips import PlayedStep
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.parameters import Chip, Marker
 

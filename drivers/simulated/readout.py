@@ -13,7 +13,7 @@ from cachetools import LRUCache
 from numpy.typing import NDArray
 from scipy.signal import lfilter, resample_poly
 
-from drivers.simulated.awg import Clip
+from drivers.simulated.clips import Clip
 from drivers.simulated.parameters import Amplifier, Chip, Transmon
 from drivers.simulated.playback import TICK_NS, Shot
 from drivers.simulated.response import HISTORIES, JUMP_TIMES, Response, Trace

@@ -19,6 +19,10 @@ class ScpiError(Exception):
         super().__init__(f'{code},"{text}"')
 
 
+def unknown(kind: str, name: str) -> ScpiError:
+    return ScpiError(-292, f"Referenced name does not exist; {kind} {name}")
+
+
 def out_of_range(what: str) -> ScpiError:
     return ScpiError(-222, f"Data out of range; {what}")
 

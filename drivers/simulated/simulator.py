@@ -5,11 +5,11 @@ from typing import TypeVar
 
 import numpy as np
 from pydantic import ValidationError
-from qcodes.instrument import Instrument
 from qcodes.validators import Ints
 from ruamel.yaml.error import YAMLError
 
 from drivers.errors import InstrumentError, StationError
+from drivers.identity import VirtualInstrument
 from drivers.simulated import playback, visa
 from drivers.simulated.awg import AWG5208, AWG70002A, Awg
 from drivers.simulated.cables import Cables
@@ -24,7 +24,7 @@ _MODELS = {model.__name__: model for model in (AWG70002A, AWG5208, SGS100A, N518
 _Model = TypeVar("_Model", bound=ScpiInstrument)
 
 
-class Simulator(Instrument):
+class Simulator(VirtualInstrument):
     """Plugs in the instruments of a chip file, each at TCPIP0::<host>::INSTR.
 
     Its snapshot holds none of the chip's parameters. Beside the chip file, it reads the faults to
@@ -71,9 +71,6 @@ class Simulator(Instrument):
     def states(self) -> list[State]:
         """The chip's state as each readout begins, for checking the model against other solvers."""
         return [self._play(shot, 256)[0] for shot in self._shots()[0]]
-
-    def get_idn(self) -> dict[str, str | None]:
-        return {"vendor": "labserver", "model": "simulated chip", "serial": None, "firmware": None}
 
     def close(self) -> None:
         for host in vars(self).get("instruments", ()):

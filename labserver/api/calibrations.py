@@ -6,8 +6,9 @@ from fastapi import APIRouter, Query
 
 from labserver.api.access import Operator
 from labserver.api.errors import documented
-from labserver.api.parameters import LARGEST_ID, After, Id, Limit, TheLab
+from labserver.api.parameters import After, Id, Limit, TheLab
 from labserver.lab.calibrations import CalibrationHistory
+from labserver.specs import limits
 from labserver.specs.calibrations import CalibrationDiff, CalibrationSummary, CalibrationVersion
 from labserver.specs.jobs import Page
 
@@ -31,10 +32,10 @@ def read_active_calibration(lab: TheLab) -> CalibrationVersion:
 def compare_calibrations(
     lab: TheLab,
     old: Annotated[
-        int | None, Query(ge=1, le=LARGEST_ID, description="Default: the one before `new`.")
+        int | None, Query(ge=1, le=limits.ID, description="Default: the one before `new`.")
     ] = None,
     new: Annotated[
-        int | None, Query(ge=1, le=LARGEST_ID, description="Default: the active one.")
+        int | None, Query(ge=1, le=limits.ID, description="Default: the active one.")
     ] = None,
 ) -> CalibrationDiff:
     """Every value that differs between two versions."""

@@ -10,41 +10,26 @@ from sqlalchemy.exc import DBAPIError
 from starlette.exceptions import HTTPException
 
 from labserver.errors import (
-    AccessError,
-    ConflictError,
     InputError,
-    LabError,
     LabserverError,
-    NotFoundError,
     Problem,
-    QueueFullError,
     TokenError,
-    TooLargeError,
 )
 from labserver.specs.service import FieldProblem, Refusal
+from labserver.specs.statuses import STATUSES
 from labserver.store.database import OUTAGES
 from labserver.store.log import storable
 
 _log = logging.getLogger(__name__)
-_STATUSES: dict[type[LabserverError], tuple[int, str]] = {
-    TokenError: (401, "The token is missing, unknown or revoked."),
-    AccessError: (403, "The token is read-only, or the Host or Origin is foreign."),
-    NotFoundError: (404, "Nothing has this id."),
-    ConflictError: (409, "Not possible in the present state."),
-    TooLargeError: (413, "The body is too large."),
-    InputError: (422, "The input was refused. `problems` names each field at fault."),
-    QueueFullError: (429, "The queue is full."),
-    LabError: (503, "The lab's files or its database cannot be used."),
-}
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    meanings = dict(_STATUSES.values())
+    meanings = dict(STATUSES.values())
     return {status: {"model": Refusal, "description": meanings[status]} for status in statuses}
 
 
 def refusal(error: LabserverError) -> Response:
-    status = next((_STATUSES[kind][0] for kind in type(error).__mro__ if kind in _STATUSES), 500)
+    status = next((STATUSES[kind][0] for kind in type(error).__mro__ if kind in STATUSES), 500)
     problems = error.problems if isinstance(error, InputError) else []
     headers = {"WWW-Authenticate": "Bearer"} if isinstance(error, TokenError) else None
     return _reply(status, str(error), problems, headers)
@@ -57,8 +42,8 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def refuse_parameter(_: Request, error: RequestValidationError) -> Response:
-        first, *more = (Problem(str(each["loc"][1]), each["msg"]) for each in error.errors())
-        return refusal(InputError(first.message, first.field, *more))
+        problems = (Problem(str(each["loc"][1]), each["msg"]) for each in error.errors())
+        return refusal(InputError.of(problems))
 
     @app.exception_handler(HTTPException)
     async def refuse_route(_: Request, error: HTTPException) -> Response:

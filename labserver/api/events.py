@@ -10,7 +10,8 @@ from fastapi.concurrency import run_in_threadpool
 from sse_starlette import EventSourceResponse, ServerSentEvent
 
 from labserver.api.errors import documented
-from labserver.api.parameters import LARGEST_ID, Id, TheLab
+from labserver.api.parameters import Id, TheLab
+from labserver.specs import limits
 from labserver.specs.jobs import Epoch, JobSummary, Page
 from labserver.store import Store
 from labserver.store.database import OUTAGES
@@ -29,8 +30,8 @@ _EPOCHS_AT_ONCE = 200
 def stream_events(
     lab: TheLab,
     job_id: Id,
-    after: Annotated[int, Query(ge=0, le=LARGEST_ID, description="An epoch's cursor.")] = 0,
-    last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None,
+    after: Annotated[int, Query(ge=0, le=limits.ID, description="An epoch's cursor.")] = 0,
+    last_event_id: Annotated[int | None, Header(ge=0, le=limits.ID)] = None,
     detail: Annotated[bool, Query(description="False leaves out angles and states.")] = True,
 ) -> EventSourceResponse:
     """An `epoch` event for each epoch, with its cursor as the id; a `job` event for each change.

@@ -9,9 +9,10 @@ from labserver import exports
 from labserver.api.access import Operator
 from labserver.api.errors import documented
 from labserver.api.openapi import JOB_BODY
-from labserver.api.parameters import LARGEST_ID, After, Id, JobBody, Limit, TheLab
+from labserver.api.parameters import After, Id, JobBody, Limit, TheLab
 from labserver.jobs import intake
 from labserver.lab import Lab
+from labserver.specs import limits
 from labserver.specs.base import Text
 from labserver.specs.jobs import (
     Action,
@@ -37,7 +38,7 @@ _Key = Annotated[
         description="A repeat of this request then returns the same job, and queues no other.",
     ),
 ]
-_Index = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
+_Only = Annotated[int | None, Query(ge=0, le=limits.ID)]
 
 
 @router.post("", status_code=201, responses=documented(409, 413, 429), openapi_extra=JOB_BODY)
@@ -93,8 +94,8 @@ def list_epochs(
     after: After = None,
     limit: Limit = 100,
     detail: Annotated[bool, Query(description="False leaves out angles and states.")] = True,
-    run: _Index = None,
-    epoch: _Index = None,
+    run: _Only = None,
+    epoch: _Only = None,
 ) -> Page[Epoch]:
     """In the order stored. A page of large epochs has fewer than `limit`."""
     lab.store.jobs.summary(job_id)

@@ -12,9 +12,6 @@ from labserver.readers.documents import parse_document
 from labserver.specs import limits
 from labserver.specs.jobs import JobSpec, parse_job
 
-LARGEST_ID = 2**31 - 1
-"""Of PostgreSQL's integers."""
-
 
 async def _lab(request: Request) -> Lab:
     lab: Lab = request.app.state.lab
@@ -50,8 +47,9 @@ def _spec(body: Annotated[bytes, Depends(_body)]) -> JobSpec:
 
 TheLab = Annotated[Lab, Depends(_lab)]
 JobBody = Annotated[JobSpec, Depends(_spec)]
-Id = Annotated[int, Path(ge=1, le=LARGEST_ID, examples=[1])]
+Id = Annotated[int, Path(ge=1, le=limits.ID, examples=[1])]
+Index = Annotated[int, Query(ge=0, le=limits.ID)]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
 After = Annotated[
-    int | None, Query(ge=0, le=LARGEST_ID, description="The `next` of the page before.")
+    int | None, Query(ge=0, le=limits.ID, description="The `next` of the page before.")
 ]

@@ -5,19 +5,17 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from labserver.api.errors import documented
-from labserver.api.parameters import LARGEST_ID, Id, TheLab
+from labserver.api.parameters import Id, Index, TheLab
 from labserver.exports.views import curves, grid, training
 from labserver.exports.views.source import Choice, Source
-from labserver.jobs.intake import runner_of_kind
+from labserver.loading import load
 from labserver.specs.views import Curves, Grid, LayerState, Pulses, TrainingProblem
 
 router = APIRouter(prefix="/jobs/{job_id}", tags=["views"], responses=documented(404, 409, 422))
 
-_Index = Annotated[int, Query(ge=0, le=LARGEST_ID)]
-
 
 @router.get("/curves")
-def read_curves(lab: TheLab, job_id: Id, after: _Index = 0) -> Curves:
+def read_curves(lab: TheLab, job_id: Id, after: Index = 0) -> Curves:
     """The epochs' values by run: far smaller than the epochs themselves."""
     return curves.curves(Source.of(lab, job_id), after)
 
@@ -32,9 +30,9 @@ def read_problem(lab: TheLab, job_id: Id) -> TrainingProblem:
 def read_states(
     lab: TheLab,
     job_id: Id,
-    run: _Index = 0,
-    epoch: _Index = 0,
-    input: _Index = 0,  # noqa: A002
+    run: Index = 0,
+    epoch: Index = 0,
+    input: Index = 0,  # noqa: A002
 ) -> list[LayerState]:
     """Each layer's state in one epoch of a training, beside what it should be."""
     return training.states(Source.of(lab, job_id), Choice(run=run, epoch=epoch, input=input))
@@ -43,11 +41,8 @@ def read_states(
 @router.get("/pulses")
 def read_pulses(lab: TheLab, job_id: Id, choice: Annotated[Choice, Query()]) -> Pulses:
     """The samples of one circuit that the rack played, compiled again from what was stored."""
-    # The compiler's libraries are slow to load, and this loads them one thread at a time.
-    runner_of_kind("process_tomography")
-    from labserver.exports.views.pulses import pulses
-
-    return pulses(Source.of(lab, job_id), choice)
+    view: Pulses = load("labserver.exports.views.pulses").pulses(Source.of(lab, job_id), choice)
+    return view
 
 
 @router.get("/grid")

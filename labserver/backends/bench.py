@@ -11,7 +11,7 @@ import numpy as np
 
 from drivers.digitiser import IQ
 from drivers.rack import Rack
-from drivers.sequencer import MAX_STEPS
+from drivers.sequence_table import MAX_STEPS
 from labserver.quantum.algebra import Integer, Real
 from labserver.quantum.measurement import Setting
 from labserver.quantum.tomography import Tomography

@@ -1,12 +1,12 @@
 """`labserver calibrations`: the calibration's history."""
 
-import sys
 from itertools import islice
 from typing import Annotated
 
 import typer
 
-from labserver.cli.options import LARGEST_ID, JsonOption, LabOption, UrlOption, connect
+from labserver.cli.options import JsonOption, LabOption, UrlOption, connect
+from labserver.specs import limits
 
 app = typer.Typer(
     name="calibrations", help="List, compare and roll back calibrations.", no_args_is_help=True
@@ -14,7 +14,7 @@ app = typer.Typer(
 
 
 def _version(help_text: str) -> typer.models.ArgumentInfo:
-    argument: typer.models.ArgumentInfo = typer.Argument(min=1, max=LARGEST_ID, help=help_text)
+    argument: typer.models.ArgumentInfo = typer.Argument(min=1, max=limits.ID, help=help_text)
     return argument
 
 
@@ -45,9 +45,8 @@ def show(
     url: UrlOption = None,
 ) -> None:
     """Print a version, in the form of calibration.yaml."""
-    from ruamel.yaml import YAML
-
     from labserver.cli import display
+    from labserver.readers.documents import as_yaml
 
     with connect(lab, url) as service:
         found = service.calibration(version)
@@ -55,7 +54,7 @@ def show(
         print(display.json_of(found))
         return
     print(f"# Calibration {found.id}, from {found.source}")
-    YAML().dump(found.calibration, sys.stdout)
+    print(as_yaml(found.calibration), end="")
 
 
 @app.command()

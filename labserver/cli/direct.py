@@ -1,8 +1,8 @@
 """The client's methods, done on the lab itself, so that every command works without a server."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from labserver import exports
 from labserver.client.files import save_export
@@ -19,12 +19,11 @@ from labserver.specs.jobs import (
     JobState,
     JobSummary,
     LogEntry,
-    Page,
     parse_job,
 )
 from labserver.specs.service import RackStatus
+from labserver.store.paging import every_item
 
-_Item = TypeVar("_Item")
 _PAGE = 200
 
 
@@ -47,10 +46,10 @@ class Direct:
 
     def jobs(self, *, state: Sequence[str], kind: str, search: str) -> Iterator[JobSummary]:
         states, page = [JobState(each) for each in state], self._store.jobs.page
-        return _items(lambda after: page(after, _PAGE, states=states, kind=kind, search=search))
+        return every_item(lambda after: page(after, _PAGE, states=states, kind=kind, search=search))
 
     def log(self, job: int) -> list[LogEntry]:
-        return list(_items(lambda after: self._store.log.page(job, after or 0, _PAGE)))
+        return list(every_item(lambda after: self._store.log.page(job, after or 0, _PAGE)))
 
     def export(self, job: int, format: str, to: Path) -> Path:  # noqa: A002
         file = exports.export(self._store, job, format)
@@ -69,7 +68,7 @@ class Direct:
         return rack_status(self.lab, snapshot=snapshot)
 
     def calibrations(self) -> Iterator[CalibrationSummary]:
-        return _items(lambda after: CalibrationHistory(self.lab).page(after, _PAGE))
+        return every_item(lambda after: CalibrationHistory(self.lab).page(after, _PAGE))
 
     def calibration(self, calibration_id: int | None) -> CalibrationVersion:
         return CalibrationHistory(self.lab).version(calibration_id)
@@ -83,11 +82,3 @@ class Direct:
     def _control(self, job: int, action: Action) -> Job:
         self._store.control.apply(job, action)
         return self.job(job)
-
-
-def _items(page_after: Callable[[int | None], Page[_Item]]) -> Iterator[_Item]:
-    page = page_after(None)
-    yield from page.items
-    while page.next is not None:
-        page = page_after(page.next)
-        yield from page.items

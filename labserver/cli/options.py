@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 import typer
 
 from labserver.errors import LabError
+from labserver.specs import limits
 
 if TYPE_CHECKING:
     from labserver.cli.direct import Direct
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from labserver.lab import Lab
 
 Service: TypeAlias = "Client | Direct"
-LARGEST_ID = 2**31 - 1
 
 LabOption = Annotated[
     Path | None,
@@ -26,7 +26,7 @@ UrlOption = Annotated[
     typer.Option("--url", help="A server, in place of a lab folder. Default: LABSERVER_URL."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
-JobId = Annotated[int, typer.Argument(metavar="ID", min=1, max=LARGEST_ID, help="The job's id.")]
+JobId = Annotated[int, typer.Argument(metavar="ID", min=1, max=limits.ID, help="The job's id.")]
 
 
 @contextmanager

@@ -9,8 +9,9 @@ from typing import Annotated
 import typer
 
 from labserver.cli.jobs import save
-from labserver.cli.options import LARGEST_ID, JsonOption, LabOption, Service, connect
+from labserver.cli.options import JsonOption, LabOption, Service, connect
 from labserver.errors import ConflictError, InputError
+from labserver.specs import limits
 
 _INTERRUPTED = 130
 _COMPUTE_PATIENCE_S = 3.0
@@ -20,7 +21,7 @@ def run(
     file: Annotated[Path | None, typer.Argument(help="A job file, in YAML or JSON.")] = None,
     resume: Annotated[
         int | None,
-        typer.Option(metavar="ID", min=1, max=LARGEST_ID, help="Go on with an earlier job."),
+        typer.Option(metavar="ID", min=1, max=limits.ID, help="Go on with an earlier job."),
     ] = None,
     as_json: JsonOption = False,
     plot: Annotated[Path | None, typer.Option(help="Save a figure here, as .png or .pdf.")] = None,

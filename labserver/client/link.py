@@ -10,32 +10,17 @@ from httpx_sse import EventSource, ServerSentEvent
 from pydantic import ValidationError
 
 from labserver.errors import (
-    AccessError,
-    ConflictError,
     InputError,
-    LabError,
     LabserverError,
-    NotFoundError,
     Problem,
-    QueueFullError,
     ServerError,
-    TokenError,
-    TooLargeError,
 )
 from labserver.settings import is_loopback
 from labserver.specs.service import Refusal
+from labserver.specs.statuses import STATUSES
 
 _log = logging.getLogger(__name__)
-_ERRORS: dict[int, type[LabserverError]] = {
-    401: TokenError,
-    403: AccessError,
-    404: NotFoundError,
-    409: ConflictError,
-    413: TooLargeError,
-    422: InputError,
-    429: QueueFullError,
-    503: LabError,
-}
+_ERRORS = {status: kind for kind, (status, _) in STATUSES.items()}
 _FIRST_CONTACT_S = 3.0
 """A server that has never answered is more likely a wrong address than a restart."""
 _RETRY_S = 0.5
@@ -157,6 +142,5 @@ def _error(reply: httpx.Response) -> LabserverError:
         return ServerError(f"{reply.url} answered {reply.status_code} {reply.reason_phrase}")
     kind = _ERRORS.get(reply.status_code, ServerError)
     if issubclass(kind, InputError) and refusal.problems:
-        first, *more = (Problem(each.field, each.message) for each in refusal.problems)
-        return kind(first.message, first.field, *more)
+        return kind.of(Problem(each.field, each.message) for each in refusal.problems)
     return kind(refusal.detail)

@@ -1,6 +1,5 @@
 """A job's progress bar, on standard error. Users' text is never read as markup."""
 
-from types import TracebackType
 from typing import Self
 
 from rich.console import Console
@@ -44,8 +43,6 @@ class ProgressBar:
         self._progress.__enter__()
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         if not self._progress.disable:
             self._progress.stop()

@@ -3,11 +3,9 @@
 import io
 import json
 
-from ruamel.yaml import YAML
-
 from labserver.errors import ConflictError
 from labserver.exports.record import Record
-from labserver.readers.documents import parse_text
+from labserver.readers.documents import as_yaml, parse_text
 
 MAX_JSON_BYTES = 512 * 2**20
 _READABLE_CHARACTERS = 100_000
@@ -35,10 +33,8 @@ def write_job(record: Record) -> bytes:
     job = record.job
     text = json.dumps(job.spec)
     if len(text) <= _READABLE_CHARACTERS:
-        yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
-        yaml.width, yaml.representer.sort_base_mapping_type_on_output = 100, False
-        stream.write(f"# Job {job.id}, with the defaults of labserver {job.software_version}.\n")
-        yaml.dump({"kind": job.kind} | job.spec, stream)
-        if parse_text(stream.getvalue()) == job.spec:
-            text = stream.getvalue()
+        title = f"# Job {job.id}, with the defaults of labserver {job.software_version}.\n"
+        readable = title + as_yaml({"kind": job.kind} | job.spec)
+        if parse_text(readable) == job.spec:
+            text = readable
     return text.encode()

@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from labserver.errors import InputError
+from labserver.loading import load
 
 if TYPE_CHECKING:
     from labserver.store import Store
@@ -15,7 +15,7 @@ class _Format(NamedTuple):
     suffix: str
     media_type: str
     module: str
-    """Has `write_<format>`, and is imported on first use: some are slow to load."""
+    """Has `write_<format>`."""
 
 
 _FORMATS = {
@@ -46,7 +46,7 @@ def export(store: "Store", job_id: int, format: str) -> Export:  # noqa: A002
         raise InputError(f"expected one of {', '.join(FORMATS)}, got {format!a:.60}", "format")
     suffix, media_type, module = _FORMATS[format]
     job = store.jobs.get(job_id)
-    write = getattr(import_module(f"labserver.exports.{module}"), f"write_{format}")
+    write = getattr(load(f"labserver.exports.{module}"), f"write_{format}")
     return Export(f"{_stem(job_id, job.name)}.{suffix}", media_type, write(Record(store, job)))
 
 

@@ -8,7 +8,6 @@ from labserver.errors import ConflictError
 from labserver.specs.jobs import Epoch, Job, provenance
 from labserver.store import Store
 
-_PAGE = 500
 _QUANTITIES = {
     "ground_state": "Energy",
     "channel": "Mean root fidelity",
@@ -36,11 +35,7 @@ class Record:
         }
 
     def epochs(self) -> Iterator[Epoch]:
-        after: int | None = 0
-        while after is not None:
-            page = self.store.epochs.page(self.job.id, after, _PAGE)
-            yield from page.items
-            after = page.next
+        return self.store.epochs.all(self.job.id)
 
     def setup(self) -> dict[str, Any]:
         """The `device` and the `station`'s snapshot; None where the job had none."""

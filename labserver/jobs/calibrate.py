@@ -13,7 +13,7 @@ from labserver.calibration.procedure import (
 from labserver.errors import InputError, blaming
 from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
 from labserver.specs.calibrate import CalibrateJob, CalibrateResult, RoutineRecord
-from labserver.store.queue import Step
+from labserver.store.steps import Step
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
 

@@ -11,8 +11,12 @@ from labserver.backends.noisy import circuit_state
 from labserver.errors import blaming
 from labserver.jobs.noise import device_noise
 from labserver.jobs.runner import Context, Outcome, Resolved, Steps, chip_seconds
-from labserver.quantum.algebra import Complex, Integer
-from labserver.quantum.measurement import outcome_labels, pauli_settings, setting_label
+from labserver.quantum.algebra import Complex
+from labserver.quantum.measurement import (
+    by_outcome,
+    by_setting,
+    pauli_settings,
+)
 from labserver.quantum.states import density, partial_trace
 from labserver.quantum.uncertainty import element_errors
 from labserver.specs.circuit import CircuitJob, CircuitResult, CPhaseGate, Gate, WaitGate
@@ -79,15 +83,14 @@ def _measure(spec: CircuitJob, context: Context) -> CircuitResult:
     version = context.active.id
     if not spec.tomography:
         return CircuitResult(
-            counts=_labelled(counts[0]), chip_seconds=seconds, calibration_id=version
+            counts=by_outcome(counts[0]), chip_seconds=seconds, calibration_id=version
         )
     settings = pauli_settings(len(spec.measure))
     fitter, table = bench.tomography(spec.measure, settings), np.array(counts)
-    raw = {setting_label(s): _labelled(row) for s, row in zip(settings, counts, strict=True)}
     return CircuitResult(
         rho=encode_array(fitter.fit(table).rho),
         rho_error=encode_array(element_errors(fitter.covariance(table))),
-        setting_counts=raw,
+        setting_counts=by_setting(settings, counts),
         chip_seconds=seconds,
         calibration_id=version,
     )
@@ -100,7 +103,7 @@ def _compute(spec: CircuitJob, context: Context) -> CircuitResult:
     probabilities = np.maximum(np.diag(rho).real, 0)
     rng = np.random.default_rng(context.seed)
     counts = rng.multinomial(spec.shots, probabilities / probabilities.sum())
-    return CircuitResult(counts=_labelled(counts), chip_seconds=0)
+    return CircuitResult(counts=by_outcome(counts), chip_seconds=0)
 
 
 def _state(spec: CircuitJob, device: Device, calibration: Calibration) -> Complex:
@@ -110,7 +113,3 @@ def _state(spec: CircuitJob, device: Device, calibration: Calibration) -> Comple
         return circuit_state(Circuit(body, tuple(spec.measure)), device, calibration, noise)
     ket = circuit_unitary(body, qubits, device, calibration)[:, 0]
     return partial_trace(density(ket), [qubits.index(qubit) for qubit in spec.measure])
-
-
-def _labelled(counts: Integer) -> dict[str, int]:
-    return dict(zip(outcome_labels(len(counts).bit_length() - 1), counts.tolist(), strict=True))

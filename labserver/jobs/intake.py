@@ -4,11 +4,10 @@ import hashlib
 import json
 import logging
 import secrets
-import threading
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, cast
 
 from labserver.lab import Lab
+from labserver.loading import load
 from labserver.specs.jobs import Estimate, JobSpec
 from labserver.store.jobs import Idempotency
 
@@ -16,14 +15,11 @@ if TYPE_CHECKING:
     from labserver.jobs.runner import Runner
 
 _log = logging.getLogger("labserver.jobs")
-_importing = threading.RLock()
-"""Libraries with circular imports break when two threads load them at once."""
 
 
 def runner_of_kind(kind: str) -> "Runner[Any]":
-    """The module named after the kind, imported on first use: some are slow to load."""
-    with _importing:
-        return cast("Runner[Any]", import_module(f"labserver.jobs.{kind}"))
+    """The module named after the kind."""
+    return cast("Runner[Any]", load(f"labserver.jobs.{kind}"))
 
 
 def runner_for(spec: JobSpec) -> "Runner[Any]":

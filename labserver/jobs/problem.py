@@ -55,6 +55,12 @@ class Problem:
     good_pairs: MeanOverlap | None = None
     """Where the task trains on only some of its pairs, or on corrupted ones."""
 
+    @property
+    def ground_energy(self) -> float | None:
+        if not isinstance(self.objective, Energy):
+            return None
+        return float(np.linalg.eigvalsh(self.objective.hamiltonian)[0])
+
 
 def pose(spec: TrainJob, device: Device, calibration: Calibration) -> Problem:
     network: Network | UnitaryNetwork

@@ -12,7 +12,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 from labserver.backends.bench import Bench
 from labserver.lab.folder import Version
 from labserver.specs.base import Document, JobBase
-from labserver.store.queue import Step
+from labserver.store.steps import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
 

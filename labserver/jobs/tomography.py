@@ -16,7 +16,7 @@ from labserver.quantum.states import reverse_qubits
 from labserver.quantum.tomography import Fit, Tomography
 from labserver.specs.tomography import TomographyJob, TomographyResult, holds_shots
 from labserver.specs.values import decode_array, decode_state, encode_array
-from labserver.store.queue import Step
+from labserver.store.steps import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
 

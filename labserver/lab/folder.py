@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
-from types import TracebackType
 from typing import Any, NamedTuple, Self, TypeVar
 
 from filelock import FileLock
@@ -13,7 +12,7 @@ from sqlalchemy import URL
 
 from labserver.errors import LabError
 from labserver.readers.documents import parse_document
-from labserver.specs.base import validate
+from labserver.specs.validation import validate
 from labserver.store import Store
 from sequences.calibration import Calibration
 from sequences.device import Device
@@ -100,9 +99,7 @@ class Lab:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         self.close()
 
     def _import_calibration_file(self) -> None:

@@ -10,11 +10,15 @@ A layer's gradient needs rho^{l-1} and sigma^l alone, so memory grows with width
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
 from labserver.quantum.algebra import Complex, Real, dagger
+
+BATCH_NUMBERS = 500_000
+"""Networks that are computed together are batched so that an array holds about this many."""
 
 
 class Channel(Protocol):
@@ -63,6 +67,11 @@ def backpropagate(
         sigma, gradient = channel.backward(rho, sigma)
         gradients.append(gradient)
     return np.concatenate(gradients[::-1], axis=-1)
+
+
+def isometry_size(widths: Sequence[int]) -> int:
+    """The numbers in the largest V of a network."""
+    return max(1 << (new + 2 * old) for old, new in pairwise(widths))
 
 
 class IsometricChannel:

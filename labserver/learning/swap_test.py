@@ -11,14 +11,12 @@ from math import pi, sqrt
 
 import numpy as np
 
-from labserver.learning.backpropagation import Model, propagate
+from labserver.learning.backpropagation import BATCH_NUMBERS, Model, isometry_size, propagate
 from labserver.learning.objectives import MeanOverlap
 from labserver.learning.optimisers import Optimiser
 from labserver.learning.training import Epoch, Move, Observation, Position
 from labserver.learning.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Real
-
-_BATCH_NUMBERS = 500_000
 
 
 def swap_tests(overlaps: Real, shots: int, rng: np.random.Generator) -> Real:
@@ -76,8 +74,8 @@ class SwapTestTrainer:
     def _shifted(self, parameters: Real, step: float) -> Real:
         """The value with exp(i step P) after one perceptron, for each perceptron and P."""
         size = self.network.size
-        widest = max(2**new * 4**old for old, new in pairwise(self.network.widths))
-        batch = max(1, _BATCH_NUMBERS // (parameters.size + widest * len(self.objective.inputs)))
+        widest = isometry_size(self.network.widths)
+        batch = max(1, BATCH_NUMBERS // (parameters.size + widest * len(self.objective.inputs)))
         changes = (
             sqrt(2) * step * np.eye(min(batch, size - first), size, first)
             for first in range(0, size, batch)

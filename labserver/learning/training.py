@@ -2,9 +2,9 @@
 
 import operator
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -82,6 +82,17 @@ class Position:
     memory: Memory = field(default_factory=dict)
     has_finished: bool = False
     """Before the last epoch, if the method sees no more to gain."""
+
+    def saved(self) -> dict[str, Any]:
+        """In a form that JSON can hold."""
+        memory = {name: array.tolist() for name, array in self.memory.items()}
+        return vars(self) | {"parameters": self.parameters.tolist(), "memory": memory}
+
+    @classmethod
+    def restored(cls, saved: Mapping[str, Any]) -> Self:
+        memory = {name: np.array(values) for name, values in saved["memory"].items()}
+        parameters = np.array(saved["parameters"])
+        return cls(parameters, saved["epoch"], saved["shots"], memory, saved["has_finished"])
 
 
 @dataclass(frozen=True)

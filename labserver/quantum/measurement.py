@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from labserver.quantum.algebra import Complex, Real, expectation, kron, qubit_count
+from labserver.quantum.algebra import Complex, Integer, Real, expectation, kron, qubit_count
 from labserver.quantum.gates import rotation
 from labserver.quantum.pauli import pauli_basis, pauli_labels
 from labserver.quantum.states import density
@@ -66,6 +66,14 @@ def setting_label(setting: Setting) -> str:
 
 def outcome_labels(qubits: int) -> list[str]:
     return [f"{outcome:0{qubits}b}" for outcome in range(2**qubits)]
+
+
+def by_outcome(counts: Integer) -> dict[str, int]:
+    return dict(zip(outcome_labels(qubit_count(len(counts))), counts.tolist(), strict=True))
+
+
+def by_setting(settings: Sequence[Setting], counts: Sequence[Integer]) -> dict[str, dict[str, int]]:
+    return {setting_label(s): by_outcome(row) for s, row in zip(settings, counts, strict=True)}
 
 
 def effects(settings: Sequence[Setting], assignment: Real | None = None) -> Complex:

@@ -1,5 +1,6 @@
-"""YAML or JSON -> dictionaries, lists, strings and numbers."""
+"""YAML or JSON -> dictionaries, lists, strings and numbers; and back to YAML."""
 
+import io
 import json
 import re
 import warnings
@@ -60,6 +61,14 @@ def parse_text(text: str) -> Any:
         raise ValueError(f"nested more than {MAX_NESTING} levels deep") from error
     _check_size(document, _items)
     return document
+
+
+def as_yaml(document: Any) -> str:
+    """With its keys in their own order."""
+    yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
+    yaml.width, yaml.representer.sort_base_mapping_type_on_output = 100, False
+    yaml.dump(document, stream)
+    return stream.getvalue()
 
 
 def _parse_yaml(text: str) -> Any:

@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Callable
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from labserver.errors import InputError, blaming
+from labserver.errors import InputError, blaming, field_path
 from labserver.readers.data_file import DataFile
 from labserver.readers.documents import MAX_NESTING, parse_document
 from labserver.readers.fields import read_value
-from labserver.readers.text import quoted
+from labserver.readers.text import quoted, suggestion
 
 MAX_FILE_BYTES = 16 * 2**20
 _OPTIONS = ("key", "block", "row", "stack", "qubit_order")
@@ -43,7 +42,7 @@ def refuse_files(document: Any) -> None:
         raise InputError(
             "the server does not open files; put the contents here, "
             "or send the job with the command line or the Python client, which read them",
-            _field(place),
+            field_path(place),
         )
 
     _replace(document, refuse)
@@ -64,28 +63,23 @@ def _replace(node: Any, visit: Callable[[dict[Any, Any], _Place], Any], place: _
     return {key: _replace(value, visit, (*place, str(key))) for key, value in node.items()}
 
 
-def _field(place: _Place) -> str:
-    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in place).lstrip(".")
-
-
 def _load(reference: dict[Any, Any], place: _Place, folder: Path) -> Any:
     name, options = reference["file"], {k: v for k, v in reference.items() if k != "file"}
     if not isinstance(name, str | Path):
-        raise InputError(f"expected the path of a file, got {quoted(name)}", _field(place))
+        raise InputError(f"expected the path of a file, got {quoted(name)}", field_path(place))
     try:
         # A job file written on Windows should run anywhere.
         path = folder / Path(str(name).replace("\\", "/")).expanduser()
         return _contents(path, options, place)
     except (ValueError, RuntimeError) as error:
         shown = name if str(name).isprintable() else quoted(name)
-        raise InputError(f"{shown}: {error}", _field(place)) from error
+        raise InputError(f"{shown}: {error}", field_path(place)) from error
 
 
 def _contents(path: Path, options: dict[Any, Any], place: _Place) -> Any:
     for option in options.keys() - _OPTIONS:
-        close = get_close_matches(str(option)[:60], _OPTIONS, n=1)
-        hint = f"did you mean {close[0]}?" if close else f"expected one of {', '.join(_OPTIONS)}"
-        raise ValueError(f"unknown option {quoted(option)}; {hint}")
+        hint = suggestion(option, _OPTIONS) or f"; expected one of {', '.join(_OPTIONS)}"
+        raise ValueError(f"unknown option {quoted(option)}{hint}")
     field, depth = _role(place)
     file = DataFile(_read(path), path.suffix.lower(), field, options)
     value = read_value(file, depth)
@@ -96,7 +90,7 @@ def _contents(path: Path, options: dict[Any, Any], place: _Place) -> Any:
 
 def _role(place: _Place) -> tuple[str, int]:
     """The last field named, and how many lists deep inside it the file stands."""
-    path = _field(place)
+    path = field_path(place)
     stem = re.sub(r"(\[\d+\])+$", "", path)
     # A sweep's grid holds a list of values for each field.
     return stem.rpartition(".")[2], path[len(stem) :].count("[") - (place[0] == "grid")

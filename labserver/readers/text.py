@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Collection
+from difflib import get_close_matches
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -54,3 +56,9 @@ def quoted(value: object) -> str:
     """A user's value, short and printable, for a message."""
     shown = repr(value)
     return shown if len(shown) <= 60 else f"{shown[:50]}...{shown[-1]}"
+
+
+def suggestion(word: object, known: Collection[str]) -> str:
+    """For the end of a message; empty if nothing is close."""
+    close = get_close_matches(str(word)[:60].strip().lower(), known, n=1)
+    return f"; did you mean {close[0]}?" if close else ""

@@ -7,13 +7,14 @@ from typing import Annotated, Any, Generic, TypeAlias, TypeVar
 from pydantic import Field, TypeAdapter
 
 from labserver.errors import InputError
-from labserver.specs.base import Document, validate
+from labserver.specs.base import Document
 from labserver.specs.calibrate import CalibrateJob
 from labserver.specs.circuit import CircuitJob
 from labserver.specs.process_tomography import ProcessTomographyJob
 from labserver.specs.sweep import SweepJob
 from labserver.specs.tomography import TomographyJob
 from labserver.specs.train import TrainJob
+from labserver.specs.validation import validate
 
 JobSpec: TypeAlias = (
     TrainJob | CircuitJob | CalibrateJob | TomographyJob | ProcessTomographyJob | SweepJob

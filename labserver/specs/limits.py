@@ -5,6 +5,8 @@ YAML_BYTES = 2**20
 """Of a body that is not JSON: YAML is a thousand times slower to read."""
 QUEUE_LENGTH = 10_000
 """Jobs that are queued, running or paused."""
+ID = 2**31 - 1
+"""Of a job, a calibration or an epoch: the largest of PostgreSQL's integers."""
 NAME_CHARACTERS = 200
 PRIORITY = 1000
 SEED = 2**53 - 1

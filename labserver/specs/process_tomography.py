@@ -10,7 +10,8 @@ from labserver.quantum.algebra import dagger, qubit_count
 from labserver.specs import limits
 from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, whole
 from labserver.specs.circuit import Gates, qubit_list
-from labserver.specs.values import Matrix, decode_array
+from labserver.specs.fields import Matrix
+from labserver.specs.values import decode_array
 
 QUBITS = 8
 CIRCUIT_QUBITS = 3

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from labserver.errors import InputError
 from labserver.specs import limits
 from labserver.specs.base import Number, Spec, whole
-from labserver.specs.values import Hamiltonian, Matrix, State
+from labserver.specs.fields import Hamiltonian, Matrix, State
 
 Angles = Annotated[list[Number], Field(min_length=1)]
 States = Annotated[list[State], Field(min_length=1, max_length=limits.INPUTS)]

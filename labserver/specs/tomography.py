@@ -11,8 +11,9 @@ from labserver.quantum.measurement import Setting
 from labserver.readers.arrays import to_array
 from labserver.readers.counts import MAX_COUNT, Counts, parse_counts, parse_setting
 from labserver.specs.base import Document, JobBase, whole
+from labserver.specs.fields import State
 from labserver.specs.notes import note
-from labserver.specs.values import State, decode_state
+from labserver.specs.values import decode_state
 
 MAX_RESAMPLES = 10_000
 _ROW_SUM = 0.01

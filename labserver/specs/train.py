@@ -7,9 +7,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from labserver.errors import InputError
 from labserver.specs import limits
 from labserver.specs.base import JobBase, Shots, Spec, Text, real, whole
+from labserver.specs.fields import Matrix
 from labserver.specs.noise import Backend, NoiseSpec, check_backend
 from labserver.specs.tasks import Angles, ChannelTask, Task
-from labserver.specs.values import Matrix
 
 _MOST_REHEARSAL_STEPS = 1000
 

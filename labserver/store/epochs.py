@@ -1,13 +1,15 @@
 """Reading epochs. The queue writes them."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from sqlalchemy import Column, Engine, Text, cast, func, select
 
 from labserver.specs.jobs import Epoch, Page
-from labserver.store.paging import paged
+from labserver.store.paging import every_item, paged
 from labserver.store.tables import epochs
 
+_PAGE = 500
 _PAGE_BYTES = 8 * 2**20
 _SUMMARY = [column for column in epochs.c if column.name not in ("job_id", "detail")]
 
@@ -40,6 +42,10 @@ class Epochs:
             query = query.add_columns(epochs.c.detail)
         rows, last = paged(self._engine, query, limit, "cursor")
         return Page[Epoch](items=[Epoch(**row.get("detail", {}) | row) for row in rows], next=last)
+
+    def all(self, job_id: int, *, detail: bool = True) -> Iterator[Epoch]:
+        """Read a page at a time."""
+        return every_item(lambda after: self.page(job_id, after or 0, _PAGE, detail=detail))
 
     def curves(self, job_id: int) -> dict[int, list[float]]:
         """Each run's values, in order."""

@@ -1,8 +1,13 @@
 """Pages that start after a key, so that the last of a million is as quick as the first."""
 
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 from sqlalchemy import Engine, Select
+
+from labserver.specs.jobs import Page
+
+_Item = TypeVar("_Item")
 
 
 def paged(
@@ -14,3 +19,11 @@ def paged(
         names = list(result.keys())
         rows = [dict(zip(names, row, strict=True)) for row in result.all()]
     return rows[:limit], rows[limit - 1][key] if len(rows) > limit else None
+
+
+def every_item(page_after: Callable[[int | None], Page[_Item]]) -> Iterator[_Item]:
+    page = page_after(None)
+    yield from page.items
+    while page.next is not None:
+        page = page_after(page.next)
+        yield from page.items

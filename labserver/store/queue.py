@@ -2,8 +2,6 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, Engine, Row, func, insert, select, update
@@ -12,6 +10,7 @@ from labserver.errors import ConflictError
 from labserver.specs.jobs import Action, JobState
 from labserver.store.calibrations import job_source
 from labserver.store.log import note, storable
+from labserver.store.steps import NewEpoch, Step
 from labserver.store.tables import calibrations, checkpoints, epochs, job_contents, jobs, now, parts
 
 MOST_SETBACKS = 5
@@ -27,32 +26,6 @@ class Claim(NamedTuple):
 
 class LostClaimError(ConflictError):
     """The job has been taken from this worker."""
-
-
-class NewEpoch(NamedTuple):
-    run: int
-    epoch: int
-    value: float
-    shots: int
-    calibration_id: int | None
-    detail: dict[str, Any]
-    """The other fields of the epoch's document. Contiguous real arrays may stand for lists."""
-    error: float | None = None
-    """The standard error of `value`."""
-
-
-@dataclass(frozen=True)
-class Step:
-    """A piece of work that is stored whole or not at all."""
-
-    steps_done: int
-    checkpoint: dict[str, Any] | None = None
-    """All that the job needs to go on from here."""
-    epochs: Sequence[NewEpoch] = ()
-    parts: Mapping[int, dict[str, Any]] = field(default_factory=dict)
-    value: float | None = None
-    calibration: dict[str, Any] | None = None
-    """Becomes the active one."""
 
 
 class Queue:

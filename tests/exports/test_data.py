@@ -15,7 +15,7 @@ from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.exports import FORMATS, documents, export, tables
 from labserver.readers.job_files import load_job
 from labserver.specs.values import decode_array
-from labserver.store.queue import NewEpoch, Step
+from labserver.store.steps import NewEpoch, Step
 from tests.support.jobs import example, submit
 
 

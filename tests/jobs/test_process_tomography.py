@@ -1,5 +1,4 @@
-import json
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from math import exp, pi, sqrt
 
 import numpy as np
@@ -14,6 +13,7 @@ from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array, encode_array
 from tests.support.chip import edit_yaml
 from tests.support.jobs import example, run
+from tests.support.runners import Recording
 from tests.support.unitaries import assert_equal_up_to_phase, qiskit_unitary, random_unitary
 
 PAIR = {"kind": "xxz", "qubits": 2}
@@ -165,30 +165,13 @@ def test_three_qubits_keep_their_order_from_the_fewest_inputs(lab):
     assert abs(np.vdot(expected, decode_array(result["unitary"]))) / 8 > 0.9
 
 
-@dataclass
-class Recorded:
-    """A history in memory, which passes through JSON as a stored one does."""
-
-    steps: list = field(default_factory=list)
-
-    def checkpoint(self):
-        return json.loads(json.dumps(self.steps[-1].checkpoint)) if self.steps else None
-
-    def parts(self):
-        return {n: json.loads(json.dumps(p)) for step in self.steps for n, p in step.parts.items()}
-
-    def curves(self):
-        rows = [row for step in self.steps for row in step.epochs]
-        return {run: [row.value for row in rows if row.run == run] for run in {r.run for r in rows}}
-
-
 @pytest.fixture
 def follow(device, calibration, bench):
     """Run a job to its end. If it `restarts`, it does so after every step."""
 
     def follow(document, *, restarts, calibration_id=lambda steps_taken: 1):
         resolved = process_tomography.resolve(parse_job(document), device, calibration)
-        history, steps = Recorded(), None
+        history, steps = Recording(), None
         context = Context(1, history, device, calibration, Version(1, calibration), bench)
         while True:
             if restarts or steps is None:

@@ -23,7 +23,10 @@ def undisturbed(tmp_path_factory):
 
 def test_kills_lose_no_epoch_and_double_none(either_lab, undisturbed):
     assert kills.disturbed(either_lab, JOB, ["everything"], random.Random(1), 0.05) == undisturbed
-    assert len(undisturbed["epochs"]) == 16
+    for run in range(2):
+        numbers = [epoch["epoch"] for epoch in undisturbed["epochs"] if epoch["run"] == run]
+        # A run ends early once it has converged.
+        assert numbers == list(range(max(len(numbers), 4)))
     assert any("the worker died" in line for line in story(either_lab, 1))
 
 

@@ -14,7 +14,8 @@ from labserver.specs import limits
 from labserver.specs.jobs import Action, Estimate
 from labserver.store import epochs
 from labserver.store.jobs import Idempotency
-from labserver.store.queue import MOST_SETBACKS, LostClaimError, NewEpoch, Step
+from labserver.store.queue import MOST_SETBACKS, LostClaimError
+from labserver.store.steps import NewEpoch, Step
 
 
 @pytest.fixture
@@ -28,8 +29,8 @@ def add(store, priority=0, *, rack=True, name="job", once=None):
     return store.jobs.add(job, once=once)
 
 
-def epoch_step(number, run=0, value=0.5, **detail):
-    epoch = NewEpoch(run, number, value, 0, None, detail)
+def epoch_step(number, run=0, value=0.5, error=None, **detail):
+    epoch = NewEpoch(run, number, value, 0, None, detail, error)
     return Step(number + 1, {"epoch": number + 1}, [epoch], value=value)
 
 

@@ -3,9 +3,11 @@
 import json
 from contextlib import closing
 from dataclasses import dataclass, field
+from unittest.mock import patch
 
 from labserver.jobs.intake import estimate, runner_for
 from labserver.jobs.runner import Context
+from labserver.jobs.train import loop
 from labserver.specs.jobs import parse_job
 
 
@@ -19,7 +21,8 @@ class Recording:
         return json.loads(json.dumps(self.steps[-1].checkpoint)) if self.steps else None
 
     def parts(self):
-        return dict(sorted(part for step in self.steps for part in step.parts.items()))
+        found = (part for step in self.steps for part in step.parts.items())
+        return {n: json.loads(json.dumps(part)) for n, part in sorted(found)}
 
     def epochs(self):
         return [row for step in self.steps for row in step.epochs]
@@ -45,9 +48,12 @@ def start(lab, document, history, bench=None):
 
 
 def drive(lab, document, history, bench=None, restarting=False):
-    """The job's result. With `restarting`, each step comes from a new runner."""
+    """The job's result. With `restarting`, each step, and epoch, comes from a new runner."""
     while True:
-        with closing(start(lab, document, history, bench)) as steps:
+        with (
+            patch.object(loop, "STEP_S", 0 if restarting else loop.STEP_S),
+            closing(start(lab, document, history, bench)) as steps,
+        ):
             try:
                 history.steps.append(next(steps))
                 while not restarting:

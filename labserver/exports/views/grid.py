@@ -6,6 +6,7 @@ from typing import Any
 from labserver.exports.grid import grid_axes, grid_rows
 from labserver.exports.record import quantity, single_numbers
 from labserver.exports.views.source import Source
+from labserver.quantum.algebra import qubit_count
 from labserver.quantum.measurement import outcome_labels
 from labserver.specs.views import Grid, GridAxis, GridPoint
 
@@ -36,6 +37,6 @@ def _probabilities(result: dict[str, Any]) -> dict[str, float]:
     if counts := result.get("counts"):
         return {f"P({bits})": count / sum(counts.values()) for bits, count in counts.items()}
     if rho := result.get("rho"):
-        outcomes = outcome_labels(len(rho["re"]).bit_length() - 1)
+        outcomes = outcome_labels(qubit_count(len(rho["re"])))
         return {f"P({bits})": rho["re"][index][index] for index, bits in enumerate(outcomes)}
     return {}

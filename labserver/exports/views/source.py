@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field
 
 from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.lab import Lab
+from labserver.specs import limits
 from labserver.specs.jobs import Epoch, Job
 from sequences.calibration import Calibration
 from sequences.device import Device
 
 _T = TypeVar("_T")
-_Index = Annotated[int, Field(ge=0, lt=2**31)]
+_Index = Annotated[int, Field(ge=0, le=limits.ID)]
 
 
 class Choice(BaseModel):

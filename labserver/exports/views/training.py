@@ -38,9 +38,7 @@ def problem(source: Source) -> TrainingProblem:
         links=_links(network, layers),
         inputs=input_names(spec, posed),
         maximised=objective.direction > 0,
-        exact=np.linalg.eigvalsh(objective.hamiltonian)[0]
-        if isinstance(objective, Energy)
-        else None,
+        exact=posed.ground_energy,
     )
 
 

@@ -14,7 +14,11 @@ from labserver.errors import InputError, blaming
 from labserver.jobs.circuit import operations
 from labserver.learning.process.examples import MixedExamples
 from labserver.quantum.algebra import Complex
-from labserver.quantum.measurement import Setting, outcome_labels, pauli_settings, setting_label
+from labserver.quantum.measurement import (
+    Setting,
+    by_setting,
+    pauli_settings,
+)
 from labserver.quantum.states import density, preparation, product_ket, purity
 from labserver.quantum.unitaries import gate_fidelity, similarity
 from labserver.specs.circuit import WaitGate
@@ -94,11 +98,7 @@ class ChipProcess:
     def measure(self, letters: str, shots: int, bench: Bench) -> MeasuredOutput:
         counts = bench.counts([self.circuit(letters, s) for s in self.settings], shots)
         rho = bench.tomography(self.qubits, self.settings).fit(np.array(counts)).rho
-        outcomes = outcome_labels(len(self.qubits))
-        raw = {
-            setting_label(setting): dict(zip(outcomes, row.tolist(), strict=True))
-            for setting, row in zip(self.settings, counts, strict=True)
-        }
+        raw = by_setting(self.settings, counts)
         return MeasuredOutput(input=letters, rho=encode_array(rho), setting_counts=raw)
 
     def circuit(self, letters: str, setting: Setting) -> Circuit:

@@ -24,7 +24,7 @@ from labserver.specs.process_tomography import (
     Trial,
 )
 from labserver.specs.values import decode_array, encode_array
-from labserver.store.queue import Step
+from labserver.store.steps import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
 

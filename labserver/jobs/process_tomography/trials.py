@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from labserver.jobs.process_tomography.plan import Plan, Stream
 from labserver.jobs.runner import History
 from labserver.learning.process.examples import Examples
@@ -15,7 +13,7 @@ from labserver.learning.process.overlaps import Exact, Meter, SwapTests
 from labserver.learning.training import Position
 from labserver.quantum.algebra import Real
 from labserver.specs.process_tomography import Trial
-from labserver.store.queue import NewEpoch, Step
+from labserver.store.steps import NewEpoch, Step
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Trials:
         first_part, saved = len(parts) - len(accuracies), self.history.checkpoint()
         for trial in range(len(accuracies), plan.spec.trials):
             start = Position(plan.ansatz.start(trial, plan.rng(Stream.START, trial)))
-            position, saved = _restore(saved) if saved else start, None
+            position, saved = Position.restored(saved) if saved else start, None
             done = self.steps_before + trial * plan.epochs
             while True:
                 meter = self._meter(Stream.EPOCH, trial, position.epoch)
@@ -50,7 +48,7 @@ class Trials:
                 rows, position = self._rows(trial, position, stretch), stretch.after
                 if stretch.finished:
                     break
-                yield Step(done + position.epoch, _save(position), rows)
+                yield Step(done + position.epoch, position.saved(), rows)
             scores = self._score(fitter, trial, position.parameters)
             accuracies.append(scores["accuracy"])
             part = {first_part + trial: {"trial": scores}}
@@ -77,13 +75,3 @@ class Trials:
     def _meter(self, *key: int) -> Meter:
         shots = self.plan.swap_shots
         return SwapTests(shots, self.plan.rng(*key)) if shots else Exact()
-
-
-def _save(position: Position) -> dict[str, Any]:
-    arrays = {"parameters": position.parameters} | position.memory
-    return {"epoch": position.epoch, "arrays": {k: v.tolist() for k, v in arrays.items()}}
-
-
-def _restore(saved: dict[str, Any]) -> Position:
-    arrays = {name: np.array(values) for name, values in saved["arrays"].items()}
-    return Position(arrays.pop("parameters"), saved["epoch"], memory=arrays)

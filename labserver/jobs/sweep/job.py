@@ -7,7 +7,7 @@ from labserver.jobs.runner import Context, Outcome, Resolved, Steps
 from labserver.jobs.sweep.cluster import in_parallel
 from labserver.jobs.sweep.points import ResolvedPoint, compute, play, resolve_points
 from labserver.specs.sweep import Point, SweepJob, SweepResult
-from labserver.store.queue import Step
+from labserver.store.steps import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from threadpoolctl import threadpool_limits
@@ -10,10 +10,11 @@ from threadpoolctl import threadpool_limits
 from labserver.errors import InputError, Problem
 from labserver.jobs.intake import runner_for
 from labserver.jobs.runner import Context, Outcome, Resolved
+from labserver.jobs.sweep.history import PointHistory, resumed
 from labserver.lab.folder import Version
 from labserver.specs.jobs import JobSpec, parse_job
 from labserver.specs.sweep import SweepJob
-from labserver.store.queue import Step
+from labserver.store.steps import Step
 from sequences.calibration import Calibration
 from sequences.device import Device
 
@@ -36,8 +37,7 @@ def resolve_points(spec: SweepJob, device: Device, calibration: Calibration) -> 
             job = parse_job(document)
             resolved = runner_for(job).resolve(job, device, calibration)
         except InputError as error:
-            first, *more = (_located(problem, values, number) for problem in error.problems)
-            raise InputError(first.message, first.field, *more) from error
+            raise InputError.of(_located(p, values, number) for p in error.problems) from error
         points.append(ResolvedPoint(number, values, resolved))
     if sum(point.job.steps for point in points) > _MOST_STEPS:
         raise InputError(f"the points have over {_MOST_STEPS:,} epochs between them", "grid")
@@ -46,7 +46,7 @@ def resolve_points(spec: SweepJob, device: Device, calibration: Calibration) -> 
 
 def compute(spec: JobSpec, device: Device, calibration: Calibration) -> dict[str, Any]:
     """Run a point that needs no rack to its end, wherever Dask puts it. Returns its part."""
-    history = _MemoryHistory()
+    history = PointHistory()
     context = Context(spec.seed or 0, history, device, calibration, Version(0, calibration), None)
     steps = runner_for(spec).run(spec, context)
     # One thread is fastest on these small matrices, and gives every worker the same rounding.
@@ -62,7 +62,7 @@ def compute(spec: JobSpec, device: Device, calibration: Calibration) -> dict[str
 
 def play(point: ResolvedPoint, context: Context, steps_before: int) -> Iterator[Step]:
     """Run a point on the rack. Its epochs are the sweep's, with runs numbered on from the last."""
-    history, first_run = _resumed(point.number, context)
+    history, first_run = resumed(point.number, context)
     spec = point.job.spec
     with closing(
         runner_for(spec).run(spec, replace(context, seed=spec.seed or 0, history=history))
@@ -86,50 +86,6 @@ def play(point: ResolvedPoint, context: Context, steps_before: int) -> Iterator[
             ]
             done = steps_before + step.steps_done
             yield replace(step, steps_done=done, checkpoint=checkpoint, epochs=epochs, parts={})
-
-
-@dataclass
-class _MemoryHistory:
-    last: dict[str, Any] | None = None
-    finished: dict[int, dict[str, Any]] = field(default_factory=dict)
-    values: dict[int, list[float]] = field(default_factory=dict)
-    bars: dict[int, list[float]] = field(default_factory=dict)
-
-    def record(self, step: Step) -> None:
-        self.last = step.checkpoint
-        self.finished.update(step.parts)
-        for row in step.epochs:
-            self.values.setdefault(row.run, []).append(row.value)
-            if row.error is not None:
-                self.bars.setdefault(row.run, []).append(row.error)
-
-    def checkpoint(self) -> dict[str, Any] | None:
-        return self.last
-
-    def parts(self) -> dict[int, dict[str, Any]]:
-        return dict(sorted(self.finished.items()))
-
-    def curves(self) -> dict[int, list[float]]:
-        return {run: list(curve) for run, curve in self.values.items()}
-
-    def errors(self) -> dict[int, list[float]]:
-        return {run: list(bars) for run, bars in self.bars.items()}
-
-    def calibration_id(self) -> None:
-        return None
-
-
-def _resumed(number: int, context: Context) -> tuple[_MemoryHistory, int]:
-    """What the sweep has stored of a rack point, and the sweep's number for its run 0."""
-    saved, curves = context.history.checkpoint(), context.history.curves()
-    if saved is None or saved["point"] != number:
-        return _MemoryHistory(), max(curves, default=-1) + 1
-    first_run = saved["first_run"]
-    values, bars = (
-        {run - first_run: numbers for run, numbers in each.items() if run >= first_run}
-        for each in (curves, context.history.errors())
-    )
-    return _MemoryHistory(saved["checkpoint"], dict(saved["parts"]), values, bars), first_run
 
 
 def _part(outcome: Outcome) -> dict[str, Any]:

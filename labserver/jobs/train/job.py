@@ -10,7 +10,6 @@ from labserver.jobs.train import drift, method
 from labserver.jobs.train.loop import Training
 from labserver.jobs.train.starts import given_parameters
 from labserver.jobs.train.trainers import noisy_backend
-from labserver.learning.objectives import Energy
 from labserver.learning.pairs import generalisation_estimate
 from labserver.learning.unitary import UnitaryNetwork
 from labserver.specs import limits
@@ -56,16 +55,13 @@ def run(spec: TrainJob, context: Context) -> Steps:
         Run(curve=curves.get(run, []), errors=errors.get(run), **part)
         for run, part in context.history.parts().items()
     ]
-    objective = problem.objective
-    best = int(np.argmax([objective.direction * run.final for run in runs]))
+    best = int(np.argmax([problem.objective.direction * run.final for run in runs]))
     shots = sum(run.shots + method.scoring_shots(spec, problem) for run in runs)
     shots += sum(check.shots for run in runs for check in run.drift_checks or ())
     result = TrainResult(
         runs=runs,
         best_run=best,
-        exact=np.linalg.eigvalsh(objective.hamiltonian)[0]
-        if isinstance(objective, Energy)
-        else None,
+        exact=problem.ground_energy,
         estimate=_estimate(spec, problem),
         chip_seconds=chip_seconds(shots, context.device) if spec.backend == "rack" else 0,
     )

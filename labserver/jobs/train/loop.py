@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,15 +13,14 @@ from labserver.jobs.train import drift, method, records
 from labserver.jobs.train.scoring import score
 from labserver.jobs.train.starts import given_parameters, random_parameters
 from labserver.jobs.train.trainers import assemble
+from labserver.learning.backpropagation import BATCH_NUMBERS, isometry_size
 from labserver.learning.training import Position
 from labserver.quantum.algebra import Real
 from labserver.specs.train import TrainJob
-from labserver.store.queue import NewEpoch, Step
+from labserver.store.steps import NewEpoch, Step
 
 STEP_S = 0.2
 """Computed epochs are stored together, about this often. A measured one is stored at once."""
-_BATCH_NUMBERS = 500_000
-"""Computed runs are trained together, in batches whose arrays hold about this many numbers."""
 
 
 class Training:
@@ -47,12 +45,12 @@ class Training:
         spec, problem, context = self._spec, self._problem, self._context
         epochs, direction = method.affordable_epochs(spec, problem), problem.objective.direction
         start = self._initial_parameters(runs)
-        position = records.restore(saved) if saved else Position(start)
+        position = Position.restored(saved) if saved else Position(start)
         checks: list[dict[str, Any]] = saved["drift_checks"] if saved else []
 
         def step(**contents: Any) -> Step:
             done = runs.start * (epochs + 1) + len(runs) * position.epoch
-            return Step(done, records.save(position) | {"drift_checks": checks}, **contents)
+            return Step(done, position.saved() | {"drift_checks": checks}, **contents)
 
         def has_more() -> bool:
             return position.epoch < epochs and not position.has_finished
@@ -83,11 +81,11 @@ class Training:
             return 1
         problem = self._problem
         tests = len(problem.good_pairs.inputs) if problem.good_pairs else self._spec.test_states
-        largest = max(2**new * 4**old for old, new in pairwise(problem.network.widths))
+        largest = isometry_size(problem.network.widths)
         if isinstance(self._backend, NoisyNetwork):
             largest = 4 * self._backend.elements
         numbers = max(len(problem.objective.inputs), tests) * largest
-        return max(1, _BATCH_NUMBERS // max(numbers, problem.network.size))
+        return max(1, BATCH_NUMBERS // max(numbers, problem.network.size))
 
     def _initial_parameters(self, runs: range) -> Real:
         if self._given is not None:

@@ -1,16 +1,14 @@
-"""Epochs and positions, as they are stored."""
+"""Epochs, as they are stored."""
 
 from typing import Any
 
-import numpy as np
-
 from labserver.jobs.problem import Problem
-from labserver.learning.training import Epoch, Position
+from labserver.learning.training import Epoch
 from labserver.learning.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Real
 from labserver.quantum.measurement import setting_label
 from labserver.specs.values import encode_array
-from labserver.store.queue import NewEpoch
+from labserver.store.steps import NewEpoch
 
 
 def epoch_rows(
@@ -48,19 +46,3 @@ def parameter_fields(parameters: Real, problem: Problem) -> dict[str, Any]:
         return {"parameters": parameters.tolist()}
     layers = problem.network.unitaries(parameters)
     return {"parameters": [], "unitaries": [list(map(encode_array, layer)) for layer in layers]}
-
-
-def save(position: Position) -> dict[str, Any]:
-    return {
-        "parameters": position.parameters.tolist(),
-        "epoch": position.epoch,
-        "shots": position.shots,
-        "memory": {name: array.tolist() for name, array in position.memory.items()},
-        "has_finished": position.has_finished,
-    }
-
-
-def restore(saved: dict[str, Any]) -> Position:
-    memory = {name: np.array(values) for name, values in saved["memory"].items()}
-    parameters = np.array(saved["parameters"])
-    return Position(parameters, saved["epoch"], saved["shots"], memory, saved["has_finished"])

@@ -12,7 +12,7 @@ from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from tests.support.jobs import example, run, submit
 
-AUTHORS = json.loads((Path(__file__).parents[1] / "data" / "pan_ideal.json").read_text())
+AUTHORS = json.loads((Path(__file__).parents[2] / "data" / "pan_ideal.json").read_text())
 IDENTITY = {"kind": "channel", "inputs": ["0", "+", "+i"], "target": {"unitary": [[1, 0], [0, 1]]}}
 
 
@@ -60,7 +60,7 @@ def test_every_form_of_target_means_the_same_channel(lab):
 
 def test_runs_do_not_depend_on_how_they_are_batched(lab, monkeypatch):
     together = run(lab, ideal(restarts=5, epochs=3)).result
-    monkeypatch.setattr(loop, "_BATCH_NUMBERS", 128)
+    monkeypatch.setattr(loop, "BATCH_NUMBERS", 128)
     for batched, alone in zip(
         together["runs"], run(lab, ideal(restarts=5, epochs=3)).result["runs"], strict=True
     ):

@@ -10,7 +10,7 @@ from tests.support.jobs import example, run, submit
 from tests.support.runners import Recording, drive
 from tests.support.states import trace_distance
 
-AUTHORS = json.loads((Path(__file__).parents[1] / "data" / "pan_noisy.json").read_text())
+AUTHORS = json.loads((Path(__file__).parents[2] / "data" / "pan_noisy.json").read_text())
 STUDY = example("error-analysis")["job"] | {"seed": 1}
 
 

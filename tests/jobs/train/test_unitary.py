@@ -10,7 +10,7 @@ from labserver.specs.jobs import parse_job
 from tests.support.jobs import example, run, submit
 from tests.support.runners import Recording, drive
 
-AUTHORS = json.loads((Path(__file__).parents[1] / "data" / "beer.json").read_text())
+AUTHORS = json.loads((Path(__file__).parents[2] / "data" / "beer.json").read_text())
 SMALL = {
     "kind": "train",
     "seed": 1,

@@ -1,0 +1,31 @@
+"""What a runner hands over to be stored."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+
+class NewEpoch(NamedTuple):
+    run: int
+    epoch: int
+    value: float
+    shots: int
+    calibration_id: int | None
+    detail: dict[str, Any]
+    """The other fields of the epoch's document. Contiguous real arrays may stand for lists."""
+    error: float | None = None
+    """The standard error of `value`."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """A piece of work that is stored whole or not at all."""
+
+    steps_done: int
+    checkpoint: dict[str, Any] | None = None
+    """All that the job needs to go on from here."""
+    epochs: Sequence[NewEpoch] = ()
+    parts: Mapping[int, dict[str, Any]] = field(default_factory=dict)
+    value: float | None = None
+    calibration: dict[str, Any] | None = None
+    """Becomes the active one."""
