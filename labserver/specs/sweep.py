@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from labserver.errors import InputError
+from labserver.errors import InputError, field_path
+from labserver.specs import limits
 from labserver.specs.base import Document, JobBase, Text
 
 POINTS = 1000
@@ -36,6 +37,7 @@ class SweepJob(JobBase):
         for outer, inner in permutations(self.grid, 2):
             if inner.startswith((f"{outer}.", f"{outer}[")):
                 raise InputError(f"{inner} is a part of {outer}; sweep one of them", "grid")
+        _check_storable(self.job, ("job",))
         return self
 
     def points(self) -> Iterator[tuple[dict[str, Any], dict[str, Any]]]:
@@ -51,6 +53,18 @@ class SweepJob(JobBase):
                 keys = [name or int(index) for name, index in _KEY.findall(path)]
                 job = _with(job, keys, value, path)
             yield values, job
+
+
+def _check_storable(node: Any, place: tuple[str | int, ...]) -> None:
+    """A value that the grid replaces is stored too, and no point's job would look at it."""
+    if isinstance(node, dict | list):
+        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+            _check_storable(key, place)
+            _check_storable(value, (*place, key))
+    elif isinstance(node, int | float) and not abs(node) <= limits.SEED:
+        raise InputError("this number is too large, or not finite", field_path(place))
+    elif isinstance(node, str) and node != node.encode(errors="replace").decode():
+        raise InputError("this text is not valid Unicode", field_path(place))
 
 
 def _with(node: Any, keys: list[str | int], value: Any, path: str) -> Any:

@@ -172,3 +172,9 @@ def test_the_examples_are_accepted_and_need_no_rack(lab, name):
 def test_a_sweep_that_cannot_run_is_refused_by_field(lab, document, message):
     with pytest.raises(InputError, match=message):
         submit(lab, document)
+
+
+@pytest.mark.parametrize("value", [10**30, float("nan"), "\ud800", {"\ud800": 1}], ids=ascii)
+def test_a_value_that_the_grid_replaces_must_still_be_storable(value):
+    with pytest.raises(InputError, match=r"^job\.shots: this (number|text) is"):
+        parse_job({"kind": "sweep", "job": {"shots": value}, "grid": {"shots": [1, 2]}})
