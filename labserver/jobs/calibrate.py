@@ -1,5 +1,6 @@
 """The runner of `calibrate` jobs. Nothing becomes active until every routine has passed."""
 
+from dataclasses import replace
 from typing import Any
 
 from labserver.calibration.procedure import (
@@ -40,6 +41,7 @@ def run(spec: CalibrateJob, context: Context) -> Steps:
     records = [RoutineRecord(**part) for part in context.history.parts().values()]
     saved = context.history.checkpoint() or {"changes": []}
     changes: dict[Path, Any] = {tuple(path): value for path, value in saved["changes"]}
+    stored = Step(len(records), saved)
     for index, task in list(enumerate(tasks))[len(records) :]:
         # After a failure the routine is still tried on its other targets, to name every fault.
         if failure(records) and task.routine.name != records[-1].routine:
@@ -47,14 +49,19 @@ def run(spec: CalibrateJob, context: Context) -> Steps:
         draft = context.active.calibration.updated(changes)
         record, more = perform(task, context.bench, draft, (context.seed, index))
         records.append(record)
+        if failure(records):
+            # Nothing is stored from a failure on, so a resumed job measures that routine again.
+            yield replace(stored, parts={})
+            continue
         changes |= more
-        activates = len(records) == len(tasks) and changes and not failure(records)
-        yield Step(
+        activates = len(records) == len(tasks) and changes
+        stored = Step(
             steps_done=len(records),
             checkpoint={"changes": list(changes.items())},
             parts={index: record.model_dump(mode="json", exclude_none=True)},
             calibration=draft.updated(more).model_dump(mode="json") if activates else None,
         )
+        yield stored
     shots = sum(record.shots for record in records)
     result = CalibrateResult(
         routines=records,

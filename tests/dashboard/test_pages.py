@@ -7,7 +7,8 @@ from playwright.sync_api import expect
 from labserver import exports
 from labserver.specs.jobs import Action
 from labserver.specs.service import Role
-from tests.support.jobs import small_training, submit, wait_for
+from tests.support.chip import edit_yaml
+from tests.support.jobs import finish, small_training, submit, wait_for
 
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}
 
@@ -154,6 +155,23 @@ def test_the_device_page_draws_a_routines_data_and_follows_the_theme(full, tab):
     wait_for(lambda: tab.traces(label)[0]["line"]["color"] != light[0]["line"]["color"])
     page.get_by_role("button", name="Swap chevron").click()
     expect(page.locator("#routines .heatmaplayer image")).to_have_count(2)
+
+
+def test_a_failed_routine_shows_its_data_until_a_resumed_job_passes_it(lab, serve, tab_on):
+    whole = (lab.folder / "chip.yaml").read_bytes()
+    edit_yaml(lab.folder / "chip.yaml", {"qubits.Q6.drive.rabi_mhz_per_v": 0})
+    job = finish(lab, submit(lab, {"kind": "calibrate", "routines": ["t1"], "qubits": ["Q6"]}))
+    (record,) = job.result["routines"]
+    tab = tab_on(serve(lab))
+    page = tab.open("/device")
+    expect(page.locator("#routines .notice")).to_have_text(record["reason"])
+    (plot,) = record["plots"]
+    assert tab.traces(f"{plot['title']} · Q6")[0]["y"] == plot["series"][0]["y"]
+    (lab.folder / "chip.yaml").write_bytes(whole)
+    lab.store.control.apply(job.id, Action.RESUME)
+    finish(lab, job.id)
+    expect(page.locator("#routines .badge")).to_have_text("Passed", timeout=20_000)
+    expect(page.locator("#routines .failed")).to_have_count(0)
 
 
 def test_past_jobs_come_in_pages(lab, serve, tab_on):

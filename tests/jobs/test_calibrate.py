@@ -1,6 +1,7 @@
 import pytest
 
 from labserver.errors import InputError
+from labserver.specs.jobs import Action
 from tests.support.chip import edit_yaml
 from tests.support.jobs import finish, run, submit
 
@@ -45,6 +46,18 @@ def test_a_failure_discards_what_earlier_routines_found(lab):
 def test_a_drive_that_is_too_weak_is_named(lab):
     edit_yaml(lab.folder / "chip.yaml", {"qubits.Q6.drive.rabi_mhz_per_v": 80})
     assert "a pi pulse needs 0.29" in fails(lab, routines=["pi_amplitude"], qubits=["Q6"]).error
+
+
+def test_resuming_measures_again_what_failed_and_keeps_what_passed(lab):
+    chip, whole = lab.folder / "chip.yaml", (lab.folder / "chip.yaml").read_bytes()
+    edit_yaml(chip, {"qubits.Q3.drive.rabi_mhz_per_v": 0})
+    failed = fails(lab, routines=["t1"], qubits=["Q2", "Q3", "Q4"])
+    chip.write_bytes(whole)
+    lab.store.control.apply(failed.id, Action.RESUME)
+    job = finish(lab, failed.id)
+    assert [each["verdict"] for each in job.result["routines"]] == ["passed"] * 3
+    assert job.result["routines"][0] == failed.result["routines"][0]
+    assert job.result["calibration_id"] == lab.calibration().id > failed.calibration_id
 
 
 def test_a_narrowed_job_changes_only_its_own_values(lab):

@@ -4,9 +4,10 @@ import { chart } from "../charts/chart.js";
 import { errorBars, heatMap } from "../charts/figure.js";
 import { symbol } from "../charts/palette.js";
 import { PartFeed } from "../job/feeds.js";
+import { get } from "../lib/api.js";
 import { h, say, show } from "../lib/dom.js";
 import { measured, titled } from "../lib/format.js";
-import { hasEnded } from "../lib/jobs.js";
+import { hasEnded, stage } from "../lib/jobs.js";
 import { badge, placeholder, press, table } from "../lib/widgets.js";
 
 const TITLES = { t1: "T1", t2: "T2", zz: "ZZ", pi_amplitude: "Rabi", frequency: "Ramsey" };
@@ -71,14 +72,23 @@ export class Routines {
   /** Until one is chosen: the first failure; or the latest while the job runs, and else the first. */
   #chosen = null;
   #hasEnded = false;
+  /** Records from a failure on are in the job's result alone. */
+  #ofFailedJob = null;
+  #stage = null;
   node = h("div.stack", this.#menu, this.#reason, h("div.flow", this.#plots, this.#values));
 
   get records() {
-    return this.#feed.parts;
+    return this.#ofFailedJob ?? this.#feed.parts;
   }
 
   async update(job) {
     await this.#feed.update(job);
+    if (this.#stage !== stage(job)) {
+      const failed = job.state === "failed" ? await get(`/jobs/${job.id}`) : null;
+      if (failed || this.#ofFailedJob) this.#chosen = null;
+      this.#ofFailedJob = failed?.result?.routines;
+      this.#stage = stage(job);
+    }
     this.#hasEnded = hasEnded(job);
     const reason = this.#hasEnded ? "No routine finished." : "Waiting for the first routine.";
     if (this.records.length) this.#show();
@@ -97,7 +107,7 @@ export class Routines {
     const { records } = this;
     const record = this.#chosen ?? records.find(hasFailed) ?? records.at(this.#hasEnded ? 0 : -1);
     const groups = Map.groupBy(records, (each) => each.routine);
-    show(this.#menu, records.length, () =>
+    show(this.#menu, this.#stage, () =>
       [...groups].map(([name, group]) => {
         const failure = group.find(hasFailed);
         const mark = failure && h("span.failed", "✕ failed");
@@ -105,8 +115,8 @@ export class Routines {
       }),
     );
     const group = groups.get(record.routine);
-    show(this.#values, [record.routine, group.length], () => this.#table(group));
-    show(this.#plots, records.indexOf(record), () =>
+    show(this.#values, [record.routine, this.#stage], () => this.#table(group));
+    show(this.#plots, [records.indexOf(record), record.values], () =>
       record.plots.map((plot) => {
         const title = `${plot.title} · ${record.target}`;
         return h("div", h("h3", title), chart(title, 25).draw(plotFigure(plot)));

@@ -22,7 +22,7 @@ export const jobLink = (job) => h("a", { href: `/jobs/${job.id}` }, job.name);
 export const jobLabel = (job) => `#${job.id} ${job.name}`;
 
 /** Changes whenever the job may have more to show. */
-export const stage = (job) => `${job.id} ${job.state} ${job.steps_done}`;
+export const stage = (job) => `${job.id} ${job.state} ${job.steps_done} ${job.finished_at}`;
 
 export function stateBadge({ state, request }) {
   const [tone, mark] = STATES[state];

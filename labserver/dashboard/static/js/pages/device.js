@@ -61,7 +61,7 @@ function drawHistory() {
 
 async function showRoutines() {
   const { items } = await get("/jobs", { kind: "calibrate", limit: HISTORY });
-  const jobs = items.filter((job) => job.steps_done > 0);
+  const jobs = items.filter((job) => job.started_at);
   const job = jobs.find(({ id }) => id === chosen.job) ?? jobs[0];
   const label = (each) => `${jobLabel(each)}, ${moment(each.started_at)}`;
   setOptions(byId("calibrate-job"), jobs.map((each) => [each.id, label(each)]), job?.id);
