@@ -105,6 +105,11 @@ def _from_columns(text: str) -> Pairs | None:
     rows = list(dropwhile(_is_heading, rows))
     pairs = [_pair(row) for row in rows]
     listed = [row for row, pair in zip(rows, pairs, strict=True) if pair]
+    if not listed and delimiter in ",;" and rows and all(_pair(row.only([0, 1])) for row in rows):
+        raise ValueError(
+            f"line {rows[0].line}: expected only a label and a coefficient; "
+            "delete the other columns"
+        )
     # Between spaces, "0.5 Z0" and a lone "Z0 -0.5" are arithmetic.
     if not listed or (delimiter == " " and sum(row.numbers[0] is None for row in listed) < 2):
         return None

@@ -128,6 +128,7 @@ def test_ground_energies(text, energy):
         ("Z0 / 0", "other than zero"),
         ("ZQ,0.5\nZZ,0.1\nXX,0.2", "line 1: expected a label and a coefficient"),
         ("ZI,0.5\nZZ,\nXX,0.2", "line 2: expected a label and a coefficient"),
+        ("term,coeff,error\nZI,0.5,0.01\nXX,0.2,0.01", "line 2: .* delete the other columns"),
         ("ZI,#DIV/0!\nXX,0.2", "line 1: expected a label and a coefficient"),
         ("SparsePauliOp(['Z', 'X'], coeffs=[1.+0.j, ..., 2.+0.j])", "shortened"),
         ("[('Z', __import__('os').getpid())]", "only numbers and quoted labels"),
