@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 from PIL import Image, PdfParser
@@ -17,6 +19,16 @@ def test_every_kind_has_a_picture_that_names_its_source(shelf, any_job):
         assert 0.005 < (np.asarray(image.convert("L")) < 250).mean() < 0.7
     source = "supplied counts" if any_job == "tomography" else "simulated"
     assert source in figure_of(shelf, any_job).get_suptitle()
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_letter_that_the_usual_font_lacks_comes_from_another(shelf):
+    # Of the fonts that Matplotlib brings, STIX has this sign and DejaVu Sans has not.
+    (figure,) = draw(shelf.job("channel").model_copy(update={"name": "\u2af7"}))
+    figure.savefig(io.BytesIO(), format="png")
+    figure.texts[0].set_family("sans-serif")
+    with pytest.raises(UserWarning, match="missing from font"):
+        figure.savefig(io.BytesIO(), format="png")
 
 
 def test_the_pdf_opens(shelf):

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from labserver.exports.figures.fonts import families
 from labserver.exports.figures.learning import learning
 from labserver.exports.figures.routines import routines
 from labserver.exports.figures.states import state
@@ -33,7 +34,8 @@ def draw(job: Job, so_far: Sequence[list[float]] = ()) -> list[Figure]:
     remarks = [backend, source_of(job), None if job.state == "succeeded" else job.state]
     title = f"{job.name} ({', '.join(filter(None, remarks))})"
     for page in pages:
-        page.suptitle(literal(textwrap.fill(title, int(9 * page.get_figwidth()))))
+        lines = textwrap.fill(title, int(9 * page.get_figwidth()))
+        page.suptitle(literal(lines), family=families(title))
     return pages
 
 
@@ -61,7 +63,7 @@ def write_pdf(record: Record) -> bytes:
 
 @contextmanager
 def _any_script() -> Iterator[None]:
-    """A name may have letters that the font lacks. They are drawn as boxes."""
+    """A name may have letters that no installed font has. They are drawn as boxes."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield
