@@ -12,27 +12,24 @@ from typing import Any
 
 from benchmarks import harness
 
-# Qubits, depth, training states and the paper's best similarity; then our number of trials.
+# Qubits, depth, training states and the paper's best similarity.
 TABLE_1 = [
-    (2, 2, 4, 99.46, 100),
-    (3, 3, 5, 99.42, 100),
-    (4, 4, 5, 98.82, 100),
-    (5, 6, 10, 99.13, 100),
-    (6, 6, 30, 98.88, 100),
-    (7, 8, 56, 98.73, 100),
-    (8, 8, 120, 97.97, 25),
+    (2, 2, 4, 99.46),
+    (3, 3, 5, 99.42),
+    (4, 4, 5, 98.82),
+    (5, 6, 10, 99.13),
+    (6, 6, 30, 98.88),
+    (7, 8, 56, 98.73),
+    (8, 8, 120, 97.97),
 ]
 # The paper's best similarity on (6, 6, 30), for dt = 0.02, 0.03, ..., 0.15.
 TABLE_2 = [
     *(98.52, 98.05, 97.41, 96.68, 95.92, 95.36, 94.77),
     *(94.08, 93.44, 92.82, 92.11, 91.11, 90.72, 89.61),
 ]
-# The paper takes 100 trials. To save time we take 25, except where those all end in poor minima.
-TABLE_2_FULL_TRIALS = (0.06, 0.07, 0.08, 0.09)
 # Qubits, the process's depth, the ansatz's, training states, and the paper's best and mean.
 TABLE_3 = [(4, 8, 5, 8, 99.99, 52.86), (5, 7, 7, 20, 99.86, 40.91), (6, 6, 8, 39, 99.98, 37.05)]
-TABLE_3_TRIALS = 100
-BLOCKS_TRIALS = 10
+TRIALS = {"paper": 100, "blocks": 10}
 
 
 @dataclass(frozen=True)
@@ -43,23 +40,21 @@ class Case:
     published: str
     ansatz: dict[str, Any]
     """The paper's."""
-    trials: int
 
 
 def table1() -> Iterator[Case]:
-    for qubits, depth, states, best, trials in TABLE_1:
+    for qubits, depth, states, best in TABLE_1:
         process = {"kind": "xxz", "qubits": qubits, "dt": 0.01}
         ansatz = {"kind": "paper", "depth": depth}
-        yield Case(f"{qubits}, {depth}, {states}", process, states, f"{best}", ansatz, trials)
+        yield Case(f"{qubits}, {depth}, {states}", process, states, f"{best}", ansatz)
 
 
 def table2() -> Iterator[Case]:
     for hundredths, best in enumerate(TABLE_2, start=2):
         dt = hundredths / 100
         process = {"kind": "xxz", "qubits": 6, "dt": dt}
-        trials = 100 if dt in TABLE_2_FULL_TRIALS else 25
         ansatz = {"kind": "paper", "depth": 6}
-        yield Case(f"{dt:.2f}", process, 30, f"{best}", ansatz, trials)
+        yield Case(f"{dt:.2f}", process, 30, f"{best}", ansatz)
 
 
 def table3() -> Iterator[Case]:
@@ -67,7 +62,7 @@ def table3() -> Iterator[Case]:
         process = {"kind": "random_circuit", "qubits": qubits, "depth": layers}
         label, published = f"{qubits}, {depth}, {states}", f"{best} (mean {mean})"
         ansatz = {"kind": "paper", "depth": depth}
-        yield Case(label, process, states, published, ansatz, TABLE_3_TRIALS)
+        yield Case(label, process, states, published, ansatz)
 
 
 def row(case: Case, kind: str) -> dict[str, str]:
@@ -77,7 +72,7 @@ def row(case: Case, kind: str) -> dict[str, str]:
         "process": case.process,
         "training_states": case.states,
         "ansatz": case.ansatz if kind == "paper" else {"kind": "blocks"},
-        "trials": case.trials if kind == "paper" else BLOCKS_TRIALS,
+        "trials": TRIALS[kind],
     }
     done = harness.run(harness.lab("xue"), job)
     result = done["result"]
