@@ -1,6 +1,7 @@
 """A real browser, and a record of whatever goes wrong in it."""
 
 import shutil
+from itertools import filterfalse
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -41,7 +42,7 @@ class Tab:
     """`complaints` gathers console errors, uncaught exceptions and requests to other hosts."""
 
     def __init__(self, browser, url, **options):
-        self.url, self.complaints = url, []
+        self.url, self.complaints, self._excuses = url, [], []
         self.page = browser.new_page(base_url=url, reduced_motion="reduce", **options)
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("console", self._heard)
@@ -64,17 +65,21 @@ class Tab:
     def traces(self, label):
         """What the chart with this label has drawn."""
         plot = self.page.get_by_role("figure", name=label, exact=True).locator(".js-plotly-plot")
-        return plot.evaluate("(plot) => plot.data")
+        # A chart that leaves the page between being found and being read has no data.
+        return wait_for(lambda: plot.evaluate("(plot) => plot.data"))
 
     def excuse(self, *causes):
-        """The browser itself logs each failed request. Drop those lines, which must be there."""
-        failed = [c for c in self.complaints if c.startswith("Failed to load resource")]
-        excused = [c for c in failed if any(cause in c for cause in causes)]
-        assert excused, self.complaints
-        self.complaints[:] = [c for c in self.complaints if c not in excused]
+        """The browser itself logs each failed request. Drop those lines, which must be there,
+        and any like them that are still on their way."""
+        self._excuses += causes
+        assert any(map(self._is_excused, self.complaints)), self.complaints
+        self.complaints[:] = filterfalse(self._is_excused, self.complaints)
+
+    def _is_excused(self, line):
+        return line.startswith("Failed to load resource") and any(c in line for c in self._excuses)
 
     def _heard(self, message):
-        if message.type == "error":
+        if message.type == "error" and not self._is_excused(message.text):
             self.complaints.append(message.text)
 
     def _requested(self, request):
