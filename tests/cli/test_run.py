@@ -2,7 +2,7 @@ import json
 import subprocess
 
 from tests.support.chip import edit_yaml
-from tests.support.jobs import example, run, small_training, wait_for
+from tests.support.jobs import example, lasting_training, run, wait_for
 from tests.support.server import LABSERVER, environment, labserver
 
 
@@ -51,7 +51,7 @@ def test_a_plot_that_cannot_be_saved_is_refused_before_the_run(tmp_path):
 
 
 def test_an_interrupted_run_is_paused_and_can_be_resumed(lab, tmp_path):
-    document = small_training(epochs=15)
+    document = lasting_training(epochs=40)
     command = [LABSERVER, "run", job_file(tmp_path, document), "--lab", lab.folder]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment()) as process:
         wait_for(lambda: lab.store.jobs.epochs_stored())

@@ -17,7 +17,7 @@ from labserver import Client
 from labserver.client.arrays import plain, with_arrays
 from labserver.errors import ConflictError, InputError, JobError, NotFoundError, ServerError
 from tests.support.chip import edit_yaml
-from tests.support.jobs import small_circuit, small_training
+from tests.support.jobs import lasting_training, small_circuit, small_training
 from tests.support.server import Server, environment, free_port
 
 ROOT = Path(__file__).parents[2]
@@ -116,7 +116,7 @@ def test_calibrations_have_a_history_a_diff_and_a_way_back(client, server):
 
 
 def test_a_stream_rides_out_a_killed_server_with_each_epoch_once(client, server):
-    job, seen = client.submit(small_training(epochs=20)), []
+    job, seen = client.submit(lasting_training(epochs=40)), []
     restart = threading.Thread(target=server.start)
     for epoch in client.epochs(job, follow=True):
         seen.append(epoch.value)

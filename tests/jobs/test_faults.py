@@ -21,6 +21,7 @@ from tests.support.chip import edit_yaml
 from tests.support.jobs import (
     ended,
     finish,
+    lasting_training,
     small_circuit,
     small_training,
     story,
@@ -158,7 +159,7 @@ def test_biases_are_held_or_ramped_down_as_the_station_says(lab, at_rest):
     ramps = {f"instruments.{part}.init.ramp.at_rest": at_rest for part in ("flux", "readout")}
     edit_yaml(lab.folder / "station.yaml", ramps)
     with served(lab) as instruments:
-        job_id = submit(lab, small_training(epochs=1000))
+        job_id = submit(lab, lasting_training())
         wait_for(lambda: lab.store.jobs.summary(job_id).epochs)
         working_v = biases_v(instruments)
         assert "jpa-pump" in live_outputs(instruments)

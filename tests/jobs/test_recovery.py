@@ -10,10 +10,18 @@ from labserver.lab.status import rack_status
 from labserver.store.queue import MOST_SETBACKS
 from tests.support.chip import edit_yaml
 from tests.support.crashing import FATAL_SHOTS
-from tests.support.jobs import ended, small_circuit, small_training, story, submit, wait_for
+from tests.support.jobs import (
+    ended,
+    lasting_training,
+    small_circuit,
+    small_training,
+    story,
+    submit,
+    wait_for,
+)
 from tests.support.server import Server, is_gone
 
-JOB = small_training(optimizer=kills.ADAM, epochs=8, restarts=2)
+JOB = small_training(optimizer=kills.ADAM, epochs=8, restarts=5)
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +31,7 @@ def undisturbed(tmp_path_factory):
 
 def test_kills_lose_no_epoch_and_double_none(either_lab, undisturbed):
     assert kills.disturbed(either_lab, JOB, ["everything"], random.Random(1), 0.05) == undisturbed
-    for run in range(2):
+    for run in range(JOB["restarts"]):
         numbers = [epoch["epoch"] for epoch in undisturbed["epochs"] if epoch["run"] == run]
         # A run ends early once it has converged.
         assert numbers == list(range(max(len(numbers), 4)))
@@ -46,7 +54,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(lab, mo
 
 
 def test_the_worker_of_a_killed_server_puts_its_job_back_and_closes_the_rack(lab):
-    job_id = submit(lab, small_training(epochs=1000))
+    job_id = submit(lab, lasting_training())
     with Server(lab.folder) as server:
         wait_for(lambda: lab.store.jobs.summary(job_id).epochs)
         workers = server.workers()

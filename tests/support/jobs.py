@@ -22,6 +22,11 @@ def small_training(**changes):
     return job | {"epochs": 4} | shots | changes
 
 
+def lasting_training(epochs=1000):
+    """One to interrupt. The default method would converge, and end, within a second."""
+    return small_training(method="paper", epochs=epochs)
+
+
 def small_circuit(**changes):
     gates = [{"gate": "rx", "qubits": ["Q1"], "angle": 1.0}]
     return {"kind": "circuit", "seed": 4, "gates": gates, "measure": ["Q1"], "shots": 500} | changes
