@@ -95,4 +95,5 @@ def test_open_pages_say_that_the_server_is_away_and_catch_up_when_it_is_back(ser
     expect(page.get_by_text("Nothing is running.")).to_be_visible()
     values = httpx.get(f"{jobs}/{job_id}/curves", timeout=60).json()["runs"][0]["values"]
     assert drawn["y"] == [values[epoch] for epoch in drawn["x"]]
-    tab.excuse("net::ERR_CONNECTION_", "net::ERR_EMPTY_RESPONSE", "net::ERR_CONTENT_LENGTH")
+    # Which network error a request meets depends on how far it had got at the kill.
+    tab.excuse("net::ERR_")

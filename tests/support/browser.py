@@ -68,10 +68,10 @@ class Tab:
         # A chart that leaves the page between being found and being read has no data.
         return wait_for(lambda: plot.evaluate("(plot) => plot.data"))
 
-    def excuse(self, *causes):
+    def excuse(self, cause):
         """The browser itself logs each failed request. Drop those lines, which must be there,
         and any like them that are still on their way."""
-        self._excuses += causes
+        self._excuses.append(cause)
         assert any(map(self._is_excused, self.complaints)), self.complaints
         self.complaints[:] = filterfalse(self._is_excused, self.complaints)
 
