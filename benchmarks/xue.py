@@ -1,6 +1,6 @@
 """Xue et al.'s three tables, with the paper's circuit and with blocks. All is simulated.
 
-    python -m benchmarks.xue [table1] [table2] [table3] [--ansatz blocks|paper]
+    python -m benchmarks.xue [table1] [table2] [table3] [--ansatz KIND] [--delta D] [--draw SEED]
 
 Each cell is one job, through `labserver run`. The tables are printed as Markdown.
 """
@@ -65,11 +65,12 @@ def table3() -> Iterator[Case]:
         yield Case(label, process, states, published, ansatz)
 
 
-def row(case: Case, kind: str) -> dict[str, str]:
+def row(case: Case, kind: str, unstated: dict[str, dict[str, float]]) -> dict[str, str]:
+    """`unstated` has, for each kind of process, the fields that the paper leaves open."""
     job = {
         "kind": "process_tomography",
         "seed": 1,
-        "process": case.process,
+        "process": case.process | unstated[case.process["kind"]],
         "training_states": case.states,
         "ansatz": case.ansatz if kind == "paper" else {"kind": "blocks"},
         "trials": TRIALS[kind],
@@ -96,14 +97,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     parser.add_argument("--ansatz", choices=["blocks", "paper"], help="Default: both.")
+    parser.add_argument("--delta", type=float, default=1.0, help="The chain's ZZ coupling.")
+    parser.add_argument("--draw", type=int, default=1, help="The random circuits' seed.")
     arguments = parser.parse_args()
+    unstated = {"xxz": {"delta": arguments.delta}, "random_circuit": {"seed": arguments.draw}}
     if unknown := set(arguments.tables) - set(tables):
         parser.error(f"no table {min(unknown)}")
     for name in arguments.tables or tables:
         for kind in [arguments.ansatz] if arguments.ansatz else ["blocks", "paper"]:
             print(f"\n{name}, {kind}: similarities in percent\n")
             for index, case in enumerate(tables[name]()):
-                cells = row(case, kind)
+                cells = row(case, kind, unstated)
                 header = [list(cells), ["---"] * len(cells)] if index == 0 else []
                 for line in [*header, list(cells.values())]:
                     print("|", " | ".join(line), "|", flush=True)
