@@ -6,6 +6,7 @@ import httpx
 import pytest
 from playwright.sync_api import expect
 
+from labserver import Client
 from tests.support.jobs import example, wait_for
 from tests.support.server import Server
 
@@ -93,7 +94,8 @@ def test_open_pages_say_that_the_server_is_away_and_catch_up_when_it_is_back(ser
     httpx.post(f"{jobs}/{job_id}/cancel", timeout=60)
 
     expect(page.get_by_text("Nothing is running.")).to_be_visible()
-    values = httpx.get(f"{jobs}/{job_id}/curves", timeout=60).json()["runs"][0]["values"]
+    with Client(server.url) as client:
+        (values,) = client.curves(job_id)
     assert drawn["y"] == [values[epoch] for epoch in drawn["x"]]
     # Which network error a request meets depends on how far it had got at the kill.
     tab.excuse("net::ERR_")
