@@ -1,3 +1,5 @@
+"""Timing on a shared machine: the sides of a comparison take turns, and medians are reported."""
+
 import time
 from statistics import median
 
@@ -11,3 +13,14 @@ def timed(work):
 
 def median_s(work, repeats):
     return median(timed(work)[0] for _ in range(repeats))
+
+
+def in_turns(sides, cases):
+    """Give each case to every side in turn. Returns their seconds and results, by side."""
+    seconds, results = {name: [] for name in sides}, {name: [] for name in sides}
+    for case in cases:
+        for name, work in sides.items():
+            started = time.perf_counter()
+            results[name].append(work(case))
+            seconds[name].append(time.perf_counter() - started)
+    return seconds, results

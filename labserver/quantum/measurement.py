@@ -5,6 +5,7 @@ bit 0 for its +1 eigenstate. The other names are the pulses themselves.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 from math import pi
 from typing import TypeAlias
@@ -89,3 +90,18 @@ def effects(settings: Sequence[Setting], assignment: Real | None = None) -> Comp
     if assignment is None:
         return projectors
     return np.asarray(np.einsum("ij,siab->sjab", assignment, projectors, optimize=True))
+
+
+def pauli_effects(settings: Sequence[Setting], assignment: Real | None = None) -> Real:
+    """`effects` as real coefficients of the Pauli strings: (settings, outcomes, 4^qubits)."""
+    table = np.ones((len(settings), 1, 1))
+    for names in zip(*settings, strict=True):
+        factors = np.array([_one_qubit_effects(name) for name in names])
+        table = table[:, :, None, :, None] * factors[:, None, :, None, :]
+        table = table.reshape(len(settings), 2 * table.shape[1], -1)
+    return table if assignment is None else assignment.T @ table
+
+
+@cache
+def _one_qubit_effects(name: str) -> Real:
+    return expectation(pauli_basis(1), effects([(name,)])[0][:, None]) / 2

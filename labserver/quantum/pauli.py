@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import product
+from math import isqrt
 from typing import TypeAlias
 
 import numpy as np
 
-from labserver.quantum.algebra import Complex, kron
+from labserver.quantum.algebra import Complex, Real, kron, qubit_count
 from labserver.quantum.gates import PAULI
 
 PauliString: TypeAlias = tuple[tuple[int, str], ...]
@@ -54,3 +55,20 @@ def pauli_basis(qubits: int) -> Complex:
     basis = np.array([kron(factors) for factors in product(PAULI.values(), repeat=qubits)])
     basis.flags.writeable = False
     return basis
+
+
+def pauli_expectations(rho: Complex) -> Real:
+    """Of all Pauli strings but the identity, in the order of `pauli_basis`."""
+    return np.asarray((_flat_strings(rho.size) @ rho.conj().ravel()).real)
+
+
+def pauli_combination(coefficients: Real) -> Complex:
+    """The sum of all Pauli strings but the identity, each times its coefficient."""
+    elements = coefficients @ _flat_strings(len(coefficients) + 1)
+    return np.asarray(elements.reshape(isqrt(len(elements)), -1))
+
+
+@cache
+def _flat_strings(elements: int) -> Complex:
+    """One row for each Pauli string but the identity, among matrices of this many elements."""
+    return pauli_basis(qubit_count(elements) // 2)[1:].reshape(-1, elements)

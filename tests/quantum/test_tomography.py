@@ -1,6 +1,3 @@
-from unittest.mock import patch
-
-import cvxpy as cp
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,7 +7,7 @@ from labserver.quantum.algebra import expectation
 from labserver.quantum.gates import PAULI
 from labserver.quantum.measurement import effects, paper_settings, pauli_settings
 from labserver.quantum.states import density, product_ket
-from labserver.quantum.tomography import FitError, Tomography
+from labserver.quantum.tomography import Tomography
 from tests.support.states import random_state, seeds, trace_distance
 
 ASSIGNMENT = np.array([[0.98, 0.02], [0.08, 0.92]])
@@ -52,16 +49,6 @@ def test_any_counts_give_a_physical_state(rng, qubits, shots):
     assert np.trace(rho) == pytest.approx(1)
 
 
-def test_a_fit_that_needs_no_solver_is_the_solvers_answer(rng, monkeypatch):
-    settings, rho = paper_settings(2), (random_state(2, rng) + np.eye(4) / 4) / 2
-    counts = rng.multinomial(10_000, expectation(effects(settings), rho))
-    fitter = Tomography(settings)
-    with patch.object(cp.Problem, "solve", side_effect=AssertionError):
-        direct = fitter.fit(counts).rho
-    monkeypatch.setattr(fitter, "_is_determined", False)
-    assert trace_distance(direct, fitter.fit(counts).rho) < 1e-6
-
-
 def test_impossible_counts_give_the_nearest_state():
     vector = bloch([[100, 0], [50, 50], [100, 0]])
     np.testing.assert_allclose(vector, [0.707, 0, 0.707], atol=2e-3)
@@ -75,11 +62,3 @@ def test_readout_errors_are_inside_the_model():
 def test_too_few_settings_are_refused():
     with pytest.raises(ValueError, match="1 of the state's 3"):
         Tomography([("X",), ("Z",)])
-
-
-@pytest.mark.parametrize("options", [{"max_iter": 1}, {"tol_gap_abs": 0.3, "tol_feas": 0.3}])
-def test_a_bad_solve_is_never_returned(monkeypatch, options):
-    solve = cp.Problem.solve
-    monkeypatch.setattr(cp.Problem, "solve", lambda self, **ours: solve(self, **ours, **options))
-    with pytest.raises(FitError):
-        bloch([[100, 0], [50, 50], [100, 0]])

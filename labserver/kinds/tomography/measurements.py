@@ -8,9 +8,10 @@ import numpy as np
 
 from labserver.pausing import check_in
 from labserver.quantum.algebra import Integer, Real, kron
+from labserver.quantum.fit import Fit
 from labserver.quantum.measurement import Setting, outcome_labels
 from labserver.quantum.states import reverse_qubits
-from labserver.quantum.tomography import Fit, Misfit, Tomography
+from labserver.quantum.tomography import Misfit, Tomography
 from labserver.specs.tomography import TomographyJob, holds_shots
 
 _NOMINAL_SHOTS = 1000
