@@ -29,7 +29,7 @@ def solve(problem: LeastSquares) -> Complex | None:
     curvature, identity = hessian.trace() / len(hessian), np.eye(len(hessian))
     tolerance = max(_GAP, _ROUNDING * curvature)
     try:
-        point = np.linalg.solve(hessian, 2 * problem.target @ problem.design)
+        point = np.asarray(np.linalg.solve(hessian, 2 * problem.target @ problem.design), float)
         for _ in range(MOST_STEPS):
             nearest = NearestState(point)
             if problem.duality_gap(nearest.expectations) <= tolerance:
