@@ -66,9 +66,12 @@ def test_every_field_of_a_lab_file_is_listed():
         assert [name for name in names if f"`{name}`" not in sections["`station.yaml`"]] == []
 
 
-def test_the_benchmarks_that_are_named_exist():
-    for name in set(re.findall(r"-m benchmarks\.(\w+)", "".join(PAGES.values()))):
+def test_the_benchmarks_and_tests_that_are_named_exist():
+    manual = "".join(PAGES.values())
+    for name in set(re.findall(r"-m benchmarks\.(\w+)", manual)):
         assert any((ROOT / "benchmarks").glob(f"{name}*")), name
+    for path in set(re.findall(r"[` ](tests/[\w/.]+)`", manual)):
+        assert (ROOT / path).exists(), path
 
 
 def test_jobs_are_accepted(lab):

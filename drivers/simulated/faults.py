@@ -1,4 +1,4 @@
-"""Faults for the simulated instruments to suffer. docs/service.md describes the file."""
+"""Faults for the simulated instruments to suffer. docs/simulated-chip.md describes the file."""
 
 import logging
 from collections import Counter
