@@ -1,15 +1,20 @@
 """Ideal H2, 50 restarts of 60 epochs: a whole job with SQL, against PennyLane."""
 
+from threading import Event
+
 import jax
 import numpy as np
 import pennylane as qml
 
-from benchmarks.speed.clock import timed
+from benchmarks.speed.clock import in_turns, timed
+from labserver.jobs.execution import Execution
+from labserver.jobs.recovery import claiming
 from labserver.learning.network import Network
 from labserver.specs.values import decode_hamiltonian
-from tests.support.jobs import example, run
+from tests.support.jobs import example, submit
 
 RESTARTS, EPOCHS, RATE = 50, 60, 0.15
+REPEATS = 25
 NETWORK = Network.of_widths([2, 2, 2])
 jax.config.update("jax_enable_x64", True)
 
@@ -62,20 +67,32 @@ def jitted(hamiltonian):
     return train
 
 
+def whole_job(lab, spec):
+    """From submission until the result is stored. A worker that polls would add its own wait."""
+    job_id = submit(lab, spec)
+    with claiming(lab.store, rack=False, job_id=job_id) as claim:
+        Execution(lab, claim, None, Event(), gives_way=True).run()
+    return [each["curve"] for each in lab.store.jobs.get(job_id).result["runs"]]
+
+
 def measure(lab):
     starts = np.random.default_rng(0).uniform(0, 4 * np.pi, (RESTARTS, NETWORK.size))
     spec = example("h2", backend="ideal", network={"layers": NETWORK.widths}, method="paper")
     spec |= {"epochs": EPOCHS, "restarts": RESTARTS, "initial_parameters": starts.tolist()}
     hamiltonian = spec["task"]["hamiltonian"]
-    run(lab, spec | {"epochs": 0})  # Imports are not counted, for either side.
-    ours_s, job = timed(lambda: run(lab, spec))
-    ours, train = [each["curve"] for each in job.result["runs"]], jitted(hamiltonian)
-    print(f"  labserver, with every epoch's states in SQL: {ours_s:.2f} s")
-    for name, work in {
-        "lightning, adjoint": lambda: with_lightning(hamiltonian, starts),
-        "jax.jit and vmap, with compiling": lambda: train(jax.numpy.array(starts)),
-        "the same once compiled": lambda: train(jax.numpy.array(starts)),
-    }.items():
-        seconds, curves = timed(work)
+    ours, train = whole_job(lab, spec), jitted(hamiltonian)
+    peers = {
+        "lightning, adjoint": timed(lambda: with_lightning(hamiltonian, starts)),
+        "jax.jit and vmap, with compiling": timed(lambda: train(jax.numpy.array(starts))),
+    }
+    sides = {
+        "ours": lambda _: whole_job(lab, spec),
+        "jax": lambda _: train(jax.numpy.array(starts)),
+    }
+    seconds, curves = in_turns(sides, range(REPEATS))
+    peers["the same once compiled"] = np.median(seconds["jax"]), curves["jax"][-1]
+    ours_s = np.median(seconds["ours"])
+    print(f"  labserver, with every epoch's states in SQL: {ours_s:.3f} s")
+    for name, (peer_s, curves) in peers.items():
         gap = np.abs(curves - ours).max()
-        print(f"  {name}: {seconds:.2f} s, {seconds / ours_s:.2f}x ours; curves within {gap:.0e}")
+        print(f"  {name}: {peer_s:.3f} s, {peer_s / ours_s:.2f}x ours; curves within {gap:.0e}")

@@ -12,7 +12,7 @@ import numpy as np
 from labserver.learning.backpropagation import IsometricChannel
 from labserver.pausing import checking_in
 from labserver.quantum.algebra import Complex, Integer, Real, dagger
-from labserver.quantum.gates import PAULI
+from labserver.quantum.gates import PAULI, cphase
 
 _FLIPS = np.real([np.kron(PAULI["X"], PAULI["I"]), np.kron(PAULI["I"], PAULI["X"])])
 """X on a perceptron's source qubit, and on its target."""
@@ -109,13 +109,21 @@ class _LayerChannel(IsometricChannel):
 def _gates(layer: Layer, angles: Real) -> Complex:
     """(runs, perceptrons, 2) -> (perceptrons, runs, 4, 4), the source qubit first."""
     half = angles.T / 2
-    source, target = np.stack([np.cos(half), -1j * np.sin(half)], axis=-1)
-    # An element of Rx x Rx depends only on which of the two qubits it flips.
-    by_flips = (source[..., :, None] * target[..., None, :]).reshape(*source.shape[:2], 4)
-    gates = by_flips[..., np.bitwise_xor.outer(range(4), range(4))]
-    phases_rad = np.array([perceptron.conditional_phase_rad for perceptron in layer.perceptrons])
-    gates[..., 3, :] *= np.exp(1j * phases_rad)[:, None, None]
-    return np.ascontiguousarray(gates)
+    source, target = np.stack([np.cos(half), np.sin(half)], axis=-1)
+    weights = (source[..., :, None] * target[..., None, :]).reshape(*source.shape[:2], 4)
+    return np.asarray(weights @ _gate_terms(layer)).view(complex).reshape(-1, len(angles), 4, 4)
+
+
+@lru_cache(maxsize=256)
+def _gate_terms(layer: Layer) -> Real:
+    """Rx is cos I - i sin X, so a gate is a real combination of four fixed matrices.
+
+    Returns (perceptrons, 4, 32): each matrix as the real and imaginary parts of its elements.
+    """
+    parts = PAULI["I"], -1j * PAULI["X"]
+    turns = np.array([np.kron(source, target) for source in parts for target in parts])
+    terms = np.array([cphase(each.conditional_phase_rad) @ turns for each in layer.perceptrons])
+    return terms.reshape(len(terms), 4, -1).view(float)
 
 
 class _Order(NamedTuple):

@@ -5,12 +5,11 @@ little-endian doubles of the binary part.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cache
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-import orjson
 from numpy.typing import NDArray
 
 from labserver.quantum.algebra import Complex, Real
@@ -19,45 +18,46 @@ _DOUBLE = np.dtype("<f8")
 _COMPLEX = np.dtype("<c16")
 
 
-@dataclass(frozen=True, slots=True)
-class DensityMatrices:
-    """Hermitian matrices in half the space: real parts from the diagonal up, imaginary below."""
-
-    folded: Real
+Pointer: TypeAlias = dict[str, list[int]]
 
 
-def density_matrices(states: Complex) -> list[DensityMatrices]:
-    """One for each run of (runs, inputs, d, d). Each is read back as {"re": ..., "im": ...}."""
-    below = np.tri(states.shape[-1], k=-1, dtype=bool)
-    return [DensityMatrices(each) for each in np.where(below, states.imag, states.real)]
+class ArrayWriter:
+    """Packs one epoch's arrays for a batch of runs. Each array's first axis is the runs.
+
+    Every run's binary part has the same layout, so one pointer serves all of their documents.
+    """
+
+    def __init__(self) -> None:
+        self._blocks: list[Real] = []
+        self._doubles = 0
+
+    def add(self, array: Real | Complex) -> Pointer:
+        """A real array is read back as lists, and a complex one as {"re": ..., "im": ...}."""
+        return self._add("@complex" if np.iscomplexobj(array) else "@real", array)
+
+    def add_hermitian(self, matrices: Complex) -> Pointer:
+        """In half the space: real parts from the diagonal up, and imaginary parts below it."""
+        below = _below_diagonal(matrices.shape[-1])
+        return self._add("@hermitian", np.where(below, matrices.imag, matrices.real))
+
+    def binaries(self) -> list[bytes]:
+        """The binary part of each run."""
+        return [row.tobytes() for row in np.concatenate(self._blocks, axis=1, dtype=_DOUBLE)]
+
+    def _add(self, form: str, array: Real | Complex) -> Pointer:
+        pointer = {form: [self._doubles, *array.shape[1:]]}
+        block = np.ascontiguousarray(array, _READERS[form][0]).reshape(len(array), -1).view(_DOUBLE)
+        self._blocks.append(block)
+        self._doubles += block.shape[1]
+        return pointer
 
 
-def split(document: dict[str, Any]) -> tuple[str, bytes]:
-    """The JSON and the binary part. Arrays of whole numbers are shorter as JSON, and stay there."""
-    binary = bytearray()
-
-    def set_aside(value: Any) -> Any:
-        dtype: np.dtype[Any]
-        if isinstance(value, DensityMatrices):
-            form, array, dtype = "@hermitian", value.folded, _DOUBLE
-        elif not hasattr(value, "dtype"):
-            raise TypeError(f"an epoch cannot hold a {type(value).__name__}")
-        elif value.ndim and value.dtype.kind == "f":
-            form, array, dtype = "@real", value, _DOUBLE
-        elif value.ndim and value.dtype.kind == "c":
-            form, array, dtype = "@complex", value, _COMPLEX
-        else:
-            return value.tolist()
-        place = len(binary) // _DOUBLE.itemsize, *array.shape
-        binary.extend(array.astype(dtype, copy=False).tobytes())
-        return {form: place}
-
-    text = orjson.dumps(document, set_aside, orjson.OPT_PASSTHROUGH_DATACLASS)
-    return text.decode(), bytes(binary)
+def are_finite(binary: bytes) -> bool:
+    return bool(np.isfinite(np.frombuffer(binary, _DOUBLE)).all())
 
 
 def joined(node: Any, binary: bytes) -> Any:
-    """The document that was split, with lists for its arrays."""
+    """The document with each pointer replaced by its array, as lists."""
     if isinstance(node, list) and node and isinstance(node[0], dict | list):
         return [joined(item, binary) for item in node]
     if not isinstance(node, dict):
@@ -73,8 +73,13 @@ def _parts(array: NDArray[Any]) -> dict[str, Any]:
     return {"re": array.real.tolist(), "im": array.imag.tolist()}
 
 
+@cache
+def _below_diagonal(size: int) -> NDArray[np.bool_]:
+    return np.tri(size, k=-1, dtype=bool)
+
+
 def _unfolded(folded: Real) -> dict[str, Any]:
-    below = np.tri(folded.shape[-1], k=-1, dtype=bool)
+    below = _below_diagonal(folded.shape[-1])
     imaginary = np.where(below, folded, 0)
     return {
         "re": np.where(below, folded.mT, folded).tolist(),

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
 from sqlalchemy import Connection
 
-from labserver.store import arrays
+from labserver.store.arrays import are_finite
+from labserver.store.database import as_json
 from labserver.store.steps import NewEpoch
 from labserver.store.tables import epochs, now
 
@@ -26,8 +26,17 @@ def add_epochs(connection: Connection, job_id: int, stored: int, new: Sequence[N
     moment = to_driver(now()) if to_driver else now()
     rows = [
         (
-            *(job_id, cursor, moment, each.run, each.epoch, each.value, finite(each.error)),
-            *(each.shots, each.calibration_id, *arrays.split(each.detail)),
+            job_id,
+            cursor,
+            moment,
+            each.run,
+            each.epoch,
+            each.value,
+            finite(each.error),
+            each.shots,
+            each.calibration_id,
+            as_json(each.detail),
+            each.arrays,
         )
         for cursor, each in enumerate(new, start=stored + 1)
     ]
@@ -40,12 +49,15 @@ def finite(number: float | None) -> float | None:
 
 
 def _check_finite(new: Sequence[NewEpoch]) -> None:
-    fields = {
-        "value": [(each.value,) for each in new],
-        "parameters": [(sum(each.detail.get("parameters", ())),) for each in new],
-        "gradient": [each.detail.get("gradient", ()) for each in new],
-    }
-    for name, numbers in fields.items():
-        if not np.isfinite(np.concatenate(numbers)).all():
-            bad = next(e for e, n in zip(new, numbers, strict=True) if not np.isfinite(n).all())
-            raise ValueError(f"run {bad.run}, epoch {bad.epoch}: NaN or infinity in the {name}")
+    # One pass over all arrays is far quicker than one for each epoch.
+    arrays_are_finite = are_finite(b"".join([each.arrays for each in new]))
+    for each in new:
+        if not math.isfinite(each.value):
+            name = "value"
+        elif not math.isfinite(sum(each.detail.get("parameters", ()))):
+            name = "parameters"
+        elif not (arrays_are_finite or are_finite(each.arrays)):
+            name = "gradient or the states"
+        else:
+            continue
+        raise ValueError(f"run {each.run}, epoch {each.epoch}: NaN or infinity in the {name}")

@@ -130,9 +130,9 @@ class Queue:
                 connection.execute(checkpoint, {"document": step.checkpoint})
                 drop_chunks(connection, claim.job_id)
             add_epochs(connection, claim.job_id, job.epochs, step.epochs)
-            for number, document in step.parts.items():
-                part = {"job_id": claim.job_id, "number": number, "document": packed(document)}
-                connection.execute(insert(parts), part)
+            if step.parts:
+                rows = [{"number": n, "document": packed(part)} for n, part in step.parts.items()]
+                connection.execute(insert(parts).values(job_id=claim.job_id), rows)
             if step.calibration is not None:
                 version = {"document": step.calibration, "source": job_source(claim.job_id)}
                 connection.execute(insert(calibrations), version | step.provenance._asdict())

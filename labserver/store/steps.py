@@ -14,9 +14,11 @@ class NewEpoch(NamedTuple):
     shots: int
     calibration_id: int | None
     detail: dict[str, Any]
-    """The other fields of the epoch's document. NumPy arrays in it are stored in binary."""
+    """The other fields of the epoch's document, as JSON can hold them."""
     error: float | None = None
     """The standard error of `value`."""
+    arrays: bytes = b""
+    """What the pointers in `detail` point to. An `ArrayWriter` makes both."""
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,9 @@ class Step:
     parts: Mapping[int, dict[str, Any]] = field(default_factory=dict)
     value: float | None = None
     calibration: dict[str, Any] | None = None
-    """Becomes the active one."""
+    """A new calibration, which becomes the active one."""
     provenance: Provenance = field(default_factory=Provenance)
-    """Of that calibration. The worker fills it in."""
+    """Where that calibration came from. The worker fills it in."""
     steps: int | None = None
     """The job's steps in all, if the dry run could only estimate them."""
     is_progress_only: bool = False

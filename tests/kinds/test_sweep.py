@@ -16,6 +16,7 @@ from labserver.kinds.sweep.history import PointHistory
 from labserver.kinds.sweep.summary import summarise
 from labserver.specs.jobs import parse_job
 from labserver.specs.sweep import Point, SweepResult
+from labserver.store.arrays import joined
 from tests.support.jobs import example, finish, small_circuit, small_training, submit, wait_for
 from tests.support.runners import Recording, drive, start
 
@@ -146,7 +147,7 @@ def test_points_share_their_random_starts_and_never_their_noise(lab, player, mon
         yield {number: function(*task) for number, task in tasks.items()}
 
     def record(history, step):
-        starts.extend(row.detail for row in step.epochs)
+        starts.extend(joined(row.detail, row.arrays) for row in step.epochs)
         keep(history, step)
 
     keep = PointHistory.record

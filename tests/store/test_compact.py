@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from sqlalchemy import func, select, text
 
-from labserver.store.arrays import density_matrices, joined, split
+from labserver.store.arrays import ArrayWriter, joined
 from labserver.store.steps import NewEpoch, Step
 from labserver.store.tables import epochs, job_snapshots, station_descriptions
 from tests.support.jobs import example, run, small_circuit, submit
@@ -21,28 +21,26 @@ def parts(array):
     return {"re": array.real.tolist(), "im": array.imag.tolist()}
 
 
-def read_back(document):
-    as_json, binary = split(document)
-    return joined(json.loads(as_json), binary)
+def read_back(document, writer):
+    return [joined(json.loads(json.dumps(document)), binary) for binary in writer.binaries()]
 
 
-@given(arrays(float, array_shapes(min_side=0), elements=NUMBERS), st.integers(0, 9))
-def test_arrays_anywhere_in_a_document_keep_every_bit(real, count):
-    both, whole = real + 1j * real[::-1], np.arange(count)
-    document = {"a": [[both, real.T]], "b": {"c": whole, "d": [0.1, None], "e": np.float64(2)}}
-    assert read_back(document) == {
-        "a": [[parts(both), real.T.tolist()]],
-        "b": {"c": whole.tolist(), "d": [0.1, None], "e": 2},
-    }
+@given(arrays(float, array_shapes(min_dims=2, max_dims=4), elements=NUMBERS))
+def test_each_runs_arrays_keep_every_bit_anywhere_in_a_document(real):
+    both, turned, writer = real + 1j * real[::-1], real.swapaxes(1, -1), ArrayWriter()
+    document = {"a": [[writer.add(both), writer.add(turned)]], "b": {"c": [0.1, None]}}
+    assert read_back(document, writer) == [
+        {"a": [[parts(first), second.tolist()]], "b": {"c": [0.1, None]}}
+        for first, second in zip(both, turned, strict=True)
+    ]
 
 
 @pytest.mark.parametrize("size", [2, 4, 8])
 def test_a_density_matrix_takes_one_number_for_each_element(rng, size):
-    a = rng.normal(size=(3, size, size)) + 1j * rng.normal(size=(3, size, size))
-    states = a + a.conj().mT
-    (stored,) = density_matrices(states[None])
-    assert read_back({"states": stored}) == {"states": parts(states)}
-    assert len(split({"states": stored})[1]) == 8 * states.size
+    a = rng.normal(size=(2, 3, size, size)) + 1j * rng.normal(size=(2, 3, size, size))
+    states, writer = a + a.conj().mT, ArrayWriter()
+    assert read_back(writer.add_hermitian(states), writer) == [parts(each) for each in states]
+    assert sum(map(len, writer.binaries())) == 8 * states.size
 
 
 def test_an_ideal_epoch_takes_under_half_the_bytes_of_its_json(lab):
@@ -59,8 +57,10 @@ def test_an_ideal_epoch_takes_under_half_the_bytes_of_its_json(lab):
 
 def test_sql_alone_reads_values_angles_and_times(either_lab):
     store, job_id = either_lab.store, submit(either_lab, small_circuit())
-    detail = {"parameters": [0.25, 1.5], "gradient": np.ones(2), "timings_s": {"forward": 0.5}}
-    epoch = NewEpoch(0, 0, -1.5, 0, None, detail)
+    writer = ArrayWriter()
+    detail = {"parameters": [0.25, 1.5], "timings_s": {"forward": 0.5}}
+    detail["gradient"] = writer.add(np.ones((1, 2)))
+    epoch = NewEpoch(0, 0, -1.5, 0, None, detail, arrays=writer.binaries()[0])
     store.queue.commit(store.queue.claim("w", rack=True), Step(1, epochs=[epoch]))
     query = """
         SELECT value, detail -> 'parameters' ->> 1, detail -> 'timings_s' ->> 'forward'

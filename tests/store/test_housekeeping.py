@@ -9,6 +9,7 @@ from labserver.jobs import intake
 from labserver.lab import Lab
 from labserver.specs.jobs import Action, parse_job
 from labserver.specs.labels import parse_change
+from labserver.store.arrays import ArrayWriter
 from labserver.store.steps import NewEpoch, Step
 from labserver.store.tables import metadata
 from tests.released.record import LAB, contents
@@ -25,8 +26,12 @@ def filled(lab, megabytes=0):
     job_id, queue = submit(lab, small_circuit()), lab.store.queue
     claim = queue.claim("w", rack=True, job_id=job_id)
     queue.record_setup(claim, lab.calibration().id, True, {}, {"own": job_id})
-    detail = {"gradient": np.ones(1 + megabytes * 1250)}
-    epochs = [NewEpoch(0, epoch, 0.5, 0, None, detail) for epoch in range(100)]
+    writer = ArrayWriter()
+    detail = {"gradient": writer.add(np.ones((100, 1 + megabytes * 1250)))}
+    epochs = [
+        NewEpoch(0, epoch, 0.5, 0, None, detail, arrays=binary)
+        for epoch, binary in enumerate(writer.binaries())
+    ]
     queue.commit(claim, Step(1, {"epoch": 1}, epochs, parts={0: {}}))
     queue.keep_chunks(claim, {"key": b"data"})
     lab.store.control.apply(job_id, Action.PAUSE)

@@ -2,6 +2,7 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -13,6 +14,7 @@ from labserver.lab import Lab
 from labserver.specs import limits
 from labserver.specs.jobs import Action, Estimate
 from labserver.store import epochs
+from labserver.store.arrays import ArrayWriter
 from labserver.store.jobs import Idempotency
 from labserver.store.queue import MOST_SETBACKS, LostClaimError
 from labserver.store.steps import NewEpoch, Step
@@ -29,8 +31,10 @@ def add(store, priority=0, *, rack=True, name="job", once=None):
     return store.jobs.add(job, once=once)
 
 
-def epoch_step(number, run=0, value=0.5, error=None, **detail):
-    epoch = NewEpoch(run, number, value, 0, None, detail, error)
+def epoch_step(number, run=0, value=0.5, error=None, gradient=(1.0,), **detail):
+    writer = ArrayWriter()
+    detail["gradient"] = writer.add(np.array([gradient]))
+    epoch = NewEpoch(run, number, value, 0, None, detail, error, *writer.binaries())
     return Step(number + 1, {"epoch": number + 1}, [epoch], value=value)
 
 
@@ -169,9 +173,10 @@ def test_what_cannot_be_done_says_why(store):
 def test_nan_never_reaches_a_reply(store):
     job_id = add(store)
     claim = store.queue.claim("w", rack=True)
-    for step in (epoch_step(0, value=math.nan), epoch_step(0, gradient=[1.0, math.inf])):
-        with pytest.raises(ValueError, match="epoch 0: NaN or infinity in the"):
-            store.queue.commit(claim, step)
+    faults = {"value": math.nan, "parameters": [math.nan], "gradient": [1.0, math.inf]}
+    for field, bad in faults.items():
+        with pytest.raises(ValueError, match=f"epoch 0: NaN or infinity in the {field}"):
+            store.queue.commit(claim, epoch_step(0, **{field: bad}))
     store.queue.commit(claim, epoch_step(0, error=math.nan))
     store.queue.finish(claim, {"purity": [math.nan]}, -math.inf, None)
     job = store.jobs.get(job_id)

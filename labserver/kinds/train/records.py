@@ -3,45 +3,57 @@
 from typing import Any
 
 from labserver.kinds.train.problem import LearningProblem
-from labserver.learning.training import Epoch
+from labserver.learning.training import Epoch, Probe
 from labserver.learning.unitary import UnitaryNetwork
-from labserver.quantum.algebra import Real
+from labserver.quantum.algebra import Integer, Real
 from labserver.quantum.measurement import setting_label
 from labserver.specs.values import encode_array
-from labserver.store.arrays import density_matrices
+from labserver.store.arrays import ArrayWriter
 from labserver.store.steps import NewEpoch
 
 
 def epoch_rows(
     epoch: Epoch, runs: range, problem: LearningProblem, calibration_id: int | None
 ) -> list[NewEpoch]:
-    seen, shots = epoch.observation, epoch.after.shots - epoch.before.shots
-    layers: list[list[dict[str, Any]]] = [
-        [{"layer": probe.layer, "states": each} for each in density_matrices(states)]
+    """One for each run of the batch."""
+    arrays = ArrayWriter()
+    details = _details(epoch, problem, arrays)
+    number, shots = epoch.before.epoch, epoch.after.shots - epoch.before.shots
+    errors = [None] * len(runs) if epoch.error is None else epoch.error.tolist()
+    columns = zip(runs, epoch.value.tolist(), details, errors, arrays.binaries(), strict=True)
+    return [
+        NewEpoch(run, number, value, shots, calibration_id, detail, error, binary)
+        for run, value, detail, error, binary in columns
+    ]
+
+
+def _details(epoch: Epoch, problem: LearningProblem, arrays: ArrayWriter) -> list[dict[str, Any]]:
+    """Angles and counts stay in the JSON, where SQL can query them. Other arrays go to `arrays`."""
+    seen, parameters = epoch.observation, epoch.before.parameters
+    layers = [
+        {"layer": probe.layer, "states": arrays.add_hermitian(states)}
         for probe, states in zip(epoch.plan, seen.states, strict=True)
     ]
-    for by_run, probe, counts in zip(layers, epoch.plan, seen.counts, strict=False):
-        settings = [setting_label(setting) for setting in probe.settings]
-        for layer, table in zip(by_run, counts.tolist(), strict=True):
-            layer |= {"settings": settings, "counts": table}
-    values = epoch.value.tolist()
-    errors = [None] * len(runs) if epoch.error is None else epoch.error.tolist()
-    rows = []
-    for index, (run, value, error) in enumerate(zip(runs, values, errors, strict=True)):
-        detail = _stored_parameters(epoch.before.parameters[index], problem) | {
-            "gradient": epoch.gradient[index],
-            "layers": [by_run[index] for by_run in layers],
-            "timings_s": epoch.timings_s,
-        }
-        rows.append(NewEpoch(run, epoch.before.epoch, value, shots, calibration_id, detail, error))
-    return rows
+    gradient = arrays.add(epoch.gradient)
+    shared = {"gradient": gradient, "layers": layers, "timings_s": epoch.timings_s}
+    details: list[dict[str, Any]]
+    if isinstance(problem.network, UnitaryNetwork):
+        by_layer = problem.network.unitaries(parameters)
+        unitaries = [[arrays.add(each) for each in layer.swapaxes(0, 1)] for layer in by_layer]
+        details = [{"parameters": [], "unitaries": unitaries, **shared} for _ in parameters]
+    else:
+        details = [{"parameters": angles, **shared} for angles in parameters.tolist()]
+    if seen.counts:
+        for run, detail in enumerate(details):
+            detail["layers"] = [
+                layer | _measured(probe, counts[run])
+                for layer, probe, counts in zip(layers, epoch.plan, seen.counts, strict=True)
+            ]
+    return details
 
 
-def _stored_parameters(parameters: Real, problem: LearningProblem) -> dict[str, Any]:
-    """Angles stay a list, which SQL can query. Unitaries stay arrays, which take less space."""
-    if not isinstance(problem.network, UnitaryNetwork):
-        return parameter_fields(parameters, problem)
-    return {"parameters": [], "unitaries": list(map(list, problem.network.unitaries(parameters)))}
+def _measured(probe: Probe, counts: Integer) -> dict[str, Any]:
+    return {"settings": list(map(setting_label, probe.settings)), "counts": counts.tolist()}
 
 
 def parameter_fields(parameters: Real, problem: LearningProblem) -> dict[str, Any]:
