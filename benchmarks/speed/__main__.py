@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [training] [noisy] [fit] [epoch] [startup] [scaling]"""
+"""python -m benchmarks.speed [training] [noisy] [noisy_training] [fit] [epoch] [startup] [scaling]"""
 
 import sys
 from importlib import import_module
@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from labserver.lab import Lab
 
-PARTS = ("training", "noisy", "fit", "epoch", "startup", "scaling")
+PARTS = ("training", "noisy", "noisy_training", "fit", "epoch", "startup", "scaling")
 
 for name in sys.argv[1:] or PARTS:
     print(f"\n{name}", flush=True)

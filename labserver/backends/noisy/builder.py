@@ -1,6 +1,6 @@
 """Events -> linear maps on a register whose qubits come and go."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from enum import IntEnum
 from math import ceil, prod, tau
@@ -90,11 +90,13 @@ class Builder:
             )
             self._slice(replace(event, duration_ns=slice_ns, drives=drives))
 
-    def flush(self) -> None:
+    def flush(self, involved: Collection[str] | None = None) -> None:
+        """Before a map on the `involved` qubits. Others' maps can wait, unless they resize."""
         held = {q: int(form) for q, form in self.forms.items()}
         held |= {qubit: len(matrix.T) for qubit, matrix in self._waiting.items()}
-        by_growth = sorted(self._waiting, key=lambda q: (len(self._waiting[q]) / held[q], q))
-        for qubit in by_growth:
+        growth = {qubit: len(matrix) / held[qubit] for qubit, matrix in self._waiting.items()}
+        due = [q for q in growth if involved is None or q in involved or growth[q] != 1]
+        for qubit in sorted(due, key=lambda q: (growth[q], q)):
             matrix = self._waiting.pop(qubit)
             before = prod(size for q, size in held.items() if self._order(q) < self._order(qubit))
             self.maps.append(Mix(matrix, before))
@@ -131,7 +133,7 @@ class Builder:
             if self.forms.keys() >= {*qubits} and Form.QUANTUM in map(self.forms.get, qubits)
         ]
         if acting:
-            self.flush()
+            self.flush({qubit for qubits in acting for qubit in qubits})
             excited = _excitations(self.forms)
             left, right = np.sum(
                 [phases_rad[g] * np.prod([excited[q] for q in g], axis=0) for g in acting], axis=0
@@ -157,7 +159,8 @@ class Builder:
         self.maps.append(Sparse(matrix))
 
     def _turn(self, drive: Drive, duration_ns: float, zz_mhz: Couplings) -> None:
-        self.flush()
+        coupled = (q for pair, mhz in zz_mhz.items() if mhz and drive.qubit in pair for q in pair)
+        self.flush({drive.qubit, *coupled})
         others = {qubit: form for qubit, form in self.forms.items() if qubit != drive.qubit}
         detunings = np.zeros((2, prod(others.values())))
         for other, excited in _excitations(others).items():

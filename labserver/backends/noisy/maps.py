@@ -1,4 +1,4 @@
-"""Linear maps on a register, each with its transpose.
+"""Linear maps on a register, each of which can also carry a covector backwards.
 
 A register is (elements, inputs, runs). Its first axis is a product over qubits, the first slowest.
 Angles are (angles, runs). A covector w stands for the value Re sum(w * register).
@@ -64,23 +64,27 @@ class Turn:
     """The kind of each block: (elements of earlier qubits, elements of later ones)."""
 
     def apply(self, register: Complex, angles: Real) -> Complex:
-        return self._multiply(self._matrices(self.propagator.at(angles[self.angle])), register)
+        return self._multiply(self.propagator.at(angles[self.angle]), register)
 
-    def transposed(self, covector: Complex, angles: Real) -> Complex:
-        matrices = self._matrices(self.propagator.at(angles[self.angle]))
-        return self._multiply(matrices.swapaxes(0, 1), covector)
+    def pull_back(self, register: Complex, covector: Complex, angles: Real) -> tuple[Complex, Real]:
+        """Takes the register before the turn and the covector after it.
 
-    def derivative(self, covector: Complex, register: Complex, angles: Real) -> Real:
-        """By the angle, for each run, given the register before and the covector after."""
-        slopes = self._matrices(self.propagator.slope(angles[self.angle]))
-        return np.asarray((covector * self._multiply(slopes, register)).real.sum(axis=(0, 1)))
-
-    def _matrices(self, rows: Complex) -> Complex:
-        """(out, in, earlier, later, 1, runs)"""
-        return np.take(rows.reshape(4, 4, -1, 1, rows.shape[-1]), self.blocks, axis=2)
+        Returns the covector before it, and each run's derivative by the angle.
+        """
+        matrices, slopes = self.propagator.with_slope(angles[self.angle]).swapaxes(1, 2)
+        derivative = (self._multiply(slopes, covector) * register).real.sum(axis=(0, 1))
+        return self._multiply(matrices, covector), derivative
 
     def _multiply(self, matrices: Complex, register: Complex) -> Complex:
+        """`matrices` is (out, in, kinds of block, runs)."""
         earlier, later = self.blocks.shape
+        if matrices.shape[2] == 1:
+            # Without ZZ all blocks are alike, and a run needs just one matrix product.
+            by_run = register.reshape(earlier, 4, -1, register.shape[-1]).transpose(3, 1, 0, 2)
+            matrix = np.ascontiguousarray(matrices[:, :, 0].transpose(2, 0, 1))
+            turned = (matrix @ by_run.reshape(len(by_run), 4, -1)).reshape(by_run.shape)
+            return np.asarray(turned.transpose(2, 1, 3, 0).reshape(register.shape))
+        matrices = matrices.take(self.blocks[..., None], axis=2)
         elements = register.reshape(earlier, 4, later, *register.shape[1:])
         total = matrices[:, 0] * elements[:, 0]
         for element in range(1, 4):

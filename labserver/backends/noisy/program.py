@@ -58,8 +58,10 @@ class Program:
         return register
 
     def pull_back(self, register: Complex, covector: Complex, angles: Real) -> tuple[Complex, Real]:
-        """From the register at the start and the covector at the end: that at the start, and
-        the derivative by each angle."""
+        """Takes the register at the start and the covector at the end.
+
+        Returns the covector at the start, and the derivative by each angle.
+        """
         tape = []
         for each in self.maps:
             check_in()
@@ -70,8 +72,10 @@ class Program:
         for each in reversed(self.maps):
             check_in()
             if isinstance(each, Turn):
-                gradient[each.angle] += each.derivative(covector, tape.pop(), angles)
-            covector = each.transposed(covector, angles)
+                covector, derivative = each.pull_back(tape.pop(), covector, angles)
+                gradient[each.angle] += derivative
+            else:
+                covector = each.transposed(covector, angles)
         return covector, gradient
 
 

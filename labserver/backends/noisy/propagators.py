@@ -39,28 +39,32 @@ class Propagator:
     """On the left and on the right of each kind of block, in radians a nanosecond."""
 
     def at(self, angles: Real) -> Complex:
-        """(runs,) -> (4 * 4 * blocks, runs): rows by element out, element in, and block."""
+        """(runs,) -> (4, 4, blocks, runs): by element out, element in, and kind of block."""
         return self._evaluate(self._series, angles)
 
-    def slope(self, angles: Real) -> Complex:
-        """The derivative of `at` by the angle."""
-        return self._evaluate(self._slope_series, angles)
+    def with_slope(self, angles: Real) -> Complex:
+        """`at`, stacked with its derivative by the angle."""
+        return self._evaluate(self._series_with_slope, angles)
 
     @cached_property
     def _series(self) -> Complex:
-        return _fitted(self)
+        return _fitted(self).reshape(4, 4, len(self.detunings), -1)
 
     @cached_property
-    def _slope_series(self) -> Complex:
+    def _series_with_slope(self) -> Complex:
         low, high = self.pulse.angles_rad
-        return np.asarray(chebyshev.chebder(self._series, scl=2 / (high - low), axis=1), complex)
+        both = np.stack([self._series, np.zeros_like(self._series)])
+        both[1, ..., :-1] = chebyshev.chebder(self._series, scl=2 / (high - low), axis=-1)
+        return both
 
     def _evaluate(self, series: Complex, angles: Real) -> Complex:
         low, high = self.pulse.angles_rad
         # Either end of the range is played as it is: a turn by pi differs from one by -pi.
-        place = (2 * angles - low - high) / (high - low)
-        place -= 2 * np.round(place / 2)
-        return series @ np.cos(np.outer(np.arange(series.shape[1]), np.arccos(place)))
+        place = (angles - (low + high) / 2) / (high - low)
+        place -= np.rint(place)
+        *shape, terms = series.shape
+        polynomials = np.cos(np.arange(terms)[:, None] * np.arccos(2 * place))
+        return np.asarray(series.reshape(-1, terms) @ polynomials).reshape(*shape, -1)
 
 
 @lru_cache(maxsize=256)
