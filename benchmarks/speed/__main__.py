@@ -1,4 +1,4 @@
-"""python -m benchmarks.speed [training] [noisy] [noisy_training] [fit] [epoch] [startup] [scaling]"""
+"""python -m benchmarks.speed [PART ...], for some of PARTS or all of them."""
 
 import sys
 from importlib import import_module

@@ -11,6 +11,7 @@ from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import thermal_relaxation_error
 
+from benchmarks.speed.clock import in_turns
 from labserver.backends.noisy import Coherence, Noise, noisy_network
 from labserver.learning.network import Network
 from labserver.learning.objectives import Energy
