@@ -1,7 +1,7 @@
 """Train deep quantum neural networks on a superconducting chip, real or simulated.
 
-The public Python interface is `Client`, the documents that it returns, and the names in
-`labserver.errors.__all__`. Every other module is internal, and may change.
+The public Python interface is `Client`, the documents that it returns, `labserver.qiskit`, and the
+names in `labserver.errors.__all__`. Every other module is internal, and may change.
 """
 
 from importlib import import_module

@@ -50,7 +50,7 @@ class NotFoundError(LabserverError, LookupError):
 
 
 class ConflictError(LabserverError):
-    """The request is sound, but not in the present state."""
+    """The request is valid, but not possible in the present state."""
 
 
 class LabError(LabserverError):

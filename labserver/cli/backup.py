@@ -32,10 +32,10 @@ def backup(
 
 
 def restore(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A backup.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that backup made.")],
     lab: LabOption = None,
 ) -> None:
-    """Make a new lab of a backup: in the database of LABSERVER_DATABASE_URL, if that is set."""
+    """Make a new lab from a backup. It uses LABSERVER_DATABASE_URL, if that is set."""
     from labserver.lab.backup import restore as restore_lab
     from labserver.settings import Settings
 

@@ -20,7 +20,7 @@ def _version(help_text: str) -> typer.models.ArgumentInfo:
 
 @app.command("list")
 def list_versions(
-    limit: Annotated[int, typer.Option(min=1, max=10**9)] = 20,
+    limit: Annotated[int, typer.Option(min=1, max=10**9, help="The most versions to list.")] = 20,
     as_json: JsonOption = False,
     lab: LabOption = None,
     url: UrlOption = None,
@@ -39,7 +39,9 @@ def list_versions(
 
 @app.command()
 def show(
-    version: Annotated[int | None, _version("Default: the active one.")] = None,
+    version: Annotated[
+        int | None, _version("The version to print. Default: the active one.")
+    ] = None,
     as_json: JsonOption = False,
     lab: LabOption = None,
     url: UrlOption = None,
@@ -58,8 +60,10 @@ def show(
 
 @app.command()
 def diff(
-    old: Annotated[int | None, _version("Default: the one before the active one.")] = None,
-    new: Annotated[int | None, _version("Default: the active one.")] = None,
+    old: Annotated[
+        int | None, _version("The earlier version. Default: the one before NEW.")
+    ] = None,
+    new: Annotated[int | None, _version("The later version. Default: the active one.")] = None,
     as_json: JsonOption = False,
     lab: LabOption = None,
     url: UrlOption = None,

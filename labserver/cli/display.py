@@ -29,7 +29,7 @@ _READING_LINES, _READING_CHARACTERS = 8, 1000
 
 
 def json_of(document: object) -> str:
-    """In ASCII, which every console and pipe leaves as it is."""
+    """JSON in ASCII, which every console and pipe leaves as it is."""
     return json.dumps(to_jsonable_python(document), separators=(",", ":"))
 
 

@@ -36,7 +36,7 @@ class Group(_PlainHelp, TyperGroup):
 
 
 def use_plain_help(app: typer.Typer) -> None:
-    """For the commands and groups that it has so far."""
+    """Give plain help pages to the commands and groups that the app has so far."""
     app.info.cls, app.rich_markup_mode = Group, None
     for command in app.registered_commands:
         command.cls = Command

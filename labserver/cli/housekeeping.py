@@ -27,8 +27,10 @@ def rename(
 
 def tag(
     job_id: JobId,
-    tags: Annotated[list[str], typer.Argument(metavar="TAG...", help="Each is one word.")],
-    remove: Annotated[bool, typer.Option("--remove", help="Take them off.")] = False,
+    tags: Annotated[list[str], typer.Argument(metavar="TAG...", help="The tags, each one word.")],
+    remove: Annotated[
+        bool, typer.Option("--remove", help="Remove these tags from the job.")
+    ] = False,
     as_json: JsonOption = False,
     lab: LabOption = None,
     url: UrlOption = None,
@@ -40,7 +42,7 @@ def tag(
 
 def annotate(
     job_id: JobId,
-    comment: Annotated[str, typer.Argument(help='Replaces the last one; "" removes it.')],
+    comment: Annotated[str, typer.Argument(help='Replaces any earlier comment; "" removes it.')],
     as_json: JsonOption = False,
     lab: LabOption = None,
     url: UrlOption = None,

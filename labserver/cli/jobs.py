@@ -42,16 +42,19 @@ def submit(
 
 
 def jobs(
-    state: Annotated[list[str] | None, typer.Option(help="May be repeated.")] = None,
-    kind: Annotated[str, typer.Option(help="Such as train.")] = "",
-    search: Annotated[str, typer.Option(help="Any part of the name.")] = "",
+    state: Annotated[
+        list[str] | None,
+        typer.Option(help="Only jobs in this state, such as running. May be repeated."),
+    ] = None,
+    kind: Annotated[str, typer.Option(help="Only jobs of this kind, such as train.")] = "",
+    search: Annotated[str, typer.Option(help="Only jobs with this text in their name.")] = "",
     tag: Annotated[str, typer.Option(help="Only jobs with this tag.")] = "",
-    limit: Annotated[int, typer.Option(min=1, max=10**9)] = 20,
+    limit: Annotated[int, typer.Option(min=1, max=10**9, help="The most jobs to list.")] = 20,
     as_json: JsonOption = False,
     lab: LabOption = None,
     url: UrlOption = None,
 ) -> None:
-    """List jobs, newest first, and say how the rack is."""
+    """List jobs, newest first, and give the rack's state."""
     from labserver.cli import display
     from labserver.specs.jobs import JobState
 
@@ -120,9 +123,13 @@ def export(
     job_id: JobId,
     form: Annotated[
         str | None,
-        typer.Option("--format", "-f", help=f"{', '.join(FORMATS)}. Default: by the file's name."),
+        typer.Option(
+            "--format", "-f", help=f"{', '.join(FORMATS)}. Default: from the suffix of --output."
+        ),
     ] = None,
-    output: Annotated[Path, typer.Option("--output", "-o", help="A file, or a folder.")] = Path(),
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The file to write, or a folder to put it in.")
+    ] = Path(),
     lab: LabOption = None,
     url: UrlOption = None,
 ) -> None:

@@ -11,7 +11,7 @@ from labserver.jobs.signals import STOP_SIGNALS
 
 
 class _StandardError(logging.Handler):
-    """Looks the stream up each time, since a progress bar stands in for it."""
+    """Logs to standard error, looked up each time because a progress bar may replace it."""
 
     def emit(self, record: logging.LogRecord) -> None:
         try:
@@ -32,12 +32,15 @@ def _log(layout: str, level: int) -> None:
     logging.basicConfig(format=layout, handlers=[_StandardError()])
     for name in ("labserver", "drivers"):
         logging.getLogger(name).setLevel(level)
-    # It logs with a traceback each failure that it then raises.
+    # QCoDeS logs with a traceback each failure that it then raises.
     logging.getLogger("qcodes").setLevel(logging.CRITICAL)
 
 
 def interrupt_once() -> None:
-    """Make the first request to stop a KeyboardInterrupt. No later one breaks the shutdown off."""
+    """Make the first stop signal a KeyboardInterrupt.
+
+    Later ones are ignored, so shutdown finishes.
+    """
 
     def first(*_: object) -> None:
         ignore_interrupts()
@@ -48,8 +51,8 @@ def interrupt_once() -> None:
 
 
 def when_input_closes(action: Callable[[], None]) -> None:
-    """As it does when the process that started this one ends, however that happens."""
-    # Windows holds up all other use of a handle that is being read, so it is no longer the input.
+    """Call `action` when standard input closes, as it does when the parent process ends."""
+    # Windows blocks all other use of a handle that is being read, so a copy is read instead.
     pipe, nothing = os.dup(0), os.open(os.devnull, os.O_RDONLY)
     os.dup2(nothing, 0)
 

@@ -21,7 +21,7 @@ def run(
     file: Annotated[Path | None, typer.Argument(help="A job file, in YAML or JSON.")] = None,
     resume: Annotated[
         int | None,
-        typer.Option(metavar="ID", min=1, max=limits.ID, help="Go on with an earlier job."),
+        typer.Option(metavar="ID", min=1, max=limits.ID, help="Continue a paused or failed job."),
     ] = None,
     as_json: JsonOption = False,
     plot: Annotated[Path | None, typer.Option(help="Save a figure here, as .png or .pdf.")] = None,
@@ -55,7 +55,7 @@ def run(
 
 
 def _check_plot(path: Path) -> None:
-    """Now, not after a night's run."""
+    """Refuse a path that cannot be written now, and not after a night's run."""
     if path.suffix.lower() not in (".png", ".pdf") or path.is_dir():
         raise InputError(f"expected a file that ends in .png or .pdf, got {path}", "--plot")
     if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
@@ -64,7 +64,7 @@ def _check_plot(path: Path) -> None:
 
 @contextmanager
 def _working(service: Service, job_id: int, *, rack: bool) -> Iterator[None]:
-    """Lend this process to the job, unless a server has it."""
+    """Run the job in a thread of this process, unless a server runs it."""
     from labserver.client import Client
 
     if isinstance(service, Client):

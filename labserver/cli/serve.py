@@ -20,9 +20,12 @@ def serve(
     host: Annotated[
         str, typer.Option(help="The address to listen on. Any but loopback needs tokens.")
     ] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The port to listen on; 0 takes a free one.")
+    ] = 8000,
     require_token: Annotated[
-        bool, typer.Option("--require-token", help="On loopback too, as behind a proxy.")
+        bool,
+        typer.Option("--require-token", help="Require tokens on loopback too, as behind a proxy."),
     ] = False,
     compute_workers: Annotated[
         int, typer.Option(min=1, max=64, help="How many jobs that need no rack run at once.")
@@ -30,7 +33,7 @@ def serve(
     attached: Annotated[bool, typer.Option("--attached", hidden=True)] = False,
     lab: LabOption = None,
 ) -> None:
-    """Serve the REST API, and run queued jobs."""
+    """Serve the dashboard and the REST API, and run queued jobs."""
     # `attached` is for Client(lab=...): the server stops when its input closes, and touches no
     # instrument until a job needs one.
     import uvicorn
@@ -111,7 +114,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _url(listener: socket.socket) -> str:
-    """As seen from this machine."""
+    """The server's URL, as seen from this machine."""
     host, port = listener.getsockname()[:2]
     host = _OWN_ADDRESS.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

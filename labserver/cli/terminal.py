@@ -25,7 +25,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 def narrow_table(
     headings: Sequence[str], rows: Sequence[Sequence[object]], cut: str, spare: Sequence[str]
 ) -> None:
-    """A line for each row. To fit, the `spare` columns go in turn, and then `cut` is cut."""
+    """Print one line a row. To fit, the `spare` columns are dropped in turn, then `cut` is cut."""
     columns = {name: [cell(row[i]) for row in rows] for i, name in enumerate(headings)}
     columns = {name: cells for name, cells in columns.items() if any(cells)}
     widths = {name: max(map(cell_len, [name, *cells])) for name, cells in columns.items()}
@@ -54,7 +54,7 @@ def show(summary: Summary) -> None:
 
 
 def _console() -> Console:
-    """A pipe has no width to fit, unless COLUMNS gives it one."""
+    """The console. Output to a pipe is not wrapped, unless COLUMNS gives it a width."""
     console = Console()
     if not (console.is_terminal or os.environ.get("COLUMNS")):
         console.width = _UNLIMITED_WIDTH

@@ -7,14 +7,15 @@ import typer
 from labserver.cli.options import LabOption, open_lab
 
 app = typer.Typer(name="tokens", help="Make, list and revoke access tokens.", no_args_is_help=True)
-Name = Annotated[str, typer.Argument(help="Whose it is. It is recorded on each of their jobs.")]
+Name = Annotated[str, typer.Argument(help="The token's name, which its jobs record.")]
 
 
 @app.command()
 def create(
     name: Name,
     read_only: Annotated[
-        bool, typer.Option("--read-only", help="It can look, but not submit or control.")
+        bool,
+        typer.Option("--read-only", help="The token may read, but not submit or control jobs."),
     ] = False,
     lab: LabOption = None,
 ) -> None:

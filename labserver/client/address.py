@@ -12,7 +12,7 @@ from labserver.errors import LabError
 
 _LOCK, _NOTICE = Path(".locks", "server.lock"), Path(".locks", "server.json")
 _LOOKING_S = 1.0
-"""A command that looks for the server holds the lock, for far less than this."""
+"""How long a new server waits for the lock. A command that looks for one holds it only briefly."""
 
 
 class Address(NamedTuple):
@@ -23,7 +23,10 @@ class Address(NamedTuple):
 
 @contextmanager
 def announcing(folder: Path, address: Address) -> Iterator[None]:
-    """Be the lab's one server."""
+    """Hold the lab's server lock, and publish the address.
+
+    Raises LabError if it is served already.
+    """
     lock = FileLock(folder / _LOCK)
     try:
         lock.acquire(timeout=_LOOKING_S)
@@ -40,6 +43,7 @@ def announcing(folder: Path, address: Address) -> Iterator[None]:
 
 
 def find_server(folder: Path) -> Address | None:
+    """The address of the lab's running server, or None."""
     folder = folder.expanduser()
     try:
         address = Address(**json.loads((folder / _NOTICE).read_bytes()))

@@ -46,7 +46,7 @@ def with_arrays(node: Any) -> Any:
 
 
 def curves(epochs: Iterable[Epoch]) -> NDArray[np.float64]:
-    """(runs, epochs), with NaN where a run has not got so far."""
+    """The epochs' values, shaped (runs, epochs), with NaN where a run has not got so far."""
     values = {(epoch.run, epoch.epoch): epoch.value for epoch in epochs}
     places = np.array(list(values), dtype=int).reshape(-1, 2)
     table = np.full(places.max(axis=0, initial=-1) + 1, np.nan)

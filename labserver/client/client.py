@@ -1,4 +1,4 @@
-"""The client itself. docs/client.md shows it in use."""
+"""The `Client` class. docs/client.md shows it in use."""
 
 import io
 import json
@@ -93,6 +93,7 @@ class Client:
         return self.job(job)
 
     def job(self, job: JobRef) -> Job:
+        """The job, with its spec and any result."""
         return Job(**self._link.get(_path(job)).json())
 
     def summary(self, job: JobRef) -> JobSummary:
@@ -102,7 +103,7 @@ class Client:
     def jobs(
         self, *, state: str | Sequence[str] = (), kind: str = "", search: str = "", tag: str = ""
     ) -> Iterator[JobSummary]:
-        """Newest first. `search` is any part of the name."""
+        """The matching jobs, newest first. `search` is any part of the name."""
         items = self._link.items("/jobs", state=state, kind=kind, search=search, tag=tag)
         return (JobSummary(**item) for item in items)
 
@@ -143,6 +144,7 @@ class Client:
         return figure(self._link, self.job(job), page)
 
     def log(self, job: JobRef) -> list[LogEntry]:
+        """The job's starts, pauses, faults and warnings, oldest first."""
         return [LogEntry(**item) for item in self._link.items(f"{_path(job)}/log", limit=1000)]
 
     def export(self, job: JobRef, format: str, to: str | PathLike[str] = ".") -> Path:  # noqa: A002
@@ -152,7 +154,7 @@ class Client:
         return save_export(name, reply.content, Path(to))
 
     def pause(self, job: JobRef) -> Job:
-        """A running job pauses within seconds."""
+        """Pause a job. A running one stops within seconds, and keeps what it has measured."""
         return Job(**self._link.post(f"{_path(job)}/pause").json())
 
     def resume(self, job: JobRef) -> Job:
@@ -160,16 +162,19 @@ class Client:
         return Job(**self._link.post(f"{_path(job)}/resume").json())
 
     def cancel(self, job: JobRef) -> Job:
+        """End a job. Its finished epochs are kept."""
         return Job(**self._link.post(f"{_path(job)}/cancel").json())
 
     def rename(self, job: JobRef, name: str) -> Job:
+        """Give a job a new name."""
         return self._change(job, name=name)
 
     def tag(self, job: JobRef, *tags: str) -> Job:
-        """Each tag is one word."""
+        """Add tags to a job. Each tag is one word."""
         return self._change(job, add_tags=tags)
 
     def untag(self, job: JobRef, *tags: str) -> Job:
+        """Remove tags from a job."""
         return self._change(job, remove_tags=tags)
 
     def annotate(self, job: JobRef, comment: str) -> Job:
@@ -181,22 +186,27 @@ class Client:
         self._link.delete(_path(job))
 
     def device(self) -> dict[str, Any]:
+        """The chip's qubits, gates, working points and networks."""
         return dict(self._link.get("/device").json())
 
     def instruments(self, *, snapshot: bool = True) -> RackStatus:
+        """The rack's state, and with `snapshot` the instruments' last settings."""
         return RackStatus(**self._link.get("/instruments", snapshot=snapshot).json())
 
     def calibrations(self) -> Iterator[CalibrationSummary]:
-        """Newest first."""
+        """The calibration's versions, newest first."""
         return (CalibrationSummary(**item) for item in self._link.items("/calibrations"))
 
     def calibration(self, calibration_id: int | None = None) -> CalibrationVersion:
-        """This version, or else the active one."""
+        """The calibration with this id, or else the active one."""
         which = "active" if calibration_id is None else int(calibration_id)
         return CalibrationVersion(**self._link.get(f"/calibrations/{which}").json())
 
     def calibration_diff(self, old: int | None = None, new: int | None = None) -> CalibrationDiff:
-        """`new` defaults to the active version, and `old` to the one before `new`."""
+        """The values that differ.
+
+        `new` defaults to the active version, `old` to the one before it.
+        """
         return CalibrationDiff(**self._link.get("/calibrations/diff", old=old, new=new).json())
 
     def roll_back(self, calibration_id: int) -> CalibrationVersion:
@@ -205,6 +215,7 @@ class Client:
         return CalibrationVersion(**reply.json())
 
     def close(self) -> None:
+        """Close the connection, and stop the server if this client started it."""
         self._link.close()
         if self._local:
             self._local.close()
@@ -229,7 +240,7 @@ def _path(job: JobRef) -> str:
 
 
 def _body(job: JobInput, report: Report | None = None) -> bytes:
-    """Files that a mapping names are looked for in the working folder."""
+    """A job as JSON, with its files read in. A mapping's files are found in the working folder."""
     if isinstance(job, Mapping):
         document = inline_files(arrays.plain(job), Path(), report)
     else:

@@ -11,7 +11,10 @@ _SQLITE = b"SQLite format 3\0"
 
 
 def save_export(name: str, data: bytes, to: Path) -> Path:
-    """As the file `to`, or in the folder `to` under `name`. A failure leaves the old file whole."""
+    """Save as the file `to`, or in the folder `to` as `name`.
+
+    A failure leaves an old file whole.
+    """
     path = to / Path(name).name if to.is_dir() else to
     if path.is_file():
         # Opened for writing, so that a file that may not be written is not replaced either.

@@ -23,13 +23,13 @@ from labserver.specs.statuses import STATUSES
 _log = logging.getLogger(__name__)
 _ERRORS = {status: kind for kind, (status, _) in STATUSES.items()}
 _FIRST_CONTACT_S = 3.0
-"""A server that has never answered is more likely a wrong address than a restart."""
+"""The wait for a server that has never answered, which is more likely a wrong address."""
 _RETRY_S = 0.5
 _TIMEOUT = httpx.Timeout(120, connect=10)
 
 
 class Link:
-    """Every request of the API can safely be repeated, a submission thanks to its key."""
+    """A connection that retries. Any request can safely be repeated, a submission by its key."""
 
     def __init__(
         self,
@@ -47,7 +47,7 @@ class Link:
             base_url=f"{url.rstrip('/')}/api/v1",
             headers={"Authorization": f"Bearer {token}"} if token else None,
             timeout=_TIMEOUT,
-            # A proxy's loopback is not ours.
+            # A loopback address must not go through a proxy, where it means another machine.
             trust_env=not is_loopback(address.host),
         )
 
@@ -67,7 +67,7 @@ class Link:
         self._send(self._http.build_request("DELETE", path))
 
     def items(self, path: str, **query: Any) -> Iterator[Any]:
-        """Of every page."""
+        """The items of a list, from all of its pages."""
         while True:
             page = self.get(path, **query).json()
             yield from page["items"]
@@ -76,7 +76,7 @@ class Link:
             query["after"] = page["next"]
 
     def events(self, path: str, **query: Any) -> Iterator[ServerSentEvent]:
-        """For as long as they are read. A stream that closes is taken up where it left off."""
+        """Server-sent events, without end. A stream that closes is reopened where it left off."""
         headers: dict[str, str] = {}
         while True:
             request = self._http.build_request("GET", path, params=_given(query), headers=headers)
@@ -112,7 +112,7 @@ class Link:
             else:
                 self._has_answered = True
                 refused = _error(reply)
-                if not _is_passing(reply, refused):
+                if not _is_temporary(reply, refused):
                     raise refused
                 trouble = str(refused)
             if deadline is None:
@@ -125,7 +125,7 @@ class Link:
             time.sleep(_RETRY_S)
 
     def _has_moved(self, request: httpx.Request) -> bool:
-        """If so, this request and all later ones go to the new address."""
+        """Whether the server has a new address. If so, this request and all later ones go there."""
         if self._locate is None or (url := self._locate()) == self.url:
             return False
         self.url, self._http.base_url = url, httpx.URL(f"{url}/api/v1")
@@ -145,7 +145,7 @@ def _parse(url: str) -> httpx.URL:
 
 
 def _header_text(text: str | None, field: str) -> str | None:
-    """One read from a file may end in a line break."""
+    """Text for an HTTP header, stripped, since a token read from a file may end in a line break."""
     if text and not ((text := text.strip()).isascii() and text.isprintable()):
         raise InputError("expected printable ASCII", field)
     return text
@@ -155,8 +155,8 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _is_passing(reply: httpx.Response, error: LabserverError) -> bool:
-    """The database is away, or a proxy has lost the server."""
+def _is_temporary(reply: httpx.Response, error: LabserverError) -> bool:
+    """Whether an error is temporary: the database is away, or a proxy has lost the server."""
     from_proxy = isinstance(error, ServerError) and reply.status_code in (502, 503, 504)
     return from_proxy or "Retry-After" in reply.headers
 

@@ -1,7 +1,7 @@
 """The server of a lab on this machine: the one that is running, or else one of the client's own.
 
 Jobs then run outside the user's process. A script needs no `__main__` guard, a notebook's interrupt
-does not strike a job, and if the kernel dies the rack is still switched off.
+does not stop a job, and if the kernel dies the rack is still switched off.
 """
 
 import logging
@@ -32,7 +32,7 @@ class LocalServer:
         weakref.finalize(self, self._own.close)
 
     def url(self) -> str:
-        """Starts a server if the lab has none."""
+        """The address of the lab's server, which is started if the lab has none."""
         with self._starting:
             found = find_server(self.folder)
             return found.url if found else self._start()

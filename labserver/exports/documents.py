@@ -29,7 +29,7 @@ def write_json(stored: AnyStoredJob) -> bytes:
 
 
 def write_job(stored: AnyStoredJob) -> bytes:
-    """YAML, for people to edit; or JSON, which is YAML too, where that is safer or faster."""
+    """The spec as YAML, or as JSON if it is long or would not be read back the same from YAML."""
     job = stored.job
     text = json.dumps(job.spec)
     if len(text) <= _READABLE_CHARACTERS:

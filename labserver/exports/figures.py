@@ -30,13 +30,13 @@ def draw(stored: AnyStoredJob) -> list[Figure]:
 
 
 def write_png(stored: AnyStoredJob) -> bytes:
-    """The first page."""
+    """The job's first page, as PNG."""
     return as_png(draw(stored)[0], _PRINT_DPI)
 
 
 def as_png(page: Figure, dpi: int) -> bytes:
     output = io.BytesIO()
-    with _any_script():
+    with _allowing_missing_glyphs():
         page.savefig(output, format="png", dpi=dpi)
     return output.getvalue()
 
@@ -44,15 +44,15 @@ def as_png(page: Figure, dpi: int) -> bytes:
 def write_pdf(stored: AnyStoredJob) -> bytes:
     output = io.BytesIO()
     pages = draw(stored)
-    with _any_script(), PdfPages(output) as document:
+    with _allowing_missing_glyphs(), PdfPages(output) as document:
         for page in pages:
             page.savefig(document, format="pdf")
     return output.getvalue()
 
 
 @contextmanager
-def _any_script() -> Iterator[None]:
-    """A name may have letters that no installed font has. They are drawn as boxes."""
+def _allowing_missing_glyphs() -> Iterator[None]:
+    """Silence the warning about letters that no installed font has. They are drawn as boxes."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from font")
         yield

@@ -1,4 +1,4 @@
-"""The formats, and the one way in to them."""
+"""The export formats, and `export`, which writes a job in any of them."""
 
 import re
 import unicodedata
@@ -15,7 +15,7 @@ class _Format(NamedTuple):
     suffix: str
     media_type: str
     module: str
-    """Has `write_<format>`."""
+    """The module of this package that has the function `write_<format>`."""
 
 
 _FORMATS = {

@@ -26,7 +26,7 @@ def write_netcdf(stored: AnyStoredJob) -> bytes:
 
 
 def _dataset(table: Table) -> xr.Dataset:
-    """A dimension for each axis. What a run has not reached is NaN."""
+    """One table, with a dimension for each axis. Cells that the table lacks are NaN."""
     ticks = {axis: list(dict.fromkeys(table.columns[axis])) for axis in table.axes}
     positions = [{tick: i for i, tick in enumerate(axis)} for axis in ticks.values()]
     places = [

@@ -16,7 +16,7 @@ from labserver.reports.tables import LIST_AXES, Table
 
 
 def write_qcodes(stored: AnyStoredJob) -> bytes:
-    """On a connection of its own, so that the process's default database is left alone."""
+    """Write the database on a connection of its own, leaving QCoDeS's default database alone."""
     runs = [run for table in kinds.tables(stored) for run in _without_lists(table)]
     job, setup = stored.job, stored.setup
     snapshot = {"station": setup["station"]} if setup["station"] else {}

@@ -16,12 +16,12 @@ from labserver.quantum.algebra import Real
 
 _FEWEST = 5
 _SHAPE_ERROR = 0.05
-"""Of a line's width: how far its centre is put out, since no line is quite a Lorentzian."""
+"""The error of a line's centre, as a share of its width: no line is quite a Lorentzian."""
 _MOST_ANCHORS = 14
 _STRAY = 6.0
-"""In robust standard deviations."""
+"""A point is an outlier beyond this many robust standard deviations from the arc."""
 _CLOSE = 0.01
-"""Of the frequencies' range. A point so near the arc is never a stray."""
+"""A point within this share of the frequencies' range from the arc is never an outlier."""
 
 
 def flux_arc(biases: Real, frequencies: Real, signal: Signal, anharmonicity: float = 0.0) -> Fit:
@@ -53,7 +53,7 @@ def arc(
 ) -> Fit:
     """(top + anharmonicity) sqrt|cos(pi (bias - sweet_spot) / period)| - anharmonicity
 
-    For one arc. Points that belong to another line are left out, with a warning if they are many.
+    Points that belong to another line are left out, with a warning if they are many.
     """
     count = len(np.unique(biases))
     require(count >= _FEWEST, f"the qubit shows at {count} biases, and an arc needs {_FEWEST}")

@@ -12,19 +12,19 @@ from labserver.quantum.algebra import Real
 
 class Chevron(NamedTuple):
     centre_ghz: Value
-    """Where the oscillation is slowest, from where the resonance was expected."""
+    """The detuning at which the oscillation is slowest, measured from the expected resonance."""
     period_ns: Value
     lag_ns: Value
     misfit: float
     """The rms distance of the data from a square pulse's chevron."""
 
     def crossed(self, offsets_ghz: Real, durations_ns: Real) -> Real:
-        """The share that an ideal square pulse takes across, in the order of the data."""
+        """The population that an ideal square pulse transfers, in the order of the data."""
         return _square(_mesh(offsets_ghz, durations_ns), *(each.value for each in self[:3]))
 
 
 def chevron(offsets_ghz: Real, durations_ns: Real, data: Data, lag_ns: float = 0.0) -> Chevron:
-    """`data` is what stays behind, for each offset in turn at every duration."""
+    """Fit the population that stays behind, given for each offset in turn at every duration."""
 
     def curve(x: Real, top: float, depth: float, tilt: float, *shape: float) -> Real:
         # The pulse's edges make the swing deeper to one side; its period is not biased.

@@ -12,14 +12,14 @@ from labserver.fitting.values import require
 from labserver.quantum.algebra import Real
 
 _DAMPINGS = (0.0, 1.0, 3.0, 10.0, 30.0)
-"""Lifetimes in the span of x."""
+"""The decay rates tried as starting values, in lifetimes per span of x."""
 _FEW_TURNS = (0.15, 0.3, 0.5, 0.75, 1.0, 1.3)
-"""In the span of x. A periodogram cannot place so few."""
+"""Slow frequencies to try, in periods per span of x. A periodogram cannot resolve them."""
 _OVERSAMPLING = 8
 _MOST_TURNS = 2**15
 _STARTS = 3
 WINDOW_TOLERANCE = 0.05
-"""Real flanks only resemble those of `window`. Its centre holds as long as the two are alike."""
+"""The miss that a fit of `window` tolerates. Its centre is right if the two edges are alike."""
 
 
 def line(x: Real, intercept: float, slope: float) -> Real:
@@ -27,6 +27,7 @@ def line(x: Real, intercept: float, slope: float) -> Real:
 
 
 def window(x: Real, centre: float, half: float, edge: float, height: float, floor: float) -> Real:
+    """A flat top between two tanh edges, at `half` on either side of the centre."""
     rise, fall = (np.tanh((x - centre + side) / edge) for side in (half, -half))
     return np.asarray(floor + height * (rise - fall) / 2)
 
@@ -137,7 +138,7 @@ def _exponential(x: Real, y: Real, error: Real | None, offset: float | None) -> 
 
 
 def _frequencies(x: Real, y: Real, rate: float) -> list[float]:
-    """Worth trying for a wave that decays at this rate: the periodogram's peaks, and slow ones."""
+    """Starting frequencies for a wave with this decay rate: periodogram peaks, and slow ones."""
     width, since = np.ptp(x), x - x.min()
     step = max(float(np.median(np.diff(np.unique(x)))), width / (2 * _MOST_TURNS))
     weights = np.exp(-rate * since)
@@ -159,7 +160,7 @@ def _wave(frequency: float, cos: float, sin: float, origin: float) -> dict[str, 
 
 
 def _wrapped(found: Fit) -> Fit:
-    """The phase is brought within half a turn last, since its error needs it smooth."""
+    """Wrap the phase into [-pi, pi). This comes last, since a wrap would spoil its error."""
     if phase := found.values.get("phase"):
         found.values["phase"] = phase._replace(value=(phase.value + pi) % tau - pi)
     return found

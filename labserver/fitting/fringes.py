@@ -18,7 +18,7 @@ class Fringes(NamedTuple):
 
     @classmethod
     def of(cls, stacked: Signal) -> Self:
-        """From `np.array(fringes)`."""
+        """Rebuild fringes that were stored as `np.array(fringes)`."""
         return cls(stacked[0], stacked[1].real)
 
     @property
@@ -27,7 +27,7 @@ class Fringes(NamedTuple):
 
     @property
     def phases(self) -> Data:
-        """For a signal that is a probability."""
+        """The phases and their errors. The signal must be a probability, with enough contrast."""
         lowest = np.abs(self.phasors).min()
         require(lowest > _LEAST_CONTRAST, f"the Ramsey fringes have a contrast of {lowest:.2f}")
         return Data(np.angle(self.phasors), self.error / np.abs(self.phasors))

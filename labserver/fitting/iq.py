@@ -15,23 +15,23 @@ class Clouds(NamedTuple):
     ground: complex
     excited: complex
     separation: Value
-    """In widths of the ground state's cloud."""
+    """The distance between the centres, in widths of the ground state's cloud."""
 
 
 def projected(iq: Signal) -> Real:
-    """Along the line on which the points vary most, pointing to the side of positive I."""
+    """The points projected on their principal axis, which is taken to point towards positive I."""
     centred = iq - iq.mean()
     return np.asarray((iq * np.exp(-0.5j * np.angle(np.sum(centred**2)))).real)
 
 
 def between(signal: Signal, ground: complex, excited: complex) -> Real:
-    """How far along from one reference to the other: the probability of |1>."""
+    """The probability of |1>: the signal's position between the two references, from 0 to 1."""
     require(ground != excited, "the references of |0> and |1> are the same")
     return np.asarray(((signal - ground) / (excited - ground)).real)
 
 
 def clouds(ground: Signal, excited: Signal) -> Clouds:
-    """The centres are medians, since some shots of either cloud belong to the other."""
+    """Locate both clouds. The centres are medians, since some shots land in the wrong cloud."""
     low, high = (complex(np.median(c.real), np.median(c.imag)) for c in (ground, excited))
     width = float(np.sqrt(ground.var() / 2))
     require(width > 0, "the digitiser's records do not vary; check its input")

@@ -10,7 +10,7 @@ _FEWEST = 7
 
 
 def resonator_arc(biases: Real, dips_ghz: Real, top_ghz: float, anharmonicity_ghz: float) -> Fit:
-    """sweet_spot, period, bare and coupling. The biases should span most of a period.
+    """Fit sweet_spot, period, bare and coupling. The biases should span most of a period.
 
     The qubit's own curve is given. Dips that belong to another resonator are left out.
     """

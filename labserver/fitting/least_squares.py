@@ -35,9 +35,9 @@ class Fit:
     miss: float
     """The residuals' rms, as a share of the signal's range."""
     objections: tuple[str, ...]
-    """What the residuals say against the model."""
+    """Warnings that the residuals do not look like noise."""
     doubts: tuple[str, ...] = ()
-    """About the values."""
+    """Warnings that the fitted values are poorly determined."""
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -50,11 +50,11 @@ class Fit:
         return replace(self, doubts=(*self.doubts, *doubts))
 
     def tolerating(self, share: float) -> Self:
-        """With no objection to a miss smaller than this."""
+        """This fit, without its objections if its `miss` is below `share`."""
         return replace(self, objections=()) if self.miss < share else self
 
     def recast(self, convert: Callable[..., Mapping[str, float]]) -> Self:
-        """With other quantities, which are smooth functions of these. Infinite ones are dropped."""
+        """This fit in other quantities, with errors propagated. Infinite values are dropped."""
         best, errors = np.array(list(self.values.values())).T
         steps = np.maximum(1e-4 * errors, 1e-12 * np.abs(best)) + 1e-300
         with np.errstate(all="ignore"):
@@ -77,7 +77,7 @@ def fit(
     guess: Mapping[str, float],
     scales: Sequence[float] | None = None,
 ) -> Fit:
-    """Where the curve misses the data, or these have no errors, the errors follow the scatter.
+    """Fit a curve. Errors come from the scatter if `error` is missing or too small to explain it.
 
     `guess` has the curve's parameters in order. `scales` says how large a change of each is a
     large one; left out, that is the guess itself, or else 1.

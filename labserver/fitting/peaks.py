@@ -11,7 +11,7 @@ from labserver.fitting.values import PoorFitError, Value, require
 from labserver.quantum.algebra import Real
 
 _NARROWEST_STEPS = 0.5
-"""A line is given at least this width, in steps of x. One point alone cannot show less."""
+"""The least width of a line, in steps of x. A narrower one cannot be resolved."""
 _ROUNDS = 2
 
 
@@ -47,7 +47,7 @@ def peaks(x: Real, y: Real, error: Real | None = None, sign: int = 0, most: int 
             clear.append((flat - line.misfit, line))
     distinct: list[Fit] = []
     for _, line in sorted(clear, key=lambda each: -each[0]):
-        # What a line of another shape leaves over is no second line.
+        # A line that is not quite Lorentzian leaves residuals, which are no second line.
         if all(abs(line["centre"].value - o["centre"].value) > o["width"].value for o in distinct):
             distinct.append(line)
     return distinct
@@ -74,7 +74,7 @@ def _line(x: Real, y: Real, error: Real | None, sign: int, near: Fit | None = No
 
 
 def _unresolved(x: Real, y: Real, error: Real | None, guess: dict[str, float], step: float) -> Fit:
-    """A line that one point shows. Its place and width are known to about a step."""
+    """Fit a line that shows at one point only. Its centre and width are known to about a step."""
     width, centre = _NARROWEST_STEPS * step, guess["centre"]
     start = {name: guess[name] for name in ("height", "offset")}
     found = fit(
@@ -105,6 +105,6 @@ def _shape(x: Real, centre: float, width: float) -> Real:
 
 
 def _sum(lines: list[Fit], x: Real, but: int | None = None) -> Real:
-    """Of the lines without their offsets."""
+    """The sum of the lines, without their offsets and without the line numbered `but`."""
     others = (line for index, line in enumerate(lines) if index != but)
     return sum((line.curve(x) - line["offset"].value for line in others), np.zeros(len(x)))

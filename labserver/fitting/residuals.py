@@ -18,9 +18,9 @@ Signal: TypeAlias = NDArray[Any]
 _CHANCE = 1e-3
 """How often each test may object to pure noise."""
 _NEGLIGIBLE = 0.005
-"""Of the curve's range. No model is exact, and clean enough data would show it of any."""
+"""Residuals below this share of the signal's range draw no warning, since no model is exact."""
 _LEAST_EXCESS = 2.0
-"""Of the variance. Error bars are themselves estimates, and noise is seldom even."""
+"""A misfit counts only above this multiple of the variance, since error bars are estimates."""
 _FEWEST_FOR_PATTERNS = 8
 
 
@@ -32,7 +32,7 @@ def miss(y: Signal, fitted: Signal) -> float:
 def objections(
     x: Real, y: Signal, fitted: Signal, error: Real | None, parameters: int
 ) -> tuple[str, ...]:
-    """What speaks against the model. Only the weightiest objection is given."""
+    """Reasons to doubt the model, from its residuals. Only the most serious one is given."""
     order = _order(x)
     misses = (y - fitted)[order]
     residuals = misses if error is None else misses / error[order]
@@ -56,7 +56,7 @@ def objections(
 
 
 def redundancy(x: Real, residuals: Signal) -> float:
-    """How many points are worth one independent point, where neighbours clearly err together."""
+    """The factor by which variances grow if neighbouring residuals are clearly correlated."""
     residuals = residuals[_order(x)]
     if not residuals.any() or _trend_chance(residuals) > _CHANCE:
         return 1.0
@@ -73,13 +73,13 @@ def _correlation(residuals: Signal) -> float:
 
 
 def _trend_chance(residuals: Signal) -> float:
-    """Durbin and Watson's test: neighbours that err the same way."""
+    """The p-value of Durbin and Watson's test, for neighbours that err the same way."""
     shape = len(residuals) * _parts(residuals) / 2
     return float(special.betainc(shape, shape, (1 - _correlation(residuals)) / 2))
 
 
 def _ripple_chance(residuals: Signal) -> float:
-    """Fisher's test: one frequency that holds too much of the power."""
+    """The p-value of Fisher's test, for one frequency that holds too much of the power."""
     power = np.abs(np.fft.fft(residuals, 2 * len(residuals))) ** 2
     independent = len(residuals) * _parts(residuals) / 2
     share = min(1.0, power.max() / power.mean() / independent)
@@ -87,7 +87,7 @@ def _ripple_chance(residuals: Signal) -> float:
 
 
 def _stray_chance(residuals: Signal, freedom: int) -> float:
-    """The worst point, against the scatter of the others."""
+    """The p-value of the largest residual, given the scatter of the others."""
     squares, parts = np.sort(np.abs(residuals) ** 2), _parts(residuals)
     others = _LEAST_EXCESS * squares[:-1].sum() / (freedom - parts)
     if not others:

@@ -13,7 +13,7 @@ from labserver.quantum.algebra import Complex, Real
 _WIDTHS = 10
 _CENTRES = 6
 _RIPPLE = 0.025
-"""Of the signal's range. Standing waves leave about this much on any feed line."""
+"""The share of the signal's range that standing waves on any feed line leave as residuals."""
 
 
 def resonator(x: Real, y: Signal, error: Real | None = None) -> Fit:
@@ -69,7 +69,7 @@ def resonator(x: Real, y: Signal, error: Real | None = None) -> Fit:
 
 
 def _delays(u: Real, y: Complex) -> list[float]:
-    """In turns across the window: from the two ends apart, and from the whole."""
+    """Two guesses of the cable delay, in turns across the window: from the ends, and from all."""
     phases, quarter = np.unwrap(np.angle(y)), max(3, len(u) // 4)
     ends = (slice(None, quarter), slice(-quarter, None))
     slopes = [linear([u[end] ** 0, u[end]], phases[end], None)[1][1] for end in ends]
@@ -98,7 +98,7 @@ def _start(u: Real, y: Signal, turns: float, way: int) -> tuple[float, list[floa
     start = [centre, width, depth.real, depth.imag, abs(background), tilt.real * abs(background)]
     if np.iscomplexobj(y):
         return misfit, [*start, float(np.angle(background)), turns - tilt.imag / tau]
-    # A magnitude cannot tell a depth from two less that depth. The lesser is the physical one.
+    # A depth d and 2 - d give the same magnitude. The smaller is the physical one.
     return misfit, [centre, width, min(abs(depth), 0.9), 0.0, abs(background), 0.0]
 
 

@@ -13,7 +13,7 @@ _SMALL_OVERSHOOT = 0.01
 
 
 def beyond_square(durations: Real, phases: Real, detuning: float) -> Real:
-    """What wrapped phases have gained on those of a square pulse, since the shortest."""
+    """The unwrapped phase beyond that of an ideal square pulse, relative to the shortest pulse."""
     excess = np.unwrap(phases + tau * detuning * durations)
     return np.asarray(excess - excess[0])
 

@@ -32,7 +32,7 @@ def wrapped(angle_rad: float) -> float:
 
 
 def mean(values: Sequence[Value]) -> Value:
-    """The error is the larger of what the values claim and what their scatter shows."""
+    """The mean. Its error comes from the values' own errors, or their scatter if that is larger."""
     numbers, errors = np.array(values).T
     scatter = numbers.std(ddof=1) if len(values) > 1 else 0.0
     error = max(np.sqrt(np.mean(errors**2)), scatter) / np.sqrt(len(values))

@@ -41,14 +41,14 @@ def runner(kind: str) -> "Runner[Any]":
 
 
 def reanalysis(spec: "JobSpec", store: "Store") -> "Resolved[Any] | None":
-    """The job resolved against the one whose data it works on, if there is one."""
+    """For a job that analyses an earlier job's data, its resolved spec. None for any other job."""
     if not named(spec.kind).reanalyses(spec):
         return None
     return cast("Resolved[Any]", _module(spec.kind, "reanalysis").resolve(spec, store))
 
 
 def stored_job(store: "Store", job_id: int, lab: "Lab | None" = None) -> "AnyStoredJob":
-    """Raises NotFoundError."""
+    """Load a job with its typed spec and result. Raises NotFoundError."""
     from labserver.reports.records import DatabaseRecords
     from labserver.reports.stored import StoredJob
 

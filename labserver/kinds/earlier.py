@@ -27,7 +27,7 @@ _STARTS = "initial_parameters"
 class _Trained:
     stored: StoredJob[TrainJob, TrainResult]
     number: int
-    """Of the run."""
+    """The index of the run."""
 
     @property
     def run(self) -> Run:
@@ -38,7 +38,7 @@ class _Trained:
 
 
 def copied(spec: JobSpec, lab: Lab) -> JobSpec:
-    """The same job, naming no earlier one. Raises InputError."""
+    """The job with every `{job: N}` replaced by what job N learnt. Raises InputError."""
     match spec:
         case TrainJob(initial_parameters=EarlierJob()):
             starts, notes = _starts(spec, lab)
@@ -68,7 +68,7 @@ def _trained(reference: EarlierJob, field: str, lab: Lab) -> _Trained:
 
 
 def _starts(spec: TrainJob, lab: Lab) -> tuple[dict[str, Any], list[str]]:
-    """The field that starts each of the job's runs, and notes."""
+    """The field that gives each run its starting point, and notes on where that came from."""
     assert isinstance(spec.initial_parameters, EarlierJob)
     trained = _trained(spec.initial_parameters, _STARTS, lab)
     notes = _checked(trained, spec.network, _STARTS, lab)
@@ -89,7 +89,7 @@ def _with_model(spec: PredictJob, trained: _Trained, lab: Lab) -> JobSpec:
 
 
 def _with_starts(spec: SweepJob, lab: Lab) -> JobSpec:
-    """The earlier job may be named in the sweep's job, or in its grid."""
+    """Copy the starting points into a sweep, which may name earlier jobs in its job or its grid."""
     if path := next((path for path in spec.grid if path.startswith(f"{_STARTS}.")), None):
         raise InputError(f"list each start whole, as {_STARTS}: [{{job: 7}}, ...]", f"grid.{path}")
     where = "grid" if _STARTS in spec.grid else "job"
@@ -120,7 +120,7 @@ def _inside(where: str, problem: Problem) -> Problem:
 
 
 def _checked(trained: _Trained, network: NetworkSpec | str, field: str, lab: Lab) -> list[str]:
-    """Notes on using what was learnt in `network`. Raises InputError if it would mean nothing."""
+    """Notes on using what was learnt in `network`. Raises InputError if the perceptrons differ."""
     stored, active = trained.stored, lab.calibration()
     theirs, qubits = placed(stored.spec.network, stored.device, stored.calibration())
     ours, _ = placed(network, lab.device, active.calibration)

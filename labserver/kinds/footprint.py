@@ -7,16 +7,16 @@ from labserver.sizes import in_words
 from labserver.specs import limits
 
 PROCESS_BYTES = 300_000_000
-"""A worker with its libraries loaded."""
+"""The memory of a worker with its libraries loaded."""
 RACK_BYTES = 500_000_000
-"""The instruments' drivers, the simulator and its caches."""
+"""The memory of the instruments' drivers, the simulator and its caches."""
 COMPLEX_BYTES = 16
 LISTED_BYTES = 130
-"""A number in a document: as a Python float, in the copies of its list, and as JSON text."""
+"""The memory of one number in a result: as a float, in copies of its list, and as JSON text."""
 JSON_BYTES = 20
 _PACKED_BYTES = 6
 _ROW_BYTES = 4000
-"""A job's row, its log, its device and its readings of the instruments."""
+"""The storage of a job's row, its log, its device and its readings of the instruments."""
 
 
 @dataclass(frozen=True)

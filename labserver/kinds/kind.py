@@ -17,27 +17,27 @@ class Kind:
     quantity: Callable[[Mapping[str, Any]], str] = lambda _: "Value"
     """The name of a job's `value`, from the document of its spec."""
     epoch_quantity: Callable[[Mapping[str, Any]], str] | None = None
-    """The name of an epoch's value, where that is another."""
+    """The name of an epoch's value, if it differs from that of the job's value."""
     can_be_swept: bool = True
     reanalyses: Callable[[Any], bool] = lambda _: False
     """Whether a job works on another's data. `reanalysis.resolve` then stands in for `resolve`."""
     point_tables: tuple[str, ...] = ()
     """Those of its tables that a sweep exports for every point."""
     has_runs: bool = False
-    """Its parts are runs, each with a curve."""
+    """Whether the job's parts are runs, each with a curve."""
     has_network: bool = False
-    """It has the views `problem` and `states`, and each epoch plays circuits of its own."""
+    """Whether the job has the views `problem` and `states`, and circuits for each epoch."""
     has_qasm: bool = False
-    """Its package has `qasm.write`."""
+    """Whether the kind's package has `qasm.write`."""
     has_pulses: bool = False
-    """Its package has `pulses.played`."""
+    """Whether the kind's package has `pulses.played`."""
 
     def curve_quantity(self, spec: Mapping[str, Any]) -> str:
         return (self.epoch_quantity or self.quantity)(spec)
 
     @property
     def traits(self) -> dict[str, bool]:
-        """What the dashboard needs to know."""
+        """The `has_` flags, by which the dashboard chooses what to show."""
         return {name: value for name, value in vars(self).items() if name.startswith("has_")}
 
 
@@ -46,7 +46,7 @@ class Played(NamedTuple):
 
     circuit: "Circuit"
     calibration_id: int | None
-    """None stands for the one that the job started under."""
+    """None stands for the calibration that the job started under."""
     inputs: Sequence[str] = ()
     """With `layers` and `settings`, the choices that lead to the job's other circuits."""
     layers: Sequence[str] = ()

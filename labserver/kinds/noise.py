@@ -11,7 +11,7 @@ from sequences.device import Device
 
 
 def device_noise(spec: NoiseSpec | None, device: Device, calibration: Calibration) -> Noise:
-    """For the device's own qubits."""
+    """The noise of the device's qubits: the calibration's, changed as `spec` says."""
     measured = Noise.of(calibration).coherence
     return _changed({qubit: measured[qubit] for qubit in device.qubits}, spec or NoiseSpec())
 
@@ -19,7 +19,7 @@ def device_noise(spec: NoiseSpec | None, device: Device, calibration: Calibratio
 def unnamed_noise(
     spec: NoiseSpec | None, qubits: int, device: Device, calibration: Calibration
 ) -> Noise:
-    """Qubits that are not the device's borrow its T1 and T2 in turn, and its mean |ZZ|."""
+    """The noise of a network of widths. It takes the device's T1 and T2 in turn, and mean |ZZ|."""
     spec = spec or NoiseSpec()
     if spec.zz_mhz is None:
         points = calibration.working_points.values()

@@ -25,7 +25,7 @@ class NoisySize(NamedTuple):
     elements: int
     """The most numbers in the register, for one run and one input."""
     taped: int
-    """The most that backpropagation through one layer keeps of them."""
+    """The most numbers that backpropagation through one layer keeps."""
     model_bytes: int
 
     @classmethod
@@ -38,7 +38,7 @@ class NoisySize(NamedTuple):
 def noisy_size(
     network: Network | Placement, spec: NoiseSpec | None, device: Device, calibration: Calibration
 ) -> NoisySize:
-    """Raises InputError, as `noisy_backend` would.
+    """The size of the network's noisy model. Raises InputError, as `noisy_backend` would.
 
     A large network is sized from its widest few layers, with each perceptron played once.
     """

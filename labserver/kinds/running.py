@@ -31,17 +31,19 @@ class Share(NamedTuple):
 
     key: Hashable
     fraction: float
-    """Of one sequence."""
+    """The share of one sequence that the point fills."""
 
 
 @dataclass(frozen=True)
 class Resolved(Generic[_Spec]):
+    """A job that has been checked, with what it will cost."""
+
     spec: _Spec
-    """With every default filled in."""
+    """The spec, with every default filled in."""
     needs_rack: bool
     steps: int = 1
     shots: int = 0
-    """On the rack."""
+    """The shots that the job plays on the rack."""
     details: Mapping[str, int | float] = field(default_factory=dict)
     """Further figures for the dry run, by name."""
     supplied: bool = False
@@ -49,9 +51,9 @@ class Resolved(Generic[_Spec]):
     iq_points: int = 0
     share: Share | None = None
     loads: float | None = None
-    """How often the rack gets other circuits, if not at every step."""
+    """How often new circuits are loaded onto the rack. None means at every step."""
     advice: Callable[[], list[str]] = list
-    """Finds warnings that take a trial, which only a dry run waits for."""
+    """Finds the warnings that need a trial run. Only a dry run calls it."""
     footprint: Footprint = field(default_factory=Footprint)
     """The default suits a job with small arrays, no epochs and a small result."""
     has_ordered_angles: bool = False
@@ -66,10 +68,10 @@ class History(Protocol):
     """What a job's committed steps hold."""
 
     def checkpoint(self) -> dict[str, Any] | None:
-        """The last step's."""
+        """The checkpoint of the last committed step."""
 
     def parts(self) -> dict[int, dict[str, Any]]:
-        """In order of their numbers."""
+        """The finished parts of the result, in order of their numbers."""
 
     def curves(self) -> dict[int, list[float]]:
         """Each run's values, in order."""
@@ -83,11 +85,13 @@ class History(Protocol):
 
 @dataclass(frozen=True)
 class Context:
+    """What a runner is given besides its spec."""
+
     seed: int
     history: History
     device: Device
     first_calibration: Calibration
-    """The one that the job started under. It fixes what the job means, such as a target channel."""
+    """The calibration at the job's start. It fixes what the job means, such as a target channel."""
     active: Version
     rack: CircuitPlayer | None
     point: int | None = None
@@ -97,7 +101,10 @@ class Context:
 
     @property
     def noise_seed(self) -> int:
-        """Keys shot noise, as `seed` keys random starts. A sweep's points share only the starts."""
+        """The seed of shot noise.
+
+        A sweep's points share `seed` and so their starts, but not this.
+        """
         if self.point is None:
             return self.seed
         (state,) = np.random.SeedSequence(self.seed, spawn_key=(self.point,)).generate_state(
@@ -117,7 +124,7 @@ class Outcome(NamedTuple):
     value: float | None = None
     """The one number that a list of jobs shows."""
     error: str | None = None
-    """Fails the job, and keeps the result."""
+    """If set, the job fails with this message, and keeps its result."""
 
 
 Steps: TypeAlias = Generator[Step, None, Outcome]

@@ -154,7 +154,7 @@ class Backend(BackendV2):  # type: ignore[misc]
 
 
 def _batches(programs: Iterable[str]) -> Iterator[list[str]]:
-    """As many as one request may hold."""
+    """Split the programs into batches that each fit one request."""
     batch, characters = list[str](), 0
     for program in programs:
         if len(batch) == POINTS or characters + len(program) > limits.BODY_BYTES // 2:

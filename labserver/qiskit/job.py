@@ -25,7 +25,7 @@ _STATUSES = {
     JobState.PAUSED: JobStatus.QUEUED,
     JobState.SUCCEEDED: JobStatus.DONE,
 }
-"""Of several jobs, the state that comes first here speaks for all."""
+"""Qiskit's status for each state. A batch of jobs takes the first state here that any has."""
 
 
 class Submitted(NamedTuple):
@@ -97,7 +97,7 @@ class Job(JobV1):  # type: ignore[misc]
         )
 
     def _results(self, timeout_s: float) -> Iterator[tuple[CircuitResult, list[int]]]:
-        """Each with a seed of its own."""
+        """Each circuit's result, with a seed for shuffling its shots."""
         for job_id in self.ids:
             job = self._client.wait(job_id, timeout_s=timeout_s, progress=False)
             points = (job.result or {}).get("points") or [{"result": job.result}]

@@ -19,7 +19,7 @@ _MENTION = re.compile(
 
 
 def radians_per_unit(columns: list[Column], key: str, reading: Reading) -> list[float]:
-    """A factor for each column, or one for all. A unit in a heading is obeyed.
+    """Radians per unit: a factor for each column, or one for all. A unit in a heading is obeyed.
 
     A unit in a title or a key may be about something else, so it must be confirmed.
     """

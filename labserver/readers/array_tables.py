@@ -17,7 +17,7 @@ from labserver.readers.tables import Layout, read_table
 from labserver.readers.text import listed, quoted
 
 Shape: TypeAlias = Literal["square", "kets", "rows"]
-"""A vector or square matrices; a ket on each row; or rows of any numbers."""
+"""What a table should hold: a vector or square matrices; a ket on each row; or any numbers."""
 
 
 def table_array(rows: list[Row], reading: Reading, shape: Shape) -> tuple[Complex, list[Column]]:
@@ -51,7 +51,7 @@ def _values(columns: list[Column]) -> Complex:
 
 
 def _stem(name: str) -> str:
-    """What theta0 and theta1 have in common."""
+    """A name with its numbers blanked, so that theta0 and theta1 have the same stem."""
     return "0" if as_number(name) is not None else re.sub(r"\d++", "0", name)
 
 
@@ -129,7 +129,7 @@ def _names_rows(column: Column, columns: list[Column], is_headed: bool) -> bool:
 
 
 def _order(names: list[str], what: str) -> list[int]:
-    """Where each item stands: by its number if the names are numbered, else as they are written."""
+    """The order in which to read the items: by number if they are numbered, else as written."""
     if all(re.fullmatch("[ge]+", name) for name in names):
         names = [name.translate(str.maketrans("ge", "01")) for name in names]
     families = defaultdict(list)

@@ -17,7 +17,7 @@ def encode_array(array: Complex) -> dict[str, list[Any]]:
 
 
 def compact(array: Complex) -> list[Any] | dict[str, list[Any]]:
-    """As plain lists if it is real."""
+    """The array as a job holds it: plain lists if it is real, else {"re": ..., "im": ...}."""
     return encode_array(array) if array.imag.any() else list(array.real.tolist())
 
 

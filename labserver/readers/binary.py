@@ -32,7 +32,7 @@ def is_workbook(data: bytes) -> bool:
 
 
 def binary_arrays(data: bytes) -> dict[str, NDArray[Any]] | None:
-    """None if the file is of no binary kind that is known here."""
+    """The arrays of a .npy, .npz or .mat file, by name. None for any other kind of file."""
     if data.startswith(_NPY):
         return {"": _npy(data)}
     if data.startswith(_ZIP) and not is_workbook(data):
@@ -62,7 +62,7 @@ def unpacked(data: bytes) -> dict[str, bytes]:
             members = archive.infolist()
             fits = sum(member.file_size for member in members) <= MAX_UNPACKED_BYTES
             contents = {member.filename: archive.read(member) for member in members if fits}
-    except Exception as error:  # So does a damaged archive.
+    except Exception as error:  # A damaged archive raises errors of many kinds.
         raise ValueError(f"a damaged archive: {error!s:.100}") from error
     if not fits:
         raise ValueError(f"it unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")

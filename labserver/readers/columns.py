@@ -1,4 +1,4 @@
-"""The columns of a table, and what can be said of one whatever the table holds."""
+"""The columns of a table, and the tests on them that do not depend on the kind of data."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -33,7 +33,7 @@ class Cell(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Column:
     heading: str
-    """Empty if there is none."""
+    """Empty if the column has no heading."""
     cells: list[Cell]
     below_heading: str = ""
     """The column's cell in a row of units."""

@@ -43,7 +43,7 @@ def table_counts(rows: list[Row], reading: Reading) -> Tally:
 
 
 def _role(heading: str) -> str | None:
-    """The kind of a column, where "cell" is the count of the outcome that heads it."""
+    """The role that a heading gives its column. "cell" means the counts of one outcome."""
     if outcome_digits(heading) or heading.startswith("0x"):
         return "cell"
     return next((r for r, names in _ROLES.items() if re.fullmatch(names, heading.lower())), None)
@@ -120,7 +120,7 @@ def _records(settings: list[str], columns: list[Column], reading: Reading) -> li
 
 
 def _roles(columns: list[Column], is_wide: bool, qubits: int) -> dict[str, Column]:
-    """Each column by its role. Only an outcome and its count can be told without headings."""
+    """The columns by role. Only outcomes and counts can be recognised without a heading."""
     names = [_role(column.name) for column in columns]
     if not is_wide:
         if "count" not in names:
@@ -142,7 +142,7 @@ def _roles(columns: list[Column], is_wide: bool, qubits: int) -> dict[str, Colum
 
 
 def _count(cell: Cell) -> str:
-    """An empty cell is an outcome that never occurred, as pandas writes one."""
+    """A cell's count. pandas leaves the cell empty for an outcome that never occurred."""
     return cell.read(checked_number) if cell.text else "0"
 
 

@@ -21,7 +21,7 @@ from labserver.readers.settings import (
 from labserver.readers.text import quoted
 
 Counts: TypeAlias = dict[str, dict[str, float]]
-"""By setting, then by outcome. An outcome that is missing never occurred."""
+"""Counts by setting, then by outcome. An outcome that is missing never occurred."""
 
 MAX_COUNT = 10**12
 ROW_SUM = 0.01
@@ -63,7 +63,7 @@ def has_shots(counts: Counts) -> bool:
 
 
 def parse_counts(value: Any, reading: Reading) -> Tally:
-    """{setting: counts}; {settings, counts} side by side; or a record for each setting."""
+    """Read {setting: counts}, {settings, counts} side by side, or a record for each setting."""
     stated = _entries(value, reading) if isinstance(value, dict) else {"counts": value}
     match stated.pop("counts", None), stated.pop("settings", None):
         case [*rows], [*settings]:
@@ -104,7 +104,7 @@ def _one_each(items: list[Any], settings: list[Any], what: str) -> list[Any]:
 
 
 def _named(mapping: dict[Any, Any]) -> dict[Any, Any]:
-    """Each key under its usual name, unless that is taken."""
+    """The mapping with each synonym renamed to its usual key, unless that key is present."""
     usual = {
         next((other for other in others if other in mapping), name): name
         for name, others in _SYNONYMS.items()

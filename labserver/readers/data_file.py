@@ -20,15 +20,15 @@ from labserver.readers.text import decode, listed, quoted
 
 @dataclass
 class DataFile:
-    """A file's kind is told from what it holds; only YAML needs its suffix."""
+    """A file that a job names. Its format is detected from its contents, or for YAML its suffix."""
 
     data: bytes
     suffix: str
     name: str
-    """Of the job's field that the file stands for."""
+    """The name of the job's field that the file stands for."""
     reading: Reading
     columns: list[Column] = field(default_factory=list)
-    """Those of the table from which `array` was read."""
+    """The table columns from which `array` was read, if it came from a table."""
     key: str = ""
     """The name of the entry that was read, where the file has named entries."""
 
@@ -52,7 +52,7 @@ class DataFile:
 
     @cached_property
     def content(self) -> Any:
-        """Arrays by name, a document or a printout, or the part that `key` names; else None."""
+        """The file's arrays, document or printout, narrowed by `key`. None for plain text."""
         content = self.arrays if self.arrays is not None else self._document()
         if not isinstance(content, dict) or (key := self.reading.option("key")) is None:
             return content
@@ -72,7 +72,7 @@ class DataFile:
         return parse_text(self.text) if printout is None and self.is_document else printout
 
     def array(self, shape: Shape = "square") -> Complex:
-        """With a stack of matrices along the first axis."""
+        """The file's array. A stack of matrices runs along the first axis."""
         if self.content is None:
             array, self.columns = table_array(read_rows(self.text), self.reading, shape)
         elif not isinstance(self.content, dict):

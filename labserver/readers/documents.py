@@ -72,7 +72,7 @@ def is_json(text: str) -> bool:
 
 
 def as_yaml(document: Any) -> str:
-    """With its keys in their own order."""
+    """The document as YAML, with its keys in their original order."""
     yaml, stream = YAML(typ="safe", pure=True), io.StringIO()
     yaml.width, yaml.representer.sort_base_mapping_type_on_output = 100, False
     yaml.dump(document, stream)
@@ -126,7 +126,10 @@ def _nodes(node: Node) -> Sequence[Node]:
 
 
 def _check_size(root: Any, children: Callable[[Any], Iterable[Any]]) -> None:
-    """A few YAML aliases can stand for billions of values, or for an endless loop."""
+    """Limit a document's values and nesting.
+
+    A few YAML aliases can stand for billions of values.
+    """
     level, room = [root], MAX_VALUES
     for _ in range(MAX_NESTING):
         level = list(islice(chain.from_iterable(map(children, level)), room + 1))

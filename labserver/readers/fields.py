@@ -31,7 +31,7 @@ _CONSTANT = re.compile(
 
 
 def _flat(array: Complex) -> Complex:
-    """Text and MATLAB have no vectors, only single rows and columns."""
+    """A single row or column as a vector, since text and MATLAB cannot write one otherwise."""
     return array.ravel() if array.ndim == 2 and 1 in array.shape else array
 
 
@@ -110,7 +110,7 @@ def _readout(file: DataFile) -> Any:
 
 
 def _check_grouping(cells: list[Cell]) -> None:
-    """Among whole numbers, 1.742 is more likely a count of 1742 than a fraction."""
+    """Refuse a cell such as 1.742 among counts, where it more likely means 1742."""
     pointed = [cell for cell in cells if not cell.text.isdigit()]
     is_counts = any(abs(number(cell.text)) > 1 for cell in cells)
     if is_counts and pointed and all(GROUPED.fullmatch(cell.text) for cell in pointed):
@@ -190,7 +190,7 @@ _READERS: dict[str, tuple[Callable[[DataFile], Any], ...]] = {
     "y_error": (_column,),
     "references": (_column,),
 }
-"""By field, then by depth. Anything else is one array."""
+"""The reader for each field and depth. Any other field is read as one array."""
 
 
 def read_value(file: DataFile, depth: int) -> Any:

@@ -28,7 +28,7 @@ class Entry(NamedTuple):
 
 
 def _is_header(cells: list[str]) -> bool:
-    """Not the first line of a sum, such as "Z0 + Z1"."""
+    """Whether these cells are Pauli headings, and not the first line of a sum such as "Z0 + Z1"."""
     if any(cell.startswith(("+", "-", "*")) or as_number(cell) is not None for cell in cells):
         return False
     names = [without_unit(cell) for cell in cells if cell]
@@ -40,7 +40,10 @@ LAYOUT = Layout(lambda row: not row.is_prose, _is_header)
 
 
 def entries(columns: list[Column], reading: Reading) -> list[Entry]:
-    """Each column is a term, a remark, an index, or the one that tells the rows apart."""
+    """The table's Hamiltonians.
+
+    Each column must be a term, a remark, an index or the rows' label.
+    """
     asked = reading.option("row")
     names = {str(name).lower() for name in (asked if isinstance(asked, dict) else [asked])}
     key = next((c for c in columns if names & {c.name.lower(), c.heading.lower()}), None)
@@ -114,7 +117,10 @@ def _unnamed_key(
 
 
 def choose_rows(table: list[Entry], wanted: Any, every_row: bool) -> list[Entry]:
-    """`wanted` is {column: value}, or the value alone. A column's name alone chooses no row."""
+    """The rows that `wanted` picks: {column: value}, or a value.
+
+    A column's name alone picks none.
+    """
     if isinstance(wanted, dict) and len(wanted) == 1:
         (wanted,) = wanted.values()
     elif isinstance(wanted, str) and as_number(wanted) is None:

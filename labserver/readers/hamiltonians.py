@@ -23,12 +23,15 @@ _BARE_SUM = re.compile(r"[-+.\deIXYZ ]++")
 """One line of terms, as a spec stores it: no table, and no title."""
 _TUPLES = re.compile(r"""\s*+\([^'"]*+['"]""")
 _FACTOR = re.compile(r"""[(\[](\d++), ['"]([XYZ])['"][)\]]""")
-"""In a key of OpenFermion's `terms`, or of Cirq's repr."""
+"""One (qubit, Pauli) factor in a key of OpenFermion's `terms`, or of Cirq's repr."""
 _LABELS, _COEFFICIENTS = ("labels", "paulis", "terms", "operator"), ("coeffs", "coefficients")
 
 
 def parse_hamiltonian(value: Any, order: QubitOrder = "first_left") -> PauliSum:
-    """`order` says which end of a dense label, such as IZ, is qubit 0."""
+    """Read any form of Pauli sum.
+
+    `order` says which end of a dense label, such as IZ, is qubit 0.
+    """
     terms_or_sum = labelled_terms(value, Reading())
     pairs = [(terms_or_sum, 1)] if isinstance(terms_or_sum, str) else terms_or_sum
     if not 0 < len(pairs) <= MAX_TERMS:
@@ -43,7 +46,7 @@ def parse_hamiltonian(value: Any, order: QubitOrder = "first_left") -> PauliSum:
 
 
 def labelled_terms(value: Any, reading: Reading) -> Pairs | str:
-    """Labels and their coefficients; or the text of a sum, and nothing else."""
+    """The value as pairs of label and coefficient, or as the bare text of one sum."""
     if isinstance(value, dict) and isinstance(value.get("operator"), str):
         value = reading.entries(value, ["operator"]).get("operator")
     if not isinstance(value, str):
@@ -64,7 +67,7 @@ def labelled_terms(value: Any, reading: Reading) -> Pairs | str:
 
 
 def has_labels(value: Any) -> bool:
-    """Whether this is for `parse_hamiltonian`, and not a matrix."""
+    """Whether the value is a Pauli sum for `parse_hamiltonian`, and not a matrix."""
     if isinstance(value, dict):
         return not value.keys() & {"re", "im"}
     if isinstance(value, list | tuple):

@@ -51,7 +51,7 @@ def inline_files(document: Any, folder: Path, report: Report | None = None) -> A
 
 
 def refuse_files(document: Any) -> None:
-    """The server never opens a path that a request names."""
+    """Refuse any {"file": path}: the server never opens a path that a request names."""
 
     def refuse(_: dict[Any, Any], place: _Place) -> None:
         raise InputError(

@@ -32,7 +32,7 @@ def respelt(text: str) -> str:
 
 
 def as_number(text: str) -> complex | None:
-    """0.5, 1e4, -1j, (0.5+0.5j) or 0.5 + 0.5i; None for anything else."""
+    """Read a number such as 0.5, 1e4, -1j, (0.5+0.5j) or 0.5 + 0.5i. None for any other text."""
     text = plain(text).strip()
     # Python brackets only complex numbers. To a spreadsheet, (0.5) means -0.5.
     if text.startswith("(") and text.endswith(("j)", "i)")):

@@ -53,8 +53,11 @@ class Summand(NamedTuple):
     line: int
     last_line: int
     joint: Joint
-    """Where the sign that ties it to the term before stands: on its line, ending the line above,
-    or starting its own, as in "+ 0.5". "+0.5" is only a plus, and "-0.5" may be no joint at all."""
+    """How the term is joined to the one before it.
+
+    inline: on the same line. trailing: by a sign that ends the line above. leading: by a spaced
+    sign that starts its line, as in "+ 0.5". plus: by "+0.5". none: by nothing, or by "-0.5".
+    """
 
 
 class _Token(NamedTuple):

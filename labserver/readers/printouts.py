@@ -68,7 +68,7 @@ def find_printout(text: str, reading: Reading) -> Any:
 
 
 def _parse_data(text: str) -> Any:
-    """Text in brackets, which may be JSON, a printout, or YAML with its labels unquoted."""
+    """Parse text in brackets, which may be JSON, a printout, or YAML with its labels unquoted."""
     if is_json(text):
         return parse_text(text)
     try:

@@ -107,7 +107,7 @@ class Reading:
 
 
 def _is_remark(key: str, value: Any) -> bool:
-    """Whether an entry is plainly about the data: it is named so, or it is a sentence."""
+    """Whether an entry only describes the data: its key says so, or its value is a sentence."""
     is_named = bool(_REMARK_KEY.match(key.lower()))
     is_sentence = isinstance(value, str) and len(re.findall(r"[^\W\d]{2,}", value)) > 3
     words = [key, *value] if isinstance(value, dict) else [key, "" if is_named else value]

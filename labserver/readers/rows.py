@@ -27,7 +27,7 @@ class Row(NamedTuple):
     text: str
     delimiter: str
     cells: list[str]
-    """Trimmed, with decimal points, and without the empty cells at the end."""
+    """The cells, trimmed, with decimal commas as points, and without empty ones at the end."""
     numbers: list[complex | None]
     """For each cell, its value if it has one."""
     span: int
@@ -41,7 +41,7 @@ class Row(NamedTuple):
 
     @property
     def is_prose(self) -> bool:
-        """Whether this is a title or a header, as against a row of data with a fault in it."""
+        """Whether this is a title or a header, and not a row of data with a fault in it."""
         filled = list(filter(None, self.cells))
         return 2 * self.number_count < len(filled) and is_word(filled[0])
 
@@ -55,7 +55,7 @@ class Row(NamedTuple):
 
 
 def is_word(cell: str) -> bool:
-    """Whether a cell is neither a number, nor what is left of one, such as NaN or #N/A."""
+    """Whether a cell is text, and not a number or a missing number such as NaN or #N/A."""
     return not _DAMAGED_NUMBER.match(cell)
 
 
@@ -90,7 +90,7 @@ def read_rows(text: str) -> list[Row]:
 
 
 def _unwrapped(lines: list[str]) -> list[str]:
-    """MATLAB's window prints a common factor above a matrix, and a wide matrix in pieces."""
+    """Undo MATLAB's display of a matrix: apply its common factor, and join its wrapped columns."""
     factor, first_piece, piece = 1.0, list[int](), None
     for index, line in enumerate(lines):
         if scaled := _WINDOW_FACTOR.fullmatch(line):
@@ -131,7 +131,7 @@ def _value(cell: str) -> complex | None:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The one that frees the most digits into cells that are numbers."""
+    """The delimiter whose split puts the most digits into cells that are numbers."""
 
     def digits_freed(delimiter: str) -> int:
         rows = (_split(line, delimiter) for line in lines if delimiter in line.strip(" "))

@@ -61,7 +61,7 @@ def outcome_digits(text: str) -> str | None:
 
 
 def outcome_base(rows: Iterable[Any], qubits: int) -> int:
-    """2 or 10, for the outcomes of all rows together. A spreadsheet turns 01 into 1, in base 2."""
+    """The base, 2 or 10, in which all rows' outcomes are written. Leading zeros may be missing."""
     outcomes = {str(outcome) for row in rows if isinstance(row, list | dict) for outcome in row}
     digits = set(filter(None, map(outcome_digits, outcomes)))
     if qubits > 1 and digits and digits <= {"0", "1"}:

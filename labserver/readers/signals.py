@@ -24,7 +24,7 @@ _ANGLES = {"phase_rad": 1.0, "phase_deg": np.pi / 180}
 
 
 def signal(value: Any) -> Complex:
-    """From the value of a job's field."""
+    """The signal that a job's field holds, as real or complex numbers."""
     if not isinstance(value, dict):
         array = to_array(value)
         is_pairs = array.ndim == 2 and array.shape[1] == 2 and not array.imag.any()
@@ -52,7 +52,7 @@ def read_column(file: DataFile) -> Complex:
 
 
 def read_signal(file: DataFile) -> Complex:
-    """One column, or two. Their headings must say what two columns are, unless they are named."""
+    """Read one column, or two whose headings or the option `columns` say what they are."""
     array = _table(file)
     if array.shape[1] == 1:
         return array[:, 0]
@@ -72,7 +72,7 @@ def read_signal(file: DataFile) -> Complex:
 
 
 def _table(file: DataFile) -> Complex:
-    """(points, columns)"""
+    """The file's numbers, shaped (points, columns)."""
     array = file.array("rows")
     if array.ndim > 2:
         raise ValueError(f"expected a list or a table of numbers, got shape {array.shape}")

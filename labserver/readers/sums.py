@@ -41,7 +41,7 @@ def one_sum(written: str, reading: Reading) -> str:
 
 
 def is_title(line: str) -> bool:
-    """Whether nothing in a line could be a term, as in "Nuclear repulsion 0.71" it could."""
+    """Whether a line is surely a title. "Nuclear repulsion 0.71" is not, since it may be a term."""
     words = [word.strip(".,:;") for word in line.split()]
     plain_words = [word for word in words if word[:1].isalpha() and word.isalnum()]
     return (
@@ -54,7 +54,7 @@ def is_title(line: str) -> bool:
 
 
 def choose_sum(summands: Sequence[Summand], reading: Reading) -> Lines:
-    """Like terms are added within a sum. Across a break, they show that another sum has begun."""
+    """The lines of the sum that is meant. A term that repeats after a break starts another sum."""
     has_joints = _has_joints(summands)
     sections = [[summands[0]]]
     for index, (before, summand) in enumerate(pairwise(summands), start=1):
@@ -86,7 +86,7 @@ def _has_joints(summands: Sequence[Summand]) -> bool:
 
 
 def _check_lone_numbers(summands: list[Summand], lines: list[str], reader: PauliReader) -> None:
-    """A number alone on its line may be a constant; or a bond length, a count or a result."""
+    """Refuse a number alone on its line if it could be a bond length or a count."""
     constants = sum(summand.terms.keys() == {()} for summand in summands)
     is_out_of_style = reader.has_dense_labels or _has_joints(summands)
     joints = ["none", *(summand.joint for summand in summands[1:]), "none"]

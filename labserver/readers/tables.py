@@ -27,10 +27,10 @@ _WORD = re.compile(r"[^\s,;]++(?: [(\[][^\d()\[\]]++[)\]])?")
 
 class Layout(NamedTuple):
     is_data: Callable[[Row], bool]
-    """True of a faulty row too, so that it is refused and not taken for a title."""
+    """Recognises a row of data, even a faulty one, which must not be taken for a title."""
     is_header: Callable[[list[str]], bool]
     starts_with_header: Callable[[list[Row]], bool] = lambda body: False
-    """For a header of numbers, which only the rows below it can tell from data."""
+    """Recognises a header of numbers, which only the rows below it can tell from data."""
 
 
 class _Block(NamedTuple):
@@ -85,7 +85,7 @@ def _advice(row: Row) -> str:
 
 
 def _blocks(rows: list[Row], layout: Layout, reading: Reading) -> list[_Block]:
-    """The last block has no body: it holds the lines below all tables."""
+    """Split the rows into tables. The last block has no body: it holds the lines below them all."""
     blocks = [_Block([], [])]
     for row in rows:
         head, body = blocks[-1]
@@ -117,7 +117,10 @@ def _header(around: list[Row], body: list[Row], layout: Layout) -> tuple[Row | N
 
 
 def _fits(cells: list[str], body: list[Row], *, is_bare: bool) -> bool:
-    """Whether unknown words stand over the columns. `is_bare` is of words alone, with no #."""
+    """Whether unknown words could be the headings.
+
+    `is_bare` means a line with no number and no #.
+    """
     width = len(body[0].cells)
     is_unlike = width > 2 or not any(row.cells[-1].isdigit() for row in body)  # Not a Pauli matrix.
     has_index = is_unlike and counts_rows([row.cells[0] for row in body])
@@ -138,7 +141,7 @@ def known_headings(row: Row, first: Row, layout: Layout) -> list[str]:
 
 
 def _splits(row: Row) -> Iterator[list[str]]:
-    """A header need not have its table's separator, and may follow words such as `columns:`."""
+    """The ways to split a line into headings: by any separator, and after words like `columns:`."""
     bare = re.sub(r"^[\w ]++[:=] *+", "", row.text)
     if row.is_comment or row.delimiter == " " or len(row.cells) == 1 or bare != row.text:
         yield from (_WORD.findall(bare), re.split(r"\s*+[,;\t]\s*+| {2,}", bare))
@@ -178,7 +181,10 @@ def _columns(headings: list[str], below: list[Row], body: list[Row]) -> list[Col
 
 
 def _chosen(columns: list[Column], reading: Reading) -> list[Column]:
-    """The options name a column by its heading, or else by its number from 1."""
+    """The columns that the options keep.
+
+    An option names a column by heading, or by number from 1.
+    """
     by_name = {str(column.cells[0].column): column for column in columns}
     by_name |= {name: c for c in columns for name in (c.name, c.heading) if name}
     for name in set(picked := reading.names("columns")) - by_name.keys():

@@ -37,7 +37,7 @@ def _is_coefficients(row: Row) -> bool:
 
 
 def _with_lines_paired(rows: list[Row]) -> list[Row]:
-    """Some programs write a label on one line, and its coefficient on the next."""
+    """Join each label to its coefficient, where the two stand on alternate lines."""
     lines = [row for row in rows if not (row.is_comment or is_title(row.text or "-"))]
     kinds = (
         "n" if as_number(r.text) is not None else "l" if is_label(r.text) else "?" for r in lines
@@ -52,7 +52,7 @@ def _with_lines_paired(rows: list[Row]) -> list[Row]:
 
 
 def _with_labels_joined(row: Row) -> Row:
-    """Between spaces, X0 Y1 is one cell."""
+    """Join the factors of a label such as X0 Y1, which a split at spaces has separated."""
     if row.delimiter != " " or row.is_comment:
         return row
     runs = groupby(row.cells, key=lambda cell: is_label(cell.upper()))
@@ -60,7 +60,7 @@ def _with_labels_joined(row: Row) -> Row:
 
 
 def _is_list(rows: list[Row]) -> bool:
-    """Between spaces, lines such as "0.5 Z0", and a lone "Z0 -0.5", are arithmetic."""
+    """Whether the rows are a table of terms. Lines like "0.5 Z0", or one "Z0 -0.5", are a sum."""
     terms = [
         row
         for row in rows
@@ -74,7 +74,7 @@ def _is_list(rows: list[Row]) -> bool:
 
 
 def _is_header(cells: list[str]) -> bool:
-    """It names the coefficients, or gives the parameter of each column of them."""
+    """Whether a row names the coefficients, or gives a parameter for each column of them."""
     if len(cells) < 2 or any(map(as_label, cells)):
         return False
     numeric = [as_number(cell) is not None for cell in cells]

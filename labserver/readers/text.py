@@ -20,11 +20,14 @@ _TYPOGRAPHY = str.maketrans(
     | {chr(ord("\N{SUBSCRIPT ZERO}") + digit): str(digit) for digit in range(10)}
 )
 COMMENT = re.compile(r"(?:^[ \t]*+(?:%|```)|#(?!N/A|[A-Z/0]{3,5}[!?]|#{2,40}[,;\t])).*", re.M)
-"""Python's, MATLAB's and a code fence, but not a spreadsheet's #N/A or #DIV/0!."""
+"""A comment of Python or MATLAB, or a code fence, but not a spreadsheet's #N/A or #DIV/0!."""
 
 
 def decode(data: bytes, *, strict: bool = True) -> str:
-    """Unless `strict`, what is not Unicode becomes U+FFFD: fit for titles, and never a number."""
+    """Decode a file.
+
+    Unless `strict`, bad bytes become U+FFFD, which can never pass for a number.
+    """
     encoding = _encoding(data)
     try:
         text = data.decode(encoding, "strict" if strict else "replace")
@@ -65,6 +68,6 @@ def listed(items: Iterable[object], most: int = 20) -> str:
 
 
 def suggestion(word: object, known: Collection[str]) -> str:
-    """For the end of a message; empty if nothing is close."""
+    """A "did you mean" for the end of a message. Empty if no known word is close."""
     close = get_close_matches(str(word)[:60].strip().lower(), known, n=1)
     return f"; did you mean {close[0]}?" if close else ""

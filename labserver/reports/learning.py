@@ -26,7 +26,7 @@ BASELINE_NAMES = {
 
 
 def curves_so_far(stored: AnyStoredJob, label: str) -> Figure:
-    """For a job that has no result yet."""
+    """The learning curves of a job that has no result yet."""
     job = stored.job
     if not (curves := list(stored.records.curves().values())):
         raise ConflictError(f"job {job.id} is {job.state}, and has no epochs to draw")
@@ -42,6 +42,7 @@ def finished_runs(
     exact: float | None = None,
     baselines: Baselines | None = None,
 ) -> Figure:
+    """Every run's curve with the best one marked, and histograms of final and test values."""
     best = runs[best_run]
     test, error = (best.test, best.final_error) if isinstance(best, Run) else (None, None)
     sides = ["finals"] * (len(runs) > 1) + ["test"] * bool(test)
@@ -79,7 +80,7 @@ def _measured(value: float, error: float | None) -> str:
 
 
 def _scored(axes: Axes, run: Run) -> None:
-    """What else was measured when the run ended."""
+    """Mark the run's rehearsed and purified values at the end of its curve."""
     marks = (
         ("its rehearsed angles", run.rehearsed, run.rehearsed_error, "x", PURPLE),
         ("purified, an estimate", run.purified, run.purified_error, "o", GREEN),
@@ -100,7 +101,7 @@ def _references(axes: Axes, exact: float | None, baselines: Baselines) -> None:
 
 
 def _edges(values: list[float]) -> list[float]:
-    """Values that agree to rounding share one bin."""
+    """Histogram bins, wide enough that values which differ only by rounding share one."""
     low, high = min(values), max(values)
     margin = max(0.0, 1e-3 * max(abs(low), abs(high), 1e-9) - (high - low))
     return list(np.linspace(low - margin, high + margin, _BINS + 1))

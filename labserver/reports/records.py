@@ -8,7 +8,7 @@ from labserver.store import Store
 
 
 class Records(Protocol):
-    """Of one job: in the database, or for the Python client behind the API."""
+    """One job's records: in the database, or for the Python client behind the API."""
 
     def setup(self) -> dict[str, Any]: ...
 

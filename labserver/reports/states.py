@@ -17,7 +17,7 @@ _MOST_BARS = 24
 def state_figure(
     rho: Complex, errors: Mapping[str, float] | None = None, title: str = ""
 ) -> Figure:
-    """`errors` are those of the Pauli expectations, and `title` stands above them."""
+    """Draw `rho` above its Pauli expectations, which get the `errors` and the `title`."""
     figure, axes = panels([["Re", "Im"], ["Re", "Im"], ["paulis", "paulis"]], 8.4, 6.6)
     _matrix(figure, axes, rho)
     _paulis(axes["paulis"], rho, errors)

@@ -27,7 +27,7 @@ class StoredJob(Generic[_Spec, _Result]):
     spec_type: type[_Spec]
     result_type: type[_Result]
     lab: Lab | None = None
-    """Lends its present device and calibration to a job that has not started."""
+    """Supplies the present device and calibration, if the job has not started."""
 
     @cached_property
     def spec(self) -> _Spec:
@@ -55,7 +55,7 @@ class StoredJob(Generic[_Spec, _Result]):
         return Device.model_validate(stored) if stored else self._present_lab().device
 
     def calibration(self, calibration_id: int | None = None) -> Calibration:
-        """This version, or else the one that the job started under."""
+        """The calibration with this id, or else the one that the job started under."""
         if wanted := calibration_id or self.job.calibration_id:
             return Calibration.model_validate(self.records.calibration(wanted))
         return self._present_lab().calibration().calibration

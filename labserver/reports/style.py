@@ -16,7 +16,7 @@ _MOST_TICKS = 8
 def panels(
     layout: Sequence[Sequence[str]], width: float, height: float
 ) -> tuple[Figure, dict[str, Axes]]:
-    """Axes by name. A name that is repeated spans its cells; sizes are in inches."""
+    """A figure and its axes by name. A repeated name spans its cells; sizes are in inches."""
     figure = Figure(figsize=(width, height), layout="constrained")
     named = figure.subplot_mosaic([list(row) for row in layout])
     for axes in named.values():
@@ -38,5 +38,5 @@ def heat_map(
 
 
 def literal(text: object) -> str:
-    """Matplotlib would read what lies between dollar signs as mathematics."""
+    """Escape dollar signs, between which Matplotlib would read mathematics."""
     return str(text).replace("$", r"\$")

@@ -22,6 +22,7 @@ Summary: TypeAlias = Iterator[Listing | str]
 
 
 def cell(value: object) -> str:
+    """A value as one line of printable text."""
     match value:
         case None:
             return ""
@@ -46,7 +47,7 @@ def listed(rows: Sequence[Mapping[str, Any]], what: str, most: int = _MOST_ROWS)
 
 
 def facts(result: Document, *shown: str) -> Summary:
-    """Each field of the result in brief, but for those that have been `shown` already."""
+    """Each field of the result in brief, except those that have been `shown` already."""
     rows: list[tuple[str, object]] = []
     matrices: list[Listing] = []
     for name, value in result.model_dump(exclude=set(shown), exclude_none=True).items():
@@ -93,6 +94,7 @@ def _is_scalar(value: Any) -> bool:
 
 
 def brief(value: Any) -> object:
+    """A value that is short enough for one cell: itself, or a description of its size."""
     match value:
         case {"re": real, "im": _}:
             return f"a complex array, {_shape(real)}"

@@ -37,9 +37,9 @@ class Table:
     axes: tuple[str, ...]
     """The columns that tell one row from another."""
     columns: dict[str, list[Any]]
-    """By identifier. A missing cell is None."""
+    """The cells of each column, by its name. A missing cell is None."""
     labels: Mapping[str, str]
-    """For people, where a column's name is not enough."""
+    """Readable titles, for the columns whose names are not enough."""
     units: Mapping[str, str] = field(default_factory=dict)
 
     def rows(self) -> Iterator[dict[str, Any]]:
@@ -56,6 +56,7 @@ def table(
     rows: Iterable[dict[str, Any]],
     labels: dict[str, str] | None = None,
 ) -> Table:
+    """A table of these rows, without empty columns. Raises ConflictError if it is too large."""
     kept, size = [], 0
     for row in rows:
         kept.append(row)

@@ -35,7 +35,7 @@ def _not_boolean(value: object) -> object:
 
 
 def _as_text(value: object) -> object:
-    """YAML reads `name: 7` and the state `0` as numbers."""
+    """Turn a number back into text, since YAML reads `name: 7` and the state `0` as numbers."""
     return str(value) if type(value) in (int, float) else value
 
 
@@ -47,7 +47,7 @@ def printable(text: str) -> str:
 
 
 def left_out_if_none() -> Any:
-    """An unused field is in no dump, so a job keeps the fingerprint that it had without it."""
+    """A field that is left out of dumps while None, so adding it changes no job's fingerprint."""
     return Field(None, exclude_if=lambda value: value is None)
 
 
@@ -74,7 +74,7 @@ Shots = Annotated[int, *whole(1, limits.SHOTS)]
 
 
 class Spec(BaseModel):
-    """Frozen, and refuses fields that it does not know."""
+    """A part of a job. It is frozen, and refuses fields that it does not know."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
@@ -106,9 +106,9 @@ class JobBase(Spec):
     seed: Annotated[int, *whole(0, limits.SEED)] | None = None
     """Fixes every random choice. Drawn and recorded if left out."""
     priority: Annotated[int, *whole(-limits.PRIORITY, limits.PRIORITY)] = 0
-    """Higher goes first, and cuts in on a lower one."""
+    """A higher priority goes first, and interrupts a running job of a lower one."""
     notes: Annotated[list[_Note], Field(max_length=MOST_NOTES)] | None = None
-    """Your own, followed by what was repaired or assumed in reading the job."""
+    """Your own notes, followed by what was repaired or assumed in reading the job."""
 
     @model_validator(mode="wrap")
     @classmethod

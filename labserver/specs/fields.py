@@ -75,7 +75,7 @@ def _matrix(value: Any) -> Any:
 
 
 def _hamiltonian(value: Any, info: ValidationInfo) -> Any:
-    """-> text that numbers its qubits, or a matrix, with qubit 0 first."""
+    """Normalise a Hamiltonian to text that numbers its qubits, or a matrix with qubit 0 first."""
     order: QubitOrder = "first_left"
     if isinstance(value, dict) and "operator" in value:
         value, order = _unwrap(value, info.field_name)
@@ -103,7 +103,7 @@ _MEANING = {"first_left": "IZ is Z1. Qiskit's order is first_right", "first_righ
 
 
 def _unwrap(value: dict[Any, Any], field: str | None) -> tuple[Any, QubitOrder]:
-    """{operator, qubit_order, row}, where `row` says which row of a table it came from."""
+    """Unpack {operator, qubit_order, row}, where `row` says which row of a table it came from."""
     for key in value.keys() - {"operator", "qubit_order", "row"}:
         raise ValueError(f"beside operator, expected qubit_order or row, got {quoted(key)}")
     order, row = value.get("qubit_order", "first_left"), value.get("row", {})

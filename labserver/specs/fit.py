@@ -20,9 +20,9 @@ FEWEST_POINTS: dict[ModelName, int] = {
     "damped_oscillation": 6,
     "resonator": 10,
 }
-"""With different values of x."""
+"""The fewest distinct values of x that each model needs."""
 DATA: Final = -1
-"""In `references`: the point is none."""
+"""The entry in `references` for a point that is data, and not a reference."""
 
 
 def _series(array: Complex) -> Complex:
@@ -89,6 +89,6 @@ class FitResult(Document):
     values: dict[str, Measured]
     """In the units of x and y. Empty if the data support no fit."""
     warnings: list[str]
-    """What speaks against the model or its values."""
+    """Reasons to doubt the model or its values."""
     plots: list[Plot]
     """The data with the curve, and last the residuals."""

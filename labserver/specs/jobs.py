@@ -69,30 +69,30 @@ class Estimate(Document):
     """What a job would do."""
 
     spec: dict[str, Any]
-    """With every default filled in."""
+    """The spec, with every default filled in."""
     needs_rack: bool
     simulated: bool
     steps: int
     shots: int
     chip_seconds: float
-    """For a method that adapts its shots, these two are the most that it may take."""
+    """For a method that adapts its shots, `shots` and `chip_seconds` are upper bounds."""
     rack_seconds: float = 0.0
     """On real instruments: the chip time, and what is assumed for loading and checking them."""
     backend: str | None = None
     quantity: str | None = None
-    """These two will be the job's."""
+    """`backend` and `quantity` are those that the job's summary will have."""
     gate_order: list[str] | None = None
     """The device's gates, where the spec has angles that are listed in their order."""
     memory_bytes: int = 0
-    """About the most that its worker will need."""
+    """An estimate of the most memory that the job's worker will need."""
     storage_bytes: int = 0
-    """About what it will add to the database, if it runs to its last epoch."""
+    """An estimate of what the job will add to the database, if it runs to its last epoch."""
     details: dict[str, int | float] = Field(default_factory=dict)
     """Further figures that depend on the kind of job, such as the number of parameters."""
     warnings: list[str] = Field(default_factory=list)
-    """What is amiss, and does not stop the job. They are also written in its log."""
+    """Problems that do not stop the job. They are also written in its log."""
     files: list[FileReading] = Field(default_factory=list)
-    """Added by the command line and the Python client, since a server is sent no files."""
+    """How each file was read. The client adds this, since a server is sent no files."""
 
 
 class JobSummary(Document):
@@ -116,14 +116,14 @@ class JobSummary(Document):
     """The calibration that was active when the job started."""
     software_version: str
     epochs: int = 0
-    """How many are stored, over all runs."""
+    """How many epochs are stored, over all runs."""
     request: Action | None = None
     """A pause or a cancellation that the job's worker has not yet acted on."""
     submitted_by: str | None = None
-    """The name of the token."""
+    """The name of the token that submitted the job."""
     tags: list[str] = Field(default_factory=list)
     backend: str | None = None
-    """`rack`, `noisy` or `ideal`. Null for supplied data, and for a sweep of computed ones."""
+    """`rack`, `noisy` or `ideal`. Null for supplied data, or a sweep over `noisy` and `ideal`."""
     quantity: str | None = None
     """What `value` is, such as Energy."""
 
@@ -140,7 +140,7 @@ class JobSummary(Document):
         yield from self._at_a_glance().items()
 
     def _repr_html_(self) -> str:
-        """For a notebook."""
+        """A small table, which a notebook shows."""
         facts = self._at_a_glance()
         title = escape(f"Job {facts.pop('id')}: {facts.pop('name')}")
         cells = (
@@ -197,14 +197,14 @@ class Epoch(Document):
     calibration_id: int | None
     created_at: datetime
     parameters: list[float] | None = None
-    """Before this epoch's update."""
+    """The angles before this epoch's update."""
     gradient: list[float] | None = None
     layers: list[LayerRecord] | None = None
     timings_s: dict[str, float] | None = None
     unitaries: Any = None
     """In place of `parameters`, where each perceptron is a whole unitary."""
     point: int | None = None
-    """The point of a sweep."""
+    """In a sweep, the number of the point that this epoch belongs to."""
 
 
 class Part(Document):

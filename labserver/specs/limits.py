@@ -2,11 +2,11 @@
 
 BODY_BYTES = 16 * 2**20
 YAML_BYTES = 2**20
-"""Of a body that is not JSON: YAML is a thousand times slower to read."""
+"""The largest body that is not JSON: YAML is a thousand times slower to read."""
 QUEUE_LENGTH = 10_000
-"""Jobs that are queued, running or paused."""
+"""The most jobs that are queued, running or paused."""
 ID = 2**31 - 1
-"""Of a job, a calibration or an epoch: the largest of PostgreSQL's integers."""
+"""The largest id of a job, a calibration or an epoch: the largest of PostgreSQL's integers."""
 NAME_CHARACTERS = 200
 TAGS, TAG_CHARACTERS = 20, 50
 COMMENT_CHARACTERS = 10_000
@@ -14,7 +14,7 @@ PRIORITY = 1000
 SEED = 2**53 - 1
 """The largest whole number that every JSON reader keeps exact."""
 MAGNITUDE = 1e9
-"""Of any angle, coefficient or matrix element."""
+"""The largest angle, coefficient or matrix element."""
 
 EPOCHS = 100_000
 RESTARTS = 10_000
@@ -28,15 +28,15 @@ PERCEPTRONS = 10_000
 GATES = 10_000
 FIT_POINTS = 50_000
 MEASURED_MAGNITUDE = 1e30
-"""Of the data to be fitted, which may be in any unit."""
+"""The largest number in the data of a `fit`, which may be in any unit."""
 MEASURED_QUBITS = 10
 TOMOGRAPHY_QUBITS = 4
 DECLARED_BITS = 1000
-"""Of an OpenQASM program: its qubits, and its classical bits."""
+"""The most qubits, and the most classical bits, that an OpenQASM program may declare."""
 QASM_CHARACTERS = 1_000_000
 IQ_POINTS = 1_000_000
 """Shots times measured qubits, in all of one job."""
 STORED_NUMBERS = 2_000_000_000
-"""In all the epochs of one job."""
+"""The most numbers in all the epochs of one job."""
 MEMORY_BYTES = 2_000_000_000
-"""That one job may need, with the process that runs it."""
+"""The most memory that one job may need, with the process that runs it."""

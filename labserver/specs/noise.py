@@ -18,12 +18,13 @@ class NoiseSpec(Spec):
     """What is left out comes from the calibration."""
 
     zz_mhz: Annotated[float, *real(ge=-20, le=20)] | None = None
-    """For every coupled pair."""
+    """The ZZ shift of every coupled pair."""
     coherence_scale: _Positive | None = None
     """Multiplies every T1 and T2."""
     t1_us: _Times | None = None
-    """For each qubit of the device; or for each of a network of widths, layer by layer."""
+    """T1 of each qubit of the device; or of each qubit of a network of widths, layer by layer."""
     t2_us: _Times | None = None
+    """T2 of the same qubits. It is at most twice T1."""
     neuron_strength: Annotated[float, *real(ge=0, le=10)] | None = None
     """The only noise of unitary perceptrons: t of the Brownian circuit before and after each."""
 

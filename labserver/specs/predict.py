@@ -47,10 +47,10 @@ class PredictJob(JobBase):
     ]
     inputs: States
     backend: BackendName | None = None
-    """Left out, the one that the earlier job trained on, with its noise; or else the rack."""
+    """Left out, the backend and noise that the earlier job trained with; or else the rack."""
     noise: NoiseSpec | None = None
     shots: Shots | None = None
-    """On the rack, for each Pauli setting."""
+    """Shots for each Pauli setting, on the rack."""
 
     @model_validator(mode="after")
     def _suits_the_backend(self) -> Self:

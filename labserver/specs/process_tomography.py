@@ -17,9 +17,9 @@ QUBITS = 8
 CIRCUIT_QUBITS = 3
 TRIALS = 1000
 AMPLITUDES = 30_000_000
-"""What one pass through the circuit handles: layers x qubits x 2^qubits x training states."""
+"""The most amplitudes in one pass of the circuit: layers x qubits x 2^qubits x training states."""
 RESULT_NUMBERS = 5_000_000
-"""In the curves and parameters of all trials."""
+"""The most numbers in the curves and parameters of all trials."""
 _TOLERANCE = 1e-6
 
 
@@ -83,7 +83,7 @@ class AnsatzSpec(Spec):
     depth: _Depth | None = None
     """The number of layers of two-qubit gates."""
     global_phase: bool | None = None
-    """Whether to train one. The paper does not, and blocks always do."""
+    """Whether to train a global phase. The paper does not, and blocks always do."""
 
     @model_validator(mode="after")
     def _blocks_have_a_phase(self) -> Self:
@@ -102,9 +102,9 @@ class ProcessTomographyJob(JobBase):
     validation_states: _States | None = None
     trials: Annotated[int, *whole(1, TRIALS)] = 10
     epochs: Annotated[int, *whole(1, limits.EPOCHS)] | None = None
-    """The most in a trial."""
+    """The most epochs in a trial."""
     shots: Shots | None = None
-    """On the rack, for each tomography setting. Off it, for each SWAP test; left out, exact."""
+    """Shots for each tomography setting on the rack, or each SWAP test off it. Left out: exact."""
 
     @model_validator(mode="after")
     def _playable(self) -> Self:
@@ -122,7 +122,7 @@ class Trial(Document):
     accuracy: float
     similarity: float | None = None
     shots: int
-    """All that its SWAP tests spent."""
+    """The shots of all the trial's SWAP tests."""
 
 
 class MeasuredOutput(Document):
@@ -138,7 +138,7 @@ class ChipReport(Document):
     qubits: list[str]
     calibration_id: int
     intended: dict[str, list[list[float]]]
-    """With the calibration's conditional phases."""
+    """The circuit's unitary, with the calibration's conditional phases."""
     distance: float
     """|C - U| / 2|U|, between the learned unitary and the intended one."""
     coherent_error: float
@@ -146,13 +146,13 @@ class ChipReport(Document):
     incoherent_error: float
     """One minus the outputs' mean largest eigenvalue: no unitary can leave less infidelity."""
     purity: float
-    """The outputs' mean."""
+    """The mean purity of the outputs."""
     learned_infidelity: float
     """The mean of 1 - <out|rho|out>, where the learned unitary predicts |out>."""
     intended_infidelity: float
-    """The same, where the intended one does."""
+    """The mean of 1 - <out|rho|out>, where the intended unitary predicts |out>."""
     outputs: list[MeasuredOutput]
-    """For the training inputs, then the validation inputs."""
+    """The measured outputs of the training inputs, and then of the validation inputs."""
 
 
 class ProcessTomographyResult(Document):
@@ -161,17 +161,17 @@ class ProcessTomographyResult(Document):
     accuracy: float
     similarity: float | None = None
     identity_similarity: float | None = None
-    """What doing nothing would score."""
+    """The similarity of the identity to the process: the score of doing nothing."""
     gate_fidelity: float | None = None
     """The average gate fidelity to the process, which is blind to the global phase."""
     cnots: int
     qasm: str
     unitary: dict[str, list[list[float]]]
     target: dict[str, list[list[float]]] | None = None
-    """The process, where it is known."""
+    """The process's unitary. Left out on the rack, where it is unknown."""
     chip: ChipReport | None = None
     best_run: int
     runs: list[Trial]
     shots: int
-    """Of state tomography on the rack, or of the simulated SWAP tests off it."""
+    """All shots: of state tomography on the rack, or of the simulated SWAP tests off it."""
     chip_seconds: float

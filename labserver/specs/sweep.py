@@ -17,7 +17,7 @@ from labserver.specs.fit import FitResult, ModelName, check_enough
 from labserver.specs.validation import validate
 
 POINTS = 1000
-"""The most that a grid may have."""
+"""The most points that a grid may have."""
 
 _PATH = re.compile(r"[A-Za-z_]\w*(\.\w+|\[[0-9]{1,6}\])*", re.ASCII)
 _KEY = re.compile(r"\.?(\w+)|\[([0-9]+)\]")
@@ -31,7 +31,7 @@ class Range(Spec):
     num: Annotated[int, *whole(1, POINTS)]
 
     def values(self) -> list[float]:
-        """Whole numbers stay whole, so that a range can count epochs."""
+        """The range's values. Whole numbers stay whole, so that a range can count epochs."""
         spaced = [float(f"{value:.15g}") for value in np.linspace(self.start, self.stop, self.num)]
         return [int(value) for value in spaced] if all(map(float.is_integer, spaced)) else spaced
 
@@ -107,7 +107,7 @@ def first_job(stored_spec: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _check_storable(node: Any, place: tuple[str | int, ...]) -> None:
-    """A value that the grid replaces is stored too, and no point's job would look at it."""
+    """Refuse what a database cannot store. No point checks a value that the grid replaces."""
     if isinstance(node, dict | list):
         for key, value in node.items() if isinstance(node, dict) else enumerate(node):
             _check_storable(key, place)
@@ -132,7 +132,7 @@ def _with(node: Any, keys: list[str | int], value: Any, path: str) -> Any:
 
 class Point(Document):
     values: dict[str, Any]
-    """Of the grid's fields."""
+    """The point's value of each field of the grid."""
     result: dict[str, Any] | None = None
     value: float | None = None
     """The one number that a list of jobs would show for it."""

@@ -26,7 +26,7 @@ class GroundStateTask(Spec):
 
     @model_validator(mode="after")
     def _read_terms(self) -> Self:
-        """A spec stores its sum as text. It becomes numbers here, so no runner parses it."""
+        """Parse the Hamiltonian, which a spec stores as text, so that no runner has to."""
         if isinstance(self.hamiltonian, str):
             self._terms = parse_hamiltonian(self.hamiltonian)
         return self
@@ -44,7 +44,7 @@ class Target(Spec):
     unitary: Matrix | None = None
     kraus: Annotated[list[Matrix], Field(min_length=1)] | None = None
     outputs: States | None = None
-    """One for each input."""
+    """The target state for each input."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -63,7 +63,7 @@ class StatePairsTask(Spec):
     kind: Literal["state_pairs"]
     inputs: States
     outputs: States
-    """One for each input."""
+    """The target state for each input."""
 
 
 class TestPairs(Spec):
@@ -71,7 +71,7 @@ class TestPairs(Spec):
 
     inputs: States
     outputs: States | None = None
-    """One for each input. Left out, what the target channel makes of it."""
+    """The target state for each input. Left out, the target channel's output."""
 
 
 class RandomPairsTask(Spec):
@@ -79,7 +79,7 @@ class RandomPairsTask(Spec):
 
     kind: Literal["random_pairs"]
     pairs: Annotated[int, *whole(1, limits.INPUTS)]
-    """Every run is tested on all of them."""
+    """The number of pairs. Every run is tested on all of them."""
     train_on: Annotated[int, *whole(1, limits.INPUTS)] | None = None
     """How many of them training sees. Left out, all."""
     corrupted: Annotated[int, *whole(0, limits.INPUTS)] = 0

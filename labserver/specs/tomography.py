@@ -13,7 +13,7 @@ from labserver.readers.counts import MAX_COUNT, ROW_SUM, has_shots, parse_counts
 from labserver.readers.reading import Reading
 from labserver.readers.settings import parse_setting
 from labserver.readers.text import quoted
-from labserver.specs.base import Document, JobBase, whole
+from labserver.specs.base import Document, JobBase, left_out_if_none, whole
 from labserver.specs.fields import State
 from labserver.specs.notes import note
 from labserver.specs.values import decode_state
@@ -105,17 +105,20 @@ def _check_assignment(matrix: Real) -> None:
 class TomographyJob(JobBase):
     kind: Literal["tomography"]
     counts: dict[str, dict[str, _Count]]
-    """By setting, then by outcome; or probabilities. Bit 0 is the +1 eigenstate."""
-    shots: Annotated[int, *whole(1, MAX_COUNT)] | None = Field(None, exclude_if=lambda v: v is None)
-    """Of each setting. It turns probabilities into counts, and is checked against counts."""
+    """Counts or probabilities, by setting and then by outcome. Bit 0 is the +1 eigenstate."""
+    shots: Annotated[int, *whole(1, MAX_COUNT)] | None = left_out_if_none()
+    """The shots of each setting.
+
+    Probabilities are scaled by it, and counts are checked against it.
+    """
     bit_order: Order = "first_left"
     """Where qubit 0 stands in settings, outcomes and `readout`. Qiskit's is first_right."""
-    setting_order: Literal[Order, "auto"] | None = Field(None, exclude_if=lambda v: v is None)
+    setting_order: Literal[Order, "auto"] | None = left_out_if_none()
     """Where qubit 0 stands in settings, if not as in outcomes. auto takes the order that fits."""
     readout: Annotated[list[Any], BeforeValidator(_readout)] | None = None
     """A row for each prepared state; or one such 2 x 2 matrix for each qubit, qubit 0 first."""
     target: State | None = None
-    """With qubit 0 first, whatever `bit_order` is."""
+    """A state to compare with. Its qubit 0 is first, whatever `bit_order` is."""
     bootstrap: Annotated[int, *whole(0, MAX_RESAMPLES)] | None = None
     """How many resamples the error bars come from; 0 for none."""
 
@@ -176,7 +179,7 @@ class TomographyResult(Document):
     rho: dict[str, list[list[float]]]
     purity: float
     expectations: dict[str, float]
-    """Of every Pauli string but the identity."""
+    """The expectation of every Pauli string but the identity."""
     fidelity: float | None = None
     """The root fidelity to the target."""
     fidelity_squared: float | None = None

@@ -28,7 +28,7 @@ class AdamOptimizer(Spec):
     half_life_epochs: Annotated[float, *real(ge=0.01, le=limits.MAGNITUDE)] | None = None
     """The rate halves in this many epochs. Left out, it stays as it is."""
     warmup_epochs: Annotated[int, *whole(1, limits.EPOCHS)] | None = left_out_if_none()
-    """The rate rises evenly over this many epochs, so that a good start is not kicked away."""
+    """The rate rises evenly over this many epochs, so that a good start is not lost at once."""
 
 
 class RefitOptimizer(Spec):
@@ -48,7 +48,7 @@ _Starts = Annotated[
 
 
 def _listed_flat(schema: dict[str, Any]) -> None:
-    """The API's document keeps the list of angles where it was before a job could stand for it."""
+    """Flatten the schema's alternatives, so that the released list of angles keeps its place."""
     given, missing = schema["anyOf"]
     schema["anyOf"] = [*given["oneOf"], missing]
 
@@ -57,7 +57,7 @@ class DriftCheck(Spec):
     """Measure the network's qubits between epochs, and recalibrate if one has moved."""
 
     every: Annotated[int, *whole(1, limits.EPOCHS)]
-    """In epochs. Each run also starts with a check."""
+    """The epochs between checks. Each run also starts with a check."""
     tolerance_mhz: Annotated[float, *real(ge=0.05, le=20)] = 0.2
 
 
@@ -75,9 +75,9 @@ class TrainJob(JobBase):
     difference_step: Annotated[float, *real(ge=1e-6, le=1)] | None = None
     """Makes swap_test take forward differences with this step, in place of exact ones."""
     optimizer: Optimizer | None = None
-    """Overrides the method's."""
+    """Overrides the method's own optimizer."""
     shots: Shots | None = None
-    """For each tomography setting, or each SWAP test."""
+    """Shots for each tomography setting, or each SWAP test."""
     shot_budget: Annotated[int, *whole(1, limits.SEED)] | None = None
     """The most shots that one run may spend on training."""
     epochs: Annotated[int, *whole(0, limits.EPOCHS)]
@@ -89,7 +89,7 @@ class TrainJob(JobBase):
     test_states: Annotated[int, *whole(0, limits.TEST_STATES)] = 0
     """Fresh random inputs on which to score the trained and the untrained network."""
     test_pairs: TestPairs | None = left_out_if_none()
-    """Your own, in place of those."""
+    """Your own test inputs and outputs, in place of `test_states`."""
 
     @model_validator(mode="after")
     def _testable(self) -> Self:

@@ -14,7 +14,7 @@ class Scores(Document):
 
 class DriftRecord(Document):
     epoch: int
-    """The check came before this one."""
+    """The epoch before which the check was made."""
     detunings_mhz: dict[str, float]
     recalibrated: bool
     shots: int
@@ -25,14 +25,14 @@ class Contradiction(Document):
 
     epoch: int
     distance: float
-    """Beyond shot noise, from 0 to 1. Between pure states it is the trace distance."""
+    """Its distance beyond shot noise, from 0 to 1. Between pure states, the trace distance."""
 
 
 class QubitDrift(Document):
     """How far a qubit is from its calibration, as the refitted model has it."""
 
     gain: float
-    """The share by which a pulse turns it too far."""
+    """The fraction by which a pulse rotates the qubit too far."""
     gain_error: float
     detuning_mhz: float
     detuning_mhz_error: float
@@ -56,13 +56,13 @@ class Run(Document):
     curve: list[float]
     """One value an epoch, taken before that epoch's update."""
     errors: list[float] | None = None
-    """The standard error of each, where it was measured."""
+    """The standard error of each value of `curve`, if they were measured."""
     parameters: list[float]
     """Angles; empty for unitary perceptrons."""
     unitaries: list[list[dict[str, list[list[float]]]]] | None = None
-    """By layer and then perceptron."""
+    """For unitary perceptrons, their final matrices: by layer and then perceptron."""
     shots: int
-    """All that training spent."""
+    """The shots spent on training, without those of scoring."""
     final: float
     """The value at `parameters`, measured afresh on the rack."""
     final_error: float | None = None
@@ -77,12 +77,12 @@ class Run(Document):
     test: Scores | None = None
     contradiction: Contradiction | None = None
     drift: dict[str, QubitDrift] | None = None
-    """Where the chip contradicted the calibration, and the refitted model explains why."""
+    """Each qubit's drift, if the chip contradicted the calibration and the refit explains why."""
     drift_checks: list[DriftRecord] | None = None
 
     @property
     def achieved(self) -> float:
-        """What runs are ranked by."""
+        """The value that ranks runs: the purified energy if there is one, or else `final`."""
         return self.final if self.purified is None else self.purified
 
 
@@ -95,5 +95,5 @@ class TrainResult(Document):
     estimate: float | None = None
     """For uncorrupted random pairs: the mean test score expected of a perfect fit."""
     chip_seconds: float
-    """For every shot, `final`, `test` and drift checks included."""
+    """The chip time of every shot, with `final`, `test` and drift checks included."""
     warnings: list[str] | None = None

@@ -46,7 +46,10 @@ def decode_state(value: Any) -> Complex:
 
 
 def decode_kraus(values: list[Any]) -> Complex:
-    """(operators, d_out, d_in)"""
+    """Kraus operators, shaped (operators, d_out, d_in).
+
+    Raises ValueError if they are no channel.
+    """
     operators = [decode_matrix(value) for value in values]
     if len({operator.shape for operator in operators}) > 1:
         raise ValueError("expected matrices of one shape")

@@ -1,7 +1,7 @@
 """A `calibrate` job with `refit`: an earlier job's data through today's fits.
 
-It activates nothing. The chip has moved on, and each routine's data were taken under what the
-routines before it found at the time.
+It activates nothing. The chip may have drifted since, and each routine's data depend on the values
+that the routines before it found at the time.
 """
 
 from typing import Any

@@ -6,7 +6,7 @@ from typing import Any
 from labserver.calibration.recording import Recording
 
 AVERAGE_BYTES = 60_000
-"""Of a recording. The raw shots of `assignment` are most of it."""
+"""The size of an average recording. The raw shots of `assignment` are most of it."""
 
 
 class Shelf:
@@ -16,7 +16,7 @@ class Shelf:
         self._last = min(0, min(parts, default=0))
 
     def part(self, place: int, recording: Recording) -> dict[int, dict[str, Any]]:
-        """`place` is that of its task in the job."""
+        """The recording as the job's next part. `place` is the index of its task in the job."""
         self._last -= 1
         return {self._last: {"place": place} | recording.document()}
 

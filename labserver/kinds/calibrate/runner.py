@@ -29,7 +29,7 @@ from sequences.calibration import Calibration, Path
 from sequences.device import Device
 
 _NUMBERS_PER_ROUTINE = 500
-"""In the plots of an average one."""
+"""How many numbers the plots of an average routine hold."""
 _FIRST_SEARCH = "resonator_flux"
 
 
@@ -49,7 +49,9 @@ def resolve(spec: CalibrateJob, device: Device, calibration: Calibration) -> Res
     usual = [r.name for r in ROUTINES if r.name in applicable and r.role in roles]
     wanted = [routine.name for routine in with_consequences(spec.routines or usual)]
     if "plan" in wanted and "plan" not in applicable:
-        raise InputError("bring-up plans the whole chip's frequencies, so it needs all", "qubits")
+        raise InputError(
+            "bring-up plans the whole chip's frequencies, so it needs every qubit", "qubits"
+        )
     if lost and _FIRST_SEARCH not in wanted and (spec.qubits or len(lost) == len(qubits)):
         reason = calibration.qubits[lost[0]].unusable
         raise InputError(f"{lost[0]} cannot be tuned: {reason}", "routines")

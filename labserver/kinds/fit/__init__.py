@@ -9,7 +9,7 @@ MAIN_VALUES: dict[ModelName, tuple[str, ...]] = {
     "damped_oscillation": ("frequency", "time"),
     "resonator": ("frequency", "loaded_q"),
 }
-"""The first is the job's `value`."""
+"""The values that a figure's title shows for each model. The first is the job's `value`."""
 
 KIND = Kind(
     FitJob,

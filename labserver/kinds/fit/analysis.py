@@ -27,7 +27,7 @@ _NAME = "measured"
 def fitted(
     model: ModelName, x: Real, y: Signal, error: Real | None, labels: tuple[str, str]
 ) -> FitResult:
-    """If the data support no fit, there are no values, and the one warning says why."""
+    """Fit the model. If the data support no fit, there are no values, and one warning says why."""
     views: dict[str, Callable[[Signal], Signal]] = {labels[1]: np.real}
     if np.iscomplexobj(y):
         views = {"Magnitude": np.abs, "Phase (rad)": np.angle}

@@ -1,4 +1,4 @@
-"""The fitted values, and what speaks against them."""
+"""The fitted values, and the fit's warnings."""
 
 from math import floor, log10
 
@@ -15,7 +15,7 @@ def summarise(result: FitResult) -> Summary:
 
 
 def with_error(found: Measured, sign: str) -> str:
-    """The value goes as far as the second digit of its error."""
+    """A value and its error as text. The value is rounded at the second digit of the error."""
     digits = 6
     if found.value and found.error:
         digits = floor(log10(abs(found.value))) - floor(log10(found.error)) + 2

@@ -22,7 +22,10 @@ def tables(stored: StoredJob[FitJob, FitResult]) -> Iterator[Table]:
 
 
 def values_table(result: FitResult, prefix: str = "") -> Table:
-    """In one dataset, no two tables may share a column's name; `prefix` keeps them apart."""
+    """The fitted values.
+
+    `prefix` keeps the columns' names apart from other tables' in a dataset.
+    """
     rows = (
         {"quantity": name} | {prefix + column: cell for column, cell in found}
         for name, found in result.values.items()

@@ -28,7 +28,7 @@ from sequences.device import Device
 _SHOTS = 10_000
 _INPUTS_A_STEP = 16
 _STEP_BYTES = 250_000_000
-"""What the inputs of one step take in the widest layers."""
+"""The memory that the inputs of one step take in the widest layers."""
 
 
 class _Loaded(NamedTuple):
@@ -107,7 +107,7 @@ def _load(spec: PredictJob, device: Device, calibration: Calibration) -> _Loaded
 
 
 def _backend(spec: PredictJob, loaded: _Loaded, context: Context, step: int) -> StateSource:
-    """Its chance depends on the step alone, so that a resumed job repeats it."""
+    """The backend for one step. It is seeded by the step, so that a resumed job draws the same."""
     network, placement = loaded.network, loaded.placement
     if spec.backend == "ideal":
         return ComputedBackend(network)

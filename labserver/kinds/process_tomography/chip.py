@@ -120,11 +120,11 @@ class ChipRecord:
     outputs: list[MeasuredOutput]
 
     def examples(self, training_states: int) -> tuple[MixedExamples, MixedExamples]:
-        """For training, and for validation."""
+        """The training examples and the validation examples."""
         return _examples(self.outputs[:training_states]), _examples(self.outputs[training_states:])
 
     def report(self, learned: Complex) -> ChipReport:
-        """`learned` has the global phase that brings it closest to the intended unitary."""
+        """Compare the chip with its circuit. `learned` must be phase-aligned with `intended`."""
         seen = _examples(self.outputs)
         return ChipReport(
             qubits=list(self.qubits),

@@ -41,11 +41,11 @@ _EPOCH_BYTES = 100
 _EXACT_EPOCHS = 1000
 _SAMPLED_EPOCHS = {"blocks": 30, "paper": 300}
 _STEP_AMPLITUDES = 300_000_000
-"""About a second's work, and at least ten exact epochs. A sampled one costs more."""
+"""The amplitudes computed in one step: about a second's work, and at least ten exact epochs."""
 
 
 class Stream(IntEnum):
-    """Every random draw is keyed by a seed, its purpose, and the trial and epoch."""
+    """The purpose of a random draw. It keys the draw, with the seed, the trial and the epoch."""
 
     PROCESS = 1
     TRAINING_STATES = 2
@@ -59,13 +59,13 @@ class Stream(IntEnum):
 @dataclass(frozen=True)
 class Plan:
     spec: ProcessTomographyJob
-    """With every default filled in."""
+    """The spec, with every default filled in."""
     ansatz: Ansatz
     training_states: int
     validation_states: int
     epochs: int
     swap_shots: int
-    """For each SWAP test; 0 where there are none."""
+    """The shots of each SWAP test, or 0 if overlaps are exact."""
 
     @classmethod
     def of(cls, spec: ProcessTomographyJob, device: Device) -> Self:
@@ -128,7 +128,7 @@ class Plan:
 
     @property
     def trial_shots(self) -> int:
-        """The epochs, the final loss and the validation."""
+        """The shots of one trial: its epochs, its final loss and its validation."""
         validation = self.validation_states * self.swap_shots
         return self.epochs * self.epoch_shots + self._loss_shots + validation
 
@@ -136,7 +136,7 @@ class Plan:
         return np.random.default_rng([self.spec.seed or 0, *key])
 
     def target(self, device: Device, calibration: Calibration) -> Complex:
-        """The process, where it is computed and not played."""
+        """The process's unitary, for a job that does not run on the rack."""
         match self.spec.process:
             case XxzProcess() as p:
                 return xxz_evolution(p.qubits, p.dt, p.coupling, p.delta, p.field)
@@ -149,7 +149,7 @@ class Plan:
                 return ChipProcess.of(p, device).intended(calibration)
 
     def examples(self, target: Complex) -> tuple[PureExamples, PureExamples]:
-        """For training, and for validation. All trials share them."""
+        """The training examples and the validation examples, which all trials share."""
         qubits = self.ansatz.qubits
         training = random_inputs(qubits, self.training_states, self.rng(Stream.TRAINING_STATES))
         fresh = random_inputs(qubits, self.validation_states, self.rng(Stream.VALIDATION_STATES))

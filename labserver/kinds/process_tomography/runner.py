@@ -1,4 +1,4 @@
-"""From a spec to its result.
+"""The runner of `process_tomography` jobs.
 
 The parts are the outputs measured on the rack, if any, and then the trials.
 """
@@ -103,7 +103,10 @@ def _learn_chip(
 
 
 def _measure(plan: Plan, chip: ChipProcess, context: Context) -> Generator[Step, None, ChipRecord]:
-    """One input a step. A new calibration is a new process, so an unfinished set starts again."""
+    """Measure one input a step.
+
+    If the calibration changes before the last, all are measured anew.
+    """
     inputs = chip.inputs(plan.training_states + plan.validation_states)
     parts = _measurements(context)
     kept = [part for part in parts if part["calibration_id"] == parts[-1]["calibration_id"]]

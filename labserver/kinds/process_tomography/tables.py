@@ -1,4 +1,4 @@
-"""The trials' epochs and ends, and the learned unitary."""
+"""The trials' epochs and final values, and the learned unitary."""
 
 from collections.abc import Iterator
 

@@ -20,7 +20,7 @@ from labserver.store.steps import NewEpoch, Step
 
 @dataclass(frozen=True)
 class Trials:
-    """They see the examples, and never the process."""
+    """The trials of one job. They are given examples, and never the process itself."""
 
     plan: Plan
     training: Examples
@@ -28,7 +28,7 @@ class Trials:
     context: Context
     steps_before: int = 0
     calibration_id: int | None = None
-    """The one under which the examples were measured."""
+    """The calibration under which the examples were measured."""
 
     def finished(self) -> list[Trial]:
         curves = self.context.history.curves()
@@ -66,7 +66,10 @@ class Trials:
         }
 
     def _rows(self, trial: int, before: Position, stretch: Stretch) -> list[NewEpoch]:
-        """Only a step's first epoch keeps the parameters, which would dwarf all else."""
+        """A step's epochs.
+
+        Only the first keeps the parameters, which are most of an epoch's size.
+        """
         shots = self.plan.epoch_shots
         first, *rest = (
             NewEpoch(trial, epoch, loss, shots, self.calibration_id, {})

@@ -19,7 +19,7 @@ _HEARTBEAT_S = 0.5
 _CONNECT_S = 10
 _GRACE_S = 0.5
 _SILENT = logging.CRITICAL + 1
-"""The scheduler calls it critical that it cannot deliver the points of a sweep that has stopped."""
+"""A level that hides even critical messages: the scheduler logs one when a sweep is stopped."""
 _LOOPBACK = "127.0.0.1"
 _KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None}
 """Dask's own threshold sends every temporary array back to the system, which is slow."""
@@ -85,5 +85,5 @@ def _client(most_workers: int) -> Iterator["Client"]:
 
 
 async def _stop_workers(nannies: list["Nanny"]) -> None:
-    """Closing the cluster would wait for the points under way, whose results nobody wants."""
+    """Stop the workers at once. Closing the cluster would wait for points that nobody wants."""
     await asyncio.gather(*(nanny.close(_GRACE_S) for nanny in nannies), return_exceptions=True)

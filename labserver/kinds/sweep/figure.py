@@ -32,7 +32,7 @@ _ON_PAIRS = {"value": "mean_test", "estimate": "result_estimate"}
 def pages(stored: StoredJob[SweepJob, SweepResult]) -> list[Figure]:
     """A curve along the longest axis for each place on the others; for two axes, a map as well.
 
-    A fit comes before that.
+    If the sweep has a fit, its figure is the first page.
     """
     grid, label = grid_axes(stored.spec), quantity(stored.job.spec)
     job = first_job(stored.job.spec)
@@ -77,7 +77,7 @@ def pages(stored: StoredJob[SweepJob, SweepResult]) -> list[Figure]:
 def _cubes(
     rows: list[dict[str, Any]], grid: list[Axis], columns: dict[str, str]
 ) -> dict[str, Real]:
-    """Arrays of the grid's shape, with NaN for a point that lacks the number."""
+    """Each column as an array of the grid's shape, with NaN for a point that lacks the number."""
     shape = [len(axis.ticks) for axis in grid]
     return {
         name: np.array([row.get(column) for row in rows], dtype=float).reshape(shape)

@@ -11,7 +11,7 @@ from labserver.specs.sweep import Point, SweepJob, first_job
 
 
 def fit_points(spec: SweepJob, points: Sequence[Point]) -> FitResult | None:
-    """Those that failed are left out. They are weighted if all have a standard error."""
+    """Fit the points that have a value. They are weighted if all have a standard error."""
     if spec.fit is None:
         return None
     from labserver.kinds.fit.analysis import fitted

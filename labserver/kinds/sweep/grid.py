@@ -16,14 +16,14 @@ _UNITS = {"ns": "ns", "us": "\u00b5s", "v": "V", "mhz": "MHz", "ghz": "GHz", "an
 
 class Axis(NamedTuple):
     name: str
-    """An identifier."""
+    """The axis as an identifier, for a table's column."""
     label: str
     ticks: list[Any]
     """All numbers or all text, and no two alike."""
 
     @property
     def unit(self) -> str:
-        """From the end of the field's name."""
+        """The unit that the end of the field's name gives, or an empty string."""
         return _UNITS.get(re.split(r"[._]", self.label)[-1], "")
 
     @property
@@ -58,7 +58,7 @@ def point_numbers(kind: str, point: Point) -> dict[str, Any]:
 
 
 def _axis(path: str, values: list[Any]) -> Axis:
-    """A table's Hamiltonians go by their first column, and what is too long by its position."""
+    """One field's axis. A table's Hamiltonians are ticked by row label, long values by position."""
     name, label = path, path
     rows = [value.get("row") if isinstance(value, dict) else None for value in values]
     if all(isinstance(row, dict) and len(row) == 1 for row in rows):

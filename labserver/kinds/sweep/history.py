@@ -9,13 +9,13 @@ from labserver.store.steps import Step
 
 @dataclass
 class PointHistory:
-    last: dict[str, Any] | None = None
+    last_checkpoint: dict[str, Any] | None = None
     finished: dict[int, dict[str, Any]] = field(default_factory=dict)
     values: dict[int, list[float]] = field(default_factory=dict)
     bars: dict[int, list[float]] = field(default_factory=dict)
 
     def record(self, step: Step) -> None:
-        self.last = step.checkpoint
+        self.last_checkpoint = step.checkpoint
         self.finished.update(step.parts)
         for row in step.epochs:
             self.values.setdefault(row.run, []).append(row.value)
@@ -23,7 +23,7 @@ class PointHistory:
                 self.bars.setdefault(row.run, []).append(row.error)
 
     def checkpoint(self) -> dict[str, Any] | None:
-        return self.last
+        return self.last_checkpoint
 
     def parts(self) -> dict[int, dict[str, Any]]:
         return dict(sorted(self.finished.items()))

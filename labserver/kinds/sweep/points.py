@@ -20,7 +20,7 @@ from sequences.calibration import Calibration
 from sequences.device import Device
 
 _MOST_STEPS = 20_000_000
-"""In all points together, whose curves end up in one result."""
+"""The most steps of all points together, whose curves end up in one result."""
 
 
 class ResolvedPoint(NamedTuple):
@@ -28,7 +28,7 @@ class ResolvedPoint(NamedTuple):
     values: dict[str, Any]
     job: Resolved[Any]
     characters: int
-    """Of its spec, as JSON."""
+    """The length of the point's spec, as JSON."""
 
 
 def parse_point(number: int, values: dict[str, Any], document: dict[str, Any]) -> JobSpec:

@@ -68,7 +68,7 @@ def run(spec: SweepJob, context: Context) -> Steps:
 
 
 def _every_point(spec: SweepJob, context: Context) -> list[ResolvedPoint]:
-    """All are checked before any is run."""
+    """Resolve every point, so that all are checked before any is run."""
     points = [
         resolve_point(number, values, job, context.device, context.first_calibration)
         for number, (values, job) in enumerate(checking_in(spec.points()))
@@ -79,7 +79,7 @@ def _every_point(spec: SweepJob, context: Context) -> list[ResolvedPoint]:
 
 
 def _on_time_grid(spec: SweepJob) -> SweepJob:
-    """With each swept wait, and each pulse's length, at the nearest time that can be played."""
+    """The sweep with each swept duration snapped to the nearest time that can be played."""
     grid, notes = dict(spec.grid), list(spec.notes or ())
     for path, values in spec.grid.items():
         if path.endswith(".duration_ns") and (playable := list(map(_playable, values))) != values:
@@ -89,14 +89,17 @@ def _on_time_grid(spec: SweepJob) -> SweepJob:
 
 
 def _playable(duration_ns: Any) -> Any:
-    """What is no time at all stays, for the point's own check to refuse."""
+    """A duration snapped to the grid.
+
+    An invalid one is kept, for the point's own check to refuse.
+    """
     if type(duration_ns) not in (int, float) or not 0 <= duration_ns <= limits.MAGNITUDE:
         return duration_ns
     return duration_ns if snapped(duration_ns) == duration_ns else snapped(duration_ns)
 
 
 def _steps(points: list[ResolvedPoint], context: Context) -> Generator[Step, None, None]:
-    """Computed points come first, so that only a rack point's steps ever hold a checkpoint."""
+    """Run the unfinished points. Computed ones go first, so only rack points leave checkpoints."""
     stored = context.history.parts().keys()
     done = sum(points[number].job.steps for number in stored)
     left = [point for point in points if point.number not in stored]

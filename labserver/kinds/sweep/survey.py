@@ -20,7 +20,7 @@ from sequences.device import Device
 
 _T = TypeVar("_T")
 READING_S, RESOLVING_S = 0.4, 1.0
-"""Of this thread's processor time, so that a busy machine checks as many points as an idle one."""
+"""Time budgets, in this thread's processor time, so that a busy machine checks as many points."""
 
 
 class Survey(NamedTuple):
@@ -30,7 +30,7 @@ class Survey(NamedTuple):
 
 
 def survey(spec: SweepJob, device: Device, calibration: Calibration) -> Survey:
-    """Raises InputError for the first point that it finds at fault."""
+    """Check as many points as time allows. Raises InputError for the first one found at fault."""
     listed, places = list(spec.points()), _places(spec)
     # These decide which queue the sweep joins, so one point of each is always checked.
     sorts = {repr((job.get("kind"), job.get("backend"))): n for n, (_, job) in enumerate(listed)}
@@ -54,7 +54,10 @@ def survey(spec: SweepJob, device: Device, calibration: Calibration) -> Survey:
 def _within(
     budget_s: float, check: Callable[[int], _T], order: Sequence[int], required: int
 ) -> dict[int, _T]:
-    """After a fault, the time left goes to earlier points, so that the first at fault is named."""
+    """Check points until time is up.
+
+    After a fault only earlier points are tried, to name the first.
+    """
     found: dict[int, _T] = {}
     fault: tuple[int, InputError] | None = None
     deadline = inf
@@ -75,7 +78,10 @@ def _within(
 
 
 def _places(spec: SweepJob) -> Real:
-    """(points, axes), each from 0 to 1. Numbers are ranked, so that the extremes are corners."""
+    """The points' places, (points, axes), from 0 to 1.
+
+    Numbers are ranked, so extremes are corners.
+    """
     axes = [_ranks(values) / max(1, len(values) - 1) for values in spec.grid.values()]
     # A grid may have any number of axes with one value, and NumPy has only 64 dimensions.
     varied = [axis for axis in axes if len(axis) > 1] or axes[:1]
@@ -89,7 +95,7 @@ def _ranks(values: list[Any]) -> Real:
 
 
 def _spread(places: Real, first: Sequence[int]) -> Iterator[int]:
-    """Every point once. After `first`, each is the furthest from all those before it."""
+    """Every point's number once. After `first`, each is the furthest from all those before it."""
     gaps = np.full(len(places), np.inf)
     for index in range(len(places)):
         number = first[index] if index < len(first) else int(gaps.argmax())

@@ -51,7 +51,7 @@ def _own_tables(stored: StoredJob[SweepJob, SweepResult]) -> Iterator[list[Table
 
 
 def _counts_as_columns(found: list[Table]) -> dict[str, Any]:
-    """counts_01, or with tomography counts_XZ_01: a CSV file holds the main table alone."""
+    """Counts as columns such as counts_01 or counts_XZ_01, since CSV holds the main table alone."""
     return {
         "_".join(["counts", *(row[axis].strip("|>") for axis in each.axes)]): row["counts"]
         for each in found

@@ -65,7 +65,10 @@ def _changed(spec: TomographyJob, **changes: Any) -> Measurements:
 
 
 def _is_far_better(misfit: Misfit, than: Misfit) -> bool:
-    """Real counts often fit no reading within shot noise, so halving the misfit counts too."""
+    """Whether one reading fits decisively better.
+
+    Real counts may fit none, so halving counts too.
+    """
     is_good = misfit.p_value >= SIGNIFICANCE > than.p_value
     gain = than.chi_squared - misfit.chi_squared
     return gain > _DECISIVE and (is_good or gain > misfit.chi_squared)
@@ -109,7 +112,7 @@ def _other_readings(spec: TomographyJob) -> Iterator[tuple[str, dict[str, Any]]]
 
 
 def _mirror_image(spec: TomographyJob, rho: Complex) -> Iterator[str]:
-    """Counts in the wrong bit order fit a mirrored state perfectly. Only a target can show it."""
+    """Warn if the mirrored state is far nearer the target. No misfit shows a wrong bit order."""
     states = np.array([rho, reverse_qubits(rho)])
     fitted, mirrored = root_fidelity(states, decode_state(spec.target)) ** 2
     if 1 - fitted > 2 * (1 - mirrored) + 0.05:

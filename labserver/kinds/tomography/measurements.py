@@ -15,12 +15,12 @@ from labserver.quantum.tomography import Misfit, Tomography
 from labserver.specs.tomography import TomographyJob, holds_shots
 
 _NOMINAL_SHOTS = 1000
-"""Weighs probabilities whose shots are not known. It matters only for outcomes that are rare."""
+"""The shots assumed for probabilities that came without any. It affects only rare outcomes."""
 
 
 @dataclass(frozen=True)
 class Measurements:
-    """Every part has the qubits in the order in which the outcomes' bits are written."""
+    """Counts and readout, with the qubits in the order in which outcomes are written."""
 
     settings: list[Setting]
     counts: Integer
@@ -46,7 +46,7 @@ class Measurements:
         )
 
     def fit(self) -> Fit:
-        """The state has qubit 0 first."""
+        """The fitted state, with qubit 0 first."""
         fit = self._fit_as_written
         return replace(fit, rho=reverse_qubits(fit.rho)) if self.is_mirrored else fit
 
@@ -54,7 +54,10 @@ class Measurements:
         return self._tomography.misfit(self.counts, self._fit_as_written.rho, self._readout_noise())
 
     def resampled(self, rng: np.random.Generator) -> Self:
-        """The experiment again. Dirichlet rows, unlike multinomial, keep a readout invertible."""
+        """A bootstrap resample.
+
+        Readout rows are Dirichlet draws, which keep the matrix invertible.
+        """
         shots = self.counts.sum(axis=1)
         counts = rng.multinomial(shots, self.counts / shots[:, None])
         readout = [rng.gamma(matrix) if holds_shots(matrix) else matrix for matrix in self.readout]

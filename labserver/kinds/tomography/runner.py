@@ -20,7 +20,7 @@ from sequences.calibration import Calibration
 from sequences.device import Device
 
 _RESAMPLES = {1: 200, 2: 200, 3: 100, 4: 20}
-"""By qubits: the default number of resamples."""
+"""The default number of resamples, by the number of qubits."""
 _FITS_IN_A_STEP = {1: 100, 2: 100, 3: 25, 4: 2}
 
 
@@ -81,5 +81,5 @@ def _result(
 
 
 def _spread(values: Real) -> Any:
-    """Over the resamples, which follow the fit itself."""
+    """The standard deviation over the resamples. `values[0]` is the fit itself, and is left out."""
     return values[1:].std(axis=0, ddof=1).tolist()
