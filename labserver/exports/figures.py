@@ -20,8 +20,7 @@ _PRINT_DPI = 150
 def draw(stored: AnyStoredJob) -> list[Figure]:
     """The job's pages, each under its name and the source of its numbers."""
     job, pages = stored.job, kinds.pages(stored)
-    backend = job.spec.get("job", job.spec).get("backend")
-    remarks = [backend, job.source, None if job.state == "succeeded" else job.state]
+    remarks = [job.backend, job.source, None if job.state == "succeeded" else job.state]
     title = f"{job.name} ({', '.join(filter(None, remarks))})"
     for page in pages:
         lines = textwrap.fill(title, int(9 * page.get_figwidth()))

@@ -8,6 +8,7 @@ from scipy.stats import sem
 
 from labserver.exports.figures import draw
 from labserver.kinds import stored_job
+from tests.exports.conftest import SMALL
 
 
 def pages_of(shelf, name, /, **changes):
@@ -77,3 +78,16 @@ def test_test_scores_are_averaged_over_seeds(shelf):
     np.testing.assert_allclose(axes.lines[0].get_ydata(), scores.mean(axis=0))
     bars = np.ptp(np.array(axes.collections[0].get_segments())[:, :, 1], axis=1)
     np.testing.assert_allclose(bars / 2, sem(scores))
+
+
+def test_a_sweep_over_backends_and_seeds_is_labelled_as_it_was_run(shelf):
+    task = {"kind": "ground_state", "hamiltonian": "Z0 + X0", "mitigation": "purify"}
+    grid = {"seed": [1, 2, 3], "backend": ["noisy", "ideal"]}
+    job = shelf.run({"kind": "sweep", "name": "S", "job": SMALL | {"task": task}, "grid": grid})
+    (figure,) = draw(stored_job(shelf.lab.store, job.id))
+    assert figure.get_suptitle() == "S (simulated)"
+    purified = np.reshape(
+        [p["result"]["runs"][0]["purified"] for p in job.result["points"]], (3, 2)
+    )
+    bars = np.ptp(np.array(figure.axes[0].collections[1].get_segments())[:, :, 1], axis=1)
+    np.testing.assert_allclose(bars / 2, sem(purified))

@@ -45,7 +45,7 @@ def pages(stored: StoredJob[SweepJob, SweepResult]) -> list[Figure]:
         raise ConflictError("the sweep's points have no single value to draw; export it as json")
     label += " on the test pairs" * on_pairs
     seeds = next((i for i, axis in enumerate(grid) if axis.name == "seed"), None)
-    if seeds is not None and len(grid) > 1:
+    if seeds is not None and len(grid) > 1 and len(grid[seeds].ticks) > 1:
         cubes = _averaged(cubes, seeds)
         label += f"\nmean of {len(grid.pop(seeds).ticks)} seeds, with its standard error"
     x = max(grid, key=lambda axis: (len(axis.ticks) > 1, axis.is_numeric, len(axis.ticks)))
@@ -86,10 +86,14 @@ def _cubes(
 
 
 def _averaged(cubes: dict[str, Real], axis: int) -> dict[str, Real]:
-    """A place where any seed failed is left out, so that every mean is of as many."""
+    """Means over the seeds, with standard errors. A place where any seed failed is left out."""
     means = {name: cube.mean(axis) for name, cube in cubes.items()}
     count = cubes["value"].shape[axis]
-    return means | {"error": cubes["value"].std(axis) / np.sqrt(max(count - 1, 1))}
+    return means | {
+        error: cubes[name].std(axis, ddof=1) / np.sqrt(count)
+        for name, error in (("value", "error"), ("purified", "purified_error"))
+        if name in cubes
+    }
 
 
 def _curves(axes: Axes, x: Axis, others: list[Axis], curves: dict[str, Real]) -> None:
