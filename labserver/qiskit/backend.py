@@ -105,6 +105,8 @@ class Backend(BackendV2):  # type: ignore[misc]
         chosen = dict(self.options.items()) | {k: v for k, v in options.items() if v is not None}
         if chosen["meas_level"] not in (_RAW, _CLASSIFIED):
             raise InputError("expected 1, for IQ points, or 2, for counts", "meas_level")
+        if chosen["meas_return"] not in ("single", "avg"):
+            raise InputError("expected single, for every shot, or avg", "meas_return")
         circuits = [run_input] if isinstance(run_input, QuantumCircuit) else list(run_input)
         if not circuits:
             raise InputError("there is no circuit to run")

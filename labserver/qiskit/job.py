@@ -1,6 +1,7 @@
 """Jobs -> Qiskit's results, in which classical bit 0 is rightmost."""
 
 import math
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
@@ -98,8 +99,9 @@ class Job(JobV1):  # type: ignore[misc]
 
     def _results(self, timeout_s: float) -> Iterator[tuple[CircuitResult, list[int]]]:
         """Each circuit's result, with a seed for shuffling its shots."""
+        deadline = time.monotonic() + timeout_s
         for job_id in self.ids:
-            job = self._client.wait(job_id, timeout_s=timeout_s, progress=False)
+            job = self._client.wait(job_id, timeout_s=deadline - time.monotonic(), progress=False)
             points = (job.result or {}).get("points") or [{"result": job.result}]
             for number, point in enumerate(points):
                 yield CircuitResult.model_validate(point["result"]), [job.spec["seed"], number]

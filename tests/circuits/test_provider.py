@@ -114,6 +114,7 @@ def test_what_cannot_be_run_is_refused_before_anything_is_queued(client):
         (QuantumCircuit(5), {}, "it has 5 qubits, and this backend 4"),
         (good, {"shot": 5}, "shot: unknown option"),
         (good, {"shots": 0}, "shots: "),
+        (good, {"meas_level": 1, "meas_return": "mean"}, "meas_return: expected single"),
     ):
         with pytest.raises(InputError, match=message):
             backend.run(circuits, **options)
