@@ -3,7 +3,7 @@
 python -m benchmarks.corners [--seed 1] [--draws 60] [--seconds 3] [--only WORD]
 
 Each job must be refused by its dry run, or run for a while and be cancelled, or end. The named jobs
-are those that once ran out of memory, or reach their peak only at their end.
+need the most memory, or reach their peak only at their end.
 """
 
 import argparse
@@ -42,7 +42,7 @@ def channel(layers, depth, inputs, rng):
 
 
 def named_jobs():
-    """Each with how many times longer than a drawn job it may run."""
+    """Each job with its name, and how many times longer than a drawn job it may run."""
     rng, narrow = random.Random(0), {"network": {"layers": [1, 1]}}
     waits = small_circuit(gates=[{"gate": "x", "qubits": ["Q1"]}, {"gate": "wait"}], shots=100)
     tested = WIDE | {"task": channel([6, 6], 1, 2, rng), "test_states": limits.TEST_STATES}
@@ -131,7 +131,10 @@ def outline(node):
 
 
 def attempt(document, seconds, report):
-    """In a process of its own. Times are the processor's, as other work may share the machine."""
+    """Run one job, in a child process.
+
+    Times are processor time, since the machine may be shared.
+    """
     resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES))
     with TemporaryDirectory() as folder, Lab(Path(folder, "lab")) as lab:
         lab.calibration()

@@ -1,4 +1,4 @@
-"""How far the simulated rack's states are from the noiseless ones, and what each measure gains.
+"""How far the simulated rack's states are from the noiseless ones, and what each correction gains.
 
 python -m benchmarks.faithfulness [chips] [measures] [ghz]
 """
@@ -19,7 +19,6 @@ from labserver.backends.rack import RackBackend
 from labserver.client.arrays import with_arrays
 from labserver.kinds.circuit.native import native_circuit
 from labserver.lab import Lab
-from labserver.lab.creation import SHIPPED_CHIPS
 from labserver.learning.backpropagation import propagate
 from labserver.learning.training import Probe
 from labserver.planning.budget import zz_ghz
@@ -29,6 +28,7 @@ from labserver.quantum.states import density, product_ket
 from labserver.specs.jobs import parse_job
 from tests.support.chip import edit_yaml, true_states
 
+CHIPS = ("pan-planned", "pan")
 INPUTS = np.array([density(product_ket(each)) for each in ("0,0", "0,1", "+,+", "+i,+i")])
 PLAN = [Probe(layer, tuple(pauli_settings(2)), 10_000) for layer in (1, 2)]
 ANGLES = np.random.default_rng(0).uniform(0, 4 * np.pi, (8, 16))
@@ -97,7 +97,7 @@ def averaged_frames(calibration):
 
 
 def chips():
-    for chip in SHIPPED_CHIPS:
+    for chip in CHIPS:
         with Lab(harness.lab(chip, chip=chip)) as lab:
             device, calibration = lab.device, lab.calibration().calibration
             on_the_rack(f"{chip}, rack", lab, calibration)
@@ -119,7 +119,7 @@ def measures():
 
 
 def ghz():
-    for chip in SHIPPED_CHIPS:
+    for chip in CHIPS:
         job = {"kind": "circuit", "qasm": GHZ, "tomography": True, "shots": 2000, "seed": 1}
         result = harness.run(harness.lab(chip, chip=chip), job)["result"]
         corners = with_arrays(result)["rho"][::15, ::15]

@@ -1,4 +1,4 @@
-"""How often tomography warns: on honest counts, and on counts with the usual slips."""
+"""How often tomography warns: on correct counts, and on counts with the usual mistakes."""
 
 import sys
 from functools import reduce

@@ -14,7 +14,7 @@ from labserver.readers.job_files import load_job
 from labserver.resources import EXAMPLES
 
 WORK = Path("build/benchmarks")
-"""Labs and finished jobs are kept here, so a benchmark that was stopped goes on. Delete to redo."""
+"""Labs and finished jobs, so that a stopped benchmark can go on. Delete it to measure anew."""
 IMAGES = Path("docs/images")
 EXPERIMENTS = {
     "two-qubit-channel": ("exp_parameters_two_qubit_channel.txt", 30),
@@ -34,11 +34,6 @@ def arguments(description):
 def lab(name, chip_seed=None, chip="pan-planned"):
     create_lab(WORK / name, chip_seed, chip)
     return WORK / name
-
-
-def planned_lab():
-    create_lab(WORK / "planned", chip="pan-planned")
-    return WORK / "planned"
 
 
 def run(folder, job):

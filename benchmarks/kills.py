@@ -21,7 +21,7 @@ from tests.support.server import Server, kill_all
 
 VICTIMS = ("everything", "the worker", "the server")
 ADAM = {"kind": "adam", "learning_rate": 0.1}
-"""It has a memory, which must survive too."""
+"""Adam keeps state between epochs, which must survive a kill too."""
 
 
 def record(lab: Lab, job_id: int) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def disturbed(
     job_id = submit(lab, job)
 
     def epochs() -> int:
-        """Raises if there is no job left to kill."""
+        """The epochs stored so far. Raises if the job has ended, and so cannot be killed."""
         summary = lab.store.jobs.summary(job_id)
         if summary.state.has_ended:
             raise RuntimeError(f"the job {summary.state} before the last kill")

@@ -45,13 +45,13 @@ def report(title, result, digits=3):
 
 
 def heisenberg():
-    job = harness.run(harness.planned_lab(), example("heisenberg"))
+    job = harness.run(harness.lab("planned"), example("heisenberg"))
     report(f"Heisenberg pair, {job['cpu_s']:.0f} s", job["result"])
     return job["result"]
 
 
 def channel():
-    job = harness.run(harness.planned_lab(), example("two-qubit-channel", method="efficient"))
+    job = harness.run(harness.lab("planned"), example("two-qubit-channel", method="efficient"))
     report(f"Two-qubit channel, {job['cpu_s']:.0f} s", job["result"], 4)
     for name in "trained", "untrained":
         means = [np.mean(run["test"][name]) for run in job["result"]["runs"]]
@@ -59,7 +59,7 @@ def channel():
 
 
 def drifted_lab():
-    """The chip has moved. Its calibration is still the shipped one."""
+    """A lab whose chip has drifted, and whose calibration is still the shipped one."""
     folder, yaml = harness.WORK / "drifted", YAML()
     if create_lab(folder, chip="pan-planned"):
         chip, device = yaml.load(folder / "chip.yaml"), yaml.load(folder / "device.yaml")
@@ -90,7 +90,7 @@ def dissociation():
     for hamiltonian in sweep["grid"]["task.hamiltonian"]:
         task = sweep["job"]["task"] | {"hamiltonian": hamiltonian}
         spec = sweep["job"] | {"task": task, "restarts": RUNS, "seed": sweep["seed"]}
-        result = harness.run(harness.planned_lab(), spec)["result"]
+        result = harness.run(harness.lab("planned"), spec)["result"]
         found = {name: column(result, name) for name in ("final", "rehearsed_purified", "purified")}
         found["product"] = np.array([result["baselines"]["product"]])
         above = {name: 1000 * (values - result["exact"]) for name, values in found.items()}

@@ -1,4 +1,4 @@
-"""How long a pause takes to act, on a long job of every kind, with a real server.
+"""How long a pause takes to act, on long jobs of six kinds, with a real server.
 
 Each job is paused several times, at seeded moments, and resumed. Times are beside that of one
 chunk of a one-qubit circuit, measured in the same run.

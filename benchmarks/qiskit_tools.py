@@ -49,7 +49,7 @@ def error_per_pulse(client):
 
 
 def bell_fidelity(client):
-    """Each from shots of its own, and neither corrected for readout errors."""
+    """Both tomographies' fidelities, from separate shots and without readout correction."""
     backend, bell = Backend(client, working_point="C"), QuantumCircuit(2)
     bell.h(0)
     bell.cx(0, 1)

@@ -16,7 +16,7 @@ from tests.support.jobs import example, run
 
 ADAM = {"optimizer": {"kind": "adam", "learning_rate": 0.03, "half_life_epochs": 10}}
 ADAM |= {"rehearsal_steps": 50}
-"""A refitted run may end before the epochs that are counted."""
+"""Adam is named because a run of the default optimizer may end before the counted epochs."""
 JOBS = {
     "H2, efficient with Adam": example("h2", method="efficient", restarts=1, seed=1) | ADAM,
     "H2, paper": example("h2", method="paper", restarts=1, seed=1),

@@ -75,7 +75,7 @@ class Contest:
         return [np.array(run) for run in json.loads(file.read_text())]
 
     def _epochs(self, method):
-        """For each run of our method."""
+        """The epochs and the result of each run of labserver's method."""
         unrehearsed = {"rehearsal_steps": 0, "epochs": OUR_EPOCHS, "test_states": 0}
         job = harness.run(self.lab.folder, JOB | (unrehearsed if method != "rehearsed" else {}))
         epochs = list(self.lab.store.epochs.all(job["id"]))
@@ -83,7 +83,7 @@ class Contest:
             yield [epoch for epoch in epochs if epoch.run == index], run
 
     def _ours(self, method):
-        """An epoch's own value is too noisy, so its angles are measured again."""
+        """Each run's trace. An epoch's own value is too noisy, so its angles are measured again."""
         for epochs, run in self._epochs(method):
             scored = epochs[1 : 2 if method == "rehearsed" else CHECKPOINTS - 1]
             values = self._on_rack(np.array([epoch.parameters for epoch in scored]))
@@ -160,7 +160,7 @@ def main():
     parser.add_argument("--tune", action="store_true")
     parser.add_argument("--all-on-rack", action="store_true")
     arguments = parser.parse_args()
-    with Lab(harness.planned_lab()) as lab, closing(Rack(lab.station, lab.folder)) as rack:
+    with Lab(harness.lab("planned")) as lab, closing(Rack(lab.station, lab.folder)) as rack:
         player = CircuitPlayer(rack, lab.device, lab.calibration().calibration)
         (tune if arguments.tune else compare)(Contest(lab, player, arguments.all_on_rack))
 

@@ -18,7 +18,7 @@ EXAMPLES = ("h2", "one-qubit-channel", "two-qubit-channel", "unitary-network")
 
 
 def epoch_pages_bytes(lab):
-    """The table with its indexes, packed anew."""
+    """The bytes of the epochs' table and its indexes, after a VACUUM."""
     with lab.store.engine.connect() as connection:
         connection.exec_driver_sql("VACUUM")
         names = "SELECT name FROM sqlite_master WHERE tbl_name = 'epochs'"
@@ -27,7 +27,7 @@ def epoch_pages_bytes(lab):
 
 
 def rewrite_as_json(lab):
-    """As release 0.1 stored them."""
+    """Rewrite the epochs as plain JSON, as release 0.1 stored them."""
     with lab.store.engine.begin() as connection:
         for row in connection.execute(select(epochs)).all():
             plain = {"detail": joined(row.detail, row.arrays), "arrays": None}

@@ -39,7 +39,7 @@ class Case:
     states: int
     published: str
     ansatz: dict[str, Any]
-    """The paper's."""
+    """The paper's ansatz for this case."""
 
 
 def table1() -> Iterator[Case]:

@@ -24,12 +24,6 @@ _CLOSE = 0.01
 """A point within this share of the frequencies' range from the arc is never an outlier."""
 
 
-def flux_arc(biases: Real, frequencies: Real, signal: Signal, anharmonicity: float = 0.0) -> Fit:
-    """`arc` through `ridge`."""
-    found, lines = ridge(biases, frequencies, signal)
-    return arc(found, *lines, anharmonicity)
-
-
 def ridge(biases: Real, frequencies: Real, signal: Signal) -> tuple[Real, Data]:
     """The biases at which a line shows, and its frequency there.
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import curve_fit
 
 from labserver.fitting import curves, iq
-from labserver.fitting.arc import flux_arc
+from labserver.fitting.arc import arc, ridge
 from labserver.fitting.fringes import fringes
 from labserver.fitting.interleaving import interleaved_decays
 from labserver.fitting.peaks import peak, peaks
@@ -147,7 +147,8 @@ def test_lines_are_found_beside_each_other_and_between_the_points(rng):
 @given(generators)
 def test_an_arc_is_found_in_a_map(rng):
     *flux_map, truth = signals.flux_map(rng)
-    found = flux_arc(*flux_map, anharmonicity=2e8)
+    biases, lines = ridge(*flux_map)
+    found = arc(biases, *lines, anharmonicity=2e8)
     for key, most in ("top", 3e5), ("sweet_spot", 1e-3), ("period", 0.05):
         assert agrees(found[key], truth[key], most)
 
