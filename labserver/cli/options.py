@@ -19,7 +19,9 @@ Service: TypeAlias = "Client | Direct"
 
 LabOption = Annotated[
     Path | None,
-    typer.Option("--lab", help="The lab folder. Default: LABSERVER_LAB, or your data folder."),
+    typer.Option(
+        "--lab", metavar="DIR", help="The lab folder. Default: LABSERVER_LAB, or your data folder."
+    ),
 ]
 UrlOption = Annotated[
     str | None,

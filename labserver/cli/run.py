@@ -24,7 +24,9 @@ def run(
         typer.Option(metavar="ID", min=1, max=limits.ID, help="Continue a paused or failed job."),
     ] = None,
     as_json: JsonOption = False,
-    plot: Annotated[Path | None, typer.Option(help="Save a figure here, as .png or .pdf.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save a figure here, as .png or .pdf.")
+    ] = None,
     lab: LabOption = None,
 ) -> None:
     """Run one job to its end. Needs no server, but hands the job over if the lab has one."""

@@ -46,8 +46,10 @@ def narrow_table(
 
 
 def show(summary: Summary) -> None:
-    for block in summary:
+    for index, block in enumerate(summary):
         if isinstance(block, Listing):
+            if index:
+                print()
             table(*block)
         else:
             print(cell(block))

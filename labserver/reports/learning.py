@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from labserver.errors import ConflictError
 from labserver.reports.stored import AnyStoredJob
 from labserver.reports.style import BLUE, GREEN, GREY, ORANGE, PURPLE, panels
+from labserver.reports.summary import with_error
 from labserver.specs.process_tomography import Trial
 from labserver.specs.train_result import Baselines, Run, Scores
 
@@ -50,7 +51,7 @@ def finished_runs(
     figure, axes = panels(layout, 9.6 if sides else 6.4, 4.6)
     curves = [[*run.curve, run.final] for run in runs]
     curve, main = curves[best_run], axes["curves"]
-    legend = f"run {best_run}, best of {len(runs)}: {_measured(best.final, error)}"
+    legend = f"run {best_run}, best of {len(runs)}: {with_error(best.final, error, '±')}"
     marker = "^" if len(curve) <= _MOST_MARKERS else ""
     main.plot(curve, color=BLUE, marker=marker, markersize=4, label=legend)
     if isinstance(best, Run):
@@ -75,10 +76,6 @@ def _curves(axes: Axes, curves: list[list[float]], label: str, colour: str) -> N
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
-def _measured(value: float, error: float | None) -> str:
-    return f"{value:.5g}" + (f" ± {error:.2g}" if error else "")
-
-
 def _scored(axes: Axes, run: Run) -> None:
     """Mark the run's rehearsed and purified values at the end of its curve."""
     marks = (
@@ -87,7 +84,7 @@ def _scored(axes: Axes, run: Run) -> None:
     )
     for name, value, error, marker, colour in marks:
         if value is not None:
-            legend = f"{name}: {_measured(value, error)}"
+            legend = f"{name}: {with_error(value, error, '±')}"
             axes.plot(len(run.curve), value, marker, color=colour, mfc="none", label=legend)
 
 

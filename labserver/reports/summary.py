@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
+from math import floor, log10
 from typing import Any, NamedTuple, TypeAlias
 
 from labserver.specs.base import Document
@@ -10,6 +11,9 @@ _MOST_ROWS = 10
 _MOST_CHARACTERS = 60
 _MOST_ELEMENTS = 4
 _MOST_MATRIX_ROWS = 4
+_MOST_DIGITS = 12
+_PLAIN_POWERS = range(-4, 7)
+"""The powers of ten at which a number is written without an exponent."""
 
 
 class Listing(NamedTuple):
@@ -34,6 +38,19 @@ def cell(value: object) -> str:
             return "".join(c if c.isprintable() else " " for c in str(value))
 
 
+def with_error(value: float, error: float | None, sign: str = "+-") -> str:
+    """A value and its error, both rounded at the error's second digit: 10240 +- 370."""
+    if not error:
+        return cell(value)
+    power = floor(log10(max(abs(value), error)))
+    last = max(floor(log10(error)) - 1, power - _MOST_DIGITS)
+    shift = 0 if power in _PLAIN_POWERS else power
+    decimals = max(0, shift - last)
+    pair = (f"{round(each, -last) / 10.0**shift:z.{decimals}f}" for each in (value, error))
+    text = f" {sign} ".join(pair)
+    return f"({text})e{shift}" if shift else text
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds < 60 else str(timedelta(seconds=round(seconds)))
 
@@ -50,7 +67,8 @@ def facts(result: Document, *shown: str) -> Summary:
     """Each field of the result in brief, except those that have been `shown` already."""
     rows: list[tuple[str, object]] = []
     matrices: list[Listing] = []
-    for name, value in result.model_dump(exclude=set(shown), exclude_none=True).items():
+    fields = result.model_dump(exclude=set(shown), exclude_none=True)
+    for name, value in _with_errors_joined(fields).items():
         if name == "chip_seconds":
             rows += [("chip time", duration(value))] * bool(value)
         elif name == "rho" and len(value["re"]) <= _MOST_MATRIX_ROWS:
@@ -68,8 +86,17 @@ def facts(result: Document, *shown: str) -> Summary:
             rows.append((name, brief(value)))
     if rows:
         yield Listing(("", ""), rows)
-    for matrix in matrices:
-        yield from ("", matrix)
+    yield from matrices
+
+
+def _with_errors_joined(fields: dict[str, Any]) -> dict[str, Any]:
+    """The fields, with a number such as `purity` and its `purity_error` as one entry."""
+    joined = dict(fields)
+    for name, value in fields.items():
+        if isinstance(value, float):
+            error = joined.pop(f"{name}_error", None)
+            joined |= {name: with_error(value, error)} if error else {}
+    return joined
 
 
 def _matrix(name: str, parts: Mapping[str, list[list[float]]]) -> Listing:

@@ -15,8 +15,10 @@ from labserver.cli import main, terminal
 from labserver.kinds.calibrate.summary import summarise
 from labserver.lab import Lab
 from labserver.readers.documents import parse_document
+from labserver.reports.summary import facts, with_error
 from labserver.specs.calibrate import CalibrateResult
 from labserver.specs.service import Role
+from labserver.specs.tomography import TomographyResult
 from tests.released.record import surface
 from tests.support.chip import edit_yaml
 from tests.support.jobs import finish, run, small_circuit, small_training, submit
@@ -135,13 +137,36 @@ def test_a_summary_gives_a_large_states_shape_and_largest_populations(cli, lab, 
     job = run(lab, small_circuit(backend="ideal", tomography=True, measure=["Q1", "Q2", "Q3"]))
     shown = " ".join(cli("show", job.id, "--lab", lab.folder).out.split())
     assert "rho 8 x 8; P(000) 0.770151, P(100) 0.229849" in shown
-    values = {"t1_us": {"value": 4.2, "error": 0.13}}
+    values = {"t1_us": {"value": 4.2, "error": 0.13}, "offset": {"value": 0.5, "error": 0}}
     routine = {"routine": "t1", "target": "Q1", "verdict": "passed", "values": values}
     plot = {"title": "", "x_label": "", "y_label": ""}
     routines = [routine | {"plots": [plot] * 9, "shots": 9000}]
     terminal.show(summarise(CalibrateResult(routines=routines, shots=9000, chip_seconds=0)))
-    printed = " ".join(capsys.readouterr().out.split())
-    assert printed == "routine target verdict t1 Q1 passed t1_us 4.2 +- 0.13 shots 9,000"
+    assert [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()] == [
+        *("routine target verdict", "t1 Q1 passed t1_us 4.20 +- 0.13", "offset 0.5"),
+        *("", "shots 9,000"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (10243.7, 372.0, "10240 +- 370"),
+        (-0.00204, 0.0101, "-0.002 +- 0.010"),
+        (-1e-5, 0.0084, "0.0000 +- 0.0084"),
+        (4.482611e9, 1.7e4, "(4.482611 +- 0.000017)e9"),
+        (3.51e-5, 7e-7, "(3.510 +- 0.070)e-5"),
+        (0.25, None, "0.25"),
+    ],
+)
+def test_a_value_is_rounded_with_its_error(value, error, text):
+    assert with_error(value, error) == text
+
+
+def test_a_fields_error_stands_beside_it():
+    fields = dict.fromkeys(("rho", "expectations", "solver_status", "shots"))
+    result = TomographyResult.model_construct(purity=0.88136, purity_error=0.0179, **fields)
+    assert list(facts(result)) == [(("", ""), [("purity", "0.881 +- 0.018")])]
 
 
 def test_jobs_are_labelled_found_and_deleted_after_a_question(cli, lab, monkeypatch):

@@ -1,11 +1,11 @@
 """Each routine's verdict, and its values."""
 
-from labserver.reports.summary import Listing, Summary, cell, facts
+from labserver.reports.summary import Listing, Summary, facts, with_error
 from labserver.specs.calibrate import CalibrateResult, RoutineRecord
 
 
 def summarise(result: CalibrateResult) -> Summary:
-    rows = [(r.routine, r.target, r.verdict, r.reason or _fitted(r)) for r in result.routines]
+    rows = [row for routine in result.routines for row in _rows(routine)]
     yield Listing(("routine", "target", "verdict", ""), rows)
     yield from facts(result, "routines")
     for each in result.routines:
@@ -13,9 +13,9 @@ def summarise(result: CalibrateResult) -> Summary:
             yield f"Warning, from {each.routine} on {each.target}: {warning}"
 
 
-def _fitted(routine: RoutineRecord) -> str:
-    values = [
-        f"{name} {cell(fit.value)}" + (f" +- {fit.error:.2g}" if fit.error else "")
-        for name, fit in routine.values.items()
-    ]
-    return ", ".join(values)
+def _rows(routine: RoutineRecord) -> list[tuple[str, ...]]:
+    """A row for each value, so that none is split across lines. A failure shows its reason."""
+    values = [f"{name} {with_error(v.value, v.error)}" for name, v in routine.values.items()]
+    first, *more = [routine.reason] if routine.reason else values or [""]
+    headed = routine.routine, routine.target, routine.verdict, first
+    return [headed, *(("", "", "", each) for each in more)]

@@ -5,10 +5,10 @@ import textwrap
 from matplotlib.figure import Figure
 
 from labserver.kinds.fit import MAIN_VALUES
-from labserver.kinds.fit.summary import with_error
 from labserver.reports.plots import draw_plot
 from labserver.reports.stored import StoredJob
 from labserver.reports.style import literal, panels
+from labserver.reports.summary import with_error
 from labserver.specs.fit import FitJob, FitResult
 
 _LINE_CHARACTERS = 85
@@ -27,8 +27,8 @@ def fit_figure(result: FitResult) -> Figure:
         draw_plot(axes[name], plot)
         axes[name].sharex(axes["0"])
         axes[name].label_outer()
-    shown = [name for name in MAIN_VALUES[result.model] if name in result.values]
-    values = ",   ".join(f"{name} {with_error(result.values[name], '±')}" for name in shown)
+    shown = {name: v for name, v in result.values.items() if name in MAIN_VALUES[result.model]}
+    values = ",   ".join(f"{name} {with_error(v.value, v.error, '±')}" for name, v in shown.items())
     warnings = (textwrap.fill(f"Warning: {each}", _LINE_CHARACTERS) for each in result.warnings)
     axes["0"].set_title(literal("\n".join([values, *warnings]).strip()), fontsize="medium")
     return figure
