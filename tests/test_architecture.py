@@ -46,4 +46,5 @@ def test_mypy_names_every_place_that_a_new_operation_needs(tmp_path):
         "labserver/backends/noisy/timing",
         "labserver/circuits/writing",
         "labserver/kinds/gate_list",
+        "labserver/reports/diagram",
     }

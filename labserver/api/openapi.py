@@ -12,8 +12,8 @@ from labserver.specs.labels import JobChange
 DESCRIPTION = """
 Queue jobs for a superconducting chip, real or simulated, and read back every epoch.
 
-A job's `simulated` is false only where its numbers come from real instruments, or from counts that
-it gave. A list comes in pages: pass `next` as `after` until it is null.
+A job's `simulated` is false only where its numbers come from real instruments, or from data that
+the job supplied. A list comes in pages: pass `next` as `after` until it is null.
 Every error has a `detail` that says what is wrong.
 """
 

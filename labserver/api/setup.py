@@ -10,6 +10,9 @@ from labserver.api.errors import documented
 from labserver.api.parameters import TheLab
 from labserver.errors import LabError
 from labserver.lab.status import rack_status
+from labserver.reports.health import chip_health
+from labserver.specs import limits
+from labserver.specs.health import ChipHealth
 from labserver.specs.service import Caller, RackStatus
 from sequences.device import Device
 
@@ -24,9 +27,21 @@ def read_device(lab: TheLab) -> Device:
     return lab.device
 
 
+@router.get("/device/health", responses=documented(404, 422))
+def read_chip_health(
+    lab: TheLab,
+    calibration: Annotated[
+        int | None, Query(ge=1, le=limits.ID, description="Default: the active one.")
+    ] = None,
+) -> ChipHealth:
+    """The chip's values and benchmarks, each with its origin and time; and its frequency plan."""
+    return chip_health(lab, calibration)
+
+
 @router.get("/instruments", responses=documented(422))
 def read_instruments(
-    lab: TheLab, snapshot: Annotated[bool, Query(description="False leaves it out.")] = True
+    lab: TheLab,
+    snapshot: Annotated[bool, Query(description="False leaves the snapshot out.")] = True,
 ) -> RackStatus:
     """The rack's state, and its instruments' settings as last reported."""
     return rack_status(lab, snapshot=snapshot)

@@ -14,7 +14,7 @@ from labserver.kinds.train import views as training
 from labserver.lab import Lab
 from labserver.loading import load
 from labserver.reports.stored import AnyStoredJob
-from labserver.specs.views import Choice, Curves, Grid, LayerState, Pulses, TrainingProblem
+from labserver.specs.views import Choice, Curves, Diagram, Grid, LayerState, Pulses, TrainingProblem
 
 router = APIRouter(prefix="/jobs/{job_id}", tags=["views"], responses=documented(404, 409, 422))
 
@@ -48,6 +48,14 @@ def read_states(
 def read_pulses(lab: TheLab, job_id: Id, choice: Annotated[Choice, Query()]) -> Pulses:
     """The samples of one circuit that the rack played, compiled again from what was stored."""
     view: Pulses = load("labserver.exports.pulses").pulses(stored_job(lab.store, job_id), choice)
+    return view
+
+
+@router.get("/diagram")
+def read_diagram(lab: TheLab, job_id: Id) -> Diagram:
+    """A circuit job's circuit as it is played: placed on the device, in the chip's operations."""
+    stored = _of_kind(lab, job_id, "circuit", "a single circuit")
+    view: Diagram = load("labserver.kinds.circuit.views").circuit_diagram(stored)
     return view
 
 

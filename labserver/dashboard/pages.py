@@ -29,7 +29,7 @@ _POLICY = (
     "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:"
 )
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-"""Python would ask the Windows registry, which often calls a script plain text."""
+"""Media types, fixed here because the Windows registry often calls a script plain text."""
 
 
 class _Assets(StaticFiles):

@@ -11,6 +11,7 @@ import numpy as np
 
 from labserver import kinds
 from labserver.errors import ConflictError
+from labserver.reports.diagram import diagram
 from labserver.reports.stored import AnyStoredJob
 from labserver.specs.views import Choice, Line, Pulses
 from sequences import program
@@ -41,6 +42,7 @@ def pulses(stored: AnyStoredJob, choice: Choice) -> Pulses:
     ]
     return Pulses(
         lines=lines,
+        diagram=diagram(chosen.circuit, list(device.qubits)),
         calibration_id=chosen.calibration_id or job.calibration_id,
         inputs=list(chosen.inputs),
         layers=list(chosen.layers),

@@ -107,7 +107,7 @@ class Situation:
         declared: MeasuredOn | None,
         declared_before: MeasuredOn | None = None,
     ) -> Provenance:
-        measured_on = self._measured_on(parent) if declared in (None, declared_before) else declared
+        measured_on = self.measured_on(parent) if declared in (None, declared_before) else declared
         record = design.carried(self._design(parent), values_of(parent), values, self.device)
         return Provenance(measured_on, record)
 
@@ -122,9 +122,9 @@ class Situation:
         _log.info("calibration %d: from %s, as %s", added, NAME, what)
 
     def _is_foreign(self, version: StoredCalibration) -> bool:
-        return not self.simulated and self._measured_on(version) == MeasuredOn.SIMULATOR
+        return not self.simulated and self.measured_on(version) == MeasuredOn.SIMULATOR
 
-    def _measured_on(self, version: StoredCalibration) -> MeasuredOn | None:
+    def measured_on(self, version: StoredCalibration) -> MeasuredOn | None:
         """Release 0.1 did not record it for a file, which may be a copy of a job's version."""
         if recorded := version.provenance.measured_on:
             return recorded
@@ -136,7 +136,7 @@ class Situation:
 
     def _design(self, version: StoredCalibration) -> Design:
         """Guesses were measured under no settings, so no edit makes them stale."""
-        if self._measured_on(version) == MeasuredOn.NOTHING:
+        if self.measured_on(version) == MeasuredOn.NOTHING:
             return design.present(self.device)
         recorded = version.provenance.design
         return recorded or design.presumed(Calibration(**version.document), self.device)

@@ -9,4 +9,6 @@ class Example(Document):
     name: str
     kind: str
     text: str
-    """A job file that can be submitted as it is."""
+    """A job file that can be submitted as it is, unless there is an `obstacle`."""
+    obstacle: str | None = None
+    """What this lab lacks for it, such as "needs a calibrated chip"."""

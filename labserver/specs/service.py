@@ -26,7 +26,7 @@ class RackStatus(Document):
     """How many instrument faults have interrupted a job in this lab."""
     updated_at: datetime | None
     snapshot: dict[str, Any] | None
-    """The QCoDeS station's, as of `updated_at`. No instrument is asked for it."""
+    """The QCoDeS station's snapshot, as of `updated_at`. No instrument is asked for it."""
 
 
 class Health(Document):
@@ -45,7 +45,7 @@ class Role(StrEnum):
 
 class Caller(Document):
     name: str | None
-    """The token's; null without one."""
+    """The token's name; null without one."""
     role: Role
 
 

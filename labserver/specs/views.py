@@ -1,6 +1,6 @@
 """Views of a stored job: worked out on request, and ready to draw."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, Field
 
@@ -13,9 +13,11 @@ _Index = Annotated[int, Field(ge=0, le=limits.ID)]
 
 
 class Choice(BaseModel):
-    """Each counts from 0. What does not apply to the job is ignored."""
+    """Selects one of a job's circuits. Fields count from 0; any that do not apply are ignored."""
 
-    point: _Index = Field(0, description="Of a sweep. A training's run implies it.")
+    point: _Index = Field(
+        0, description="A sweep's point. In a sweep of trainings, `run` chooses it."
+    )
     run: _Index = 0
     epoch: _Index = 0
     input: _Index = Field(0, description="A position in the reply's `inputs`.")
@@ -32,7 +34,7 @@ class Curve(Document):
     errors: list[float | None] | None
     """One standard deviation; null where no epoch has one."""
     shots: list[int]
-    """What each epoch spent."""
+    """The shots that each epoch took."""
 
 
 class Curves(Document):
@@ -40,14 +42,16 @@ class Curves(Document):
     """What the values are, such as Energy."""
     runs: list[Curve]
     cursor: int
-    """Of the last epoch here. Pass it as `after` for those stored since."""
+    """The last epoch's cursor. Pass it as `after` to get the epochs that follow."""
     more: bool
-    """Whether there are some already."""
+    """Whether later epochs are stored already."""
 
 
 class Link(Document):
-    """A perceptron; or for a unitary one, each qubit that it draws on."""
+    """A perceptron between two qubits. A unitary perceptron has a link from each of its inputs."""
 
+    layer: int
+    """The layer of `target`; `source` is in the one before."""
     source: str
     target: str
 
@@ -58,7 +62,7 @@ class TrainingProblem(Document):
     layers: list[list[str]]
     """The qubits of each layer. A network of widths has a0, b0 and so on in layer 0."""
     on_device: bool
-    """Whether those are the device's qubits."""
+    """Whether the layers name the device's qubits."""
     links: list[Link]
     """In the order played. Rotations have two angles for each, the source's first."""
     inputs: list[str]
@@ -66,42 +70,69 @@ class TrainingProblem(Document):
     exact: float | None
     """The Hamiltonian's ground energy."""
     baselines: Baselines | None = None
-    """Null where they take long to find; the job's result has them."""
+    """Null where finding the baselines is slow; the job's result has them."""
 
 
 class Reference(Document):
     state: _Matrix
     fidelity: float | None
-    """The root fidelity of the layer's state to it; null if that is only partly measured."""
+    """Its root fidelity to the layer's state; null if the layer is only partly measured."""
 
 
 class LayerState(Document):
     layer: int
     state: _Matrix
     settings: list[str] | None
-    """Those that the rack measured it in."""
+    """The tomography settings in which the rack measured the layer."""
     partly_measured: bool
     """The settings are too few to fix every element."""
     target: Reference | None
-    """For the output layer; for a hidden one too, where the target is a network."""
+    """The target state of the output layer; of a hidden one too, where the target is a network."""
     noiseless: Reference | None
     """What a perfect chip would give at the same parameters. Null on the ideal backend."""
+
+
+Shape: TypeAlias = Literal["pulse", "virtual", "pair", "reset", "wait", "barrier"]
+
+
+class Symbol(Document):
+    """One operation in a diagram."""
+
+    shape: Shape
+    column: int
+    qubits: list[str]
+    label: str
+    """Such as Rx. CP is the device's controlled phase, by the calibrated angle."""
+    settings: list[str]
+    """Such as the angle, in radians."""
+
+
+class Diagram(Document):
+    """A circuit in the chip's own operations."""
+
+    wires: list[str]
+    symbols: list[Symbol]
+    measured: list[str]
+    """Read out together at the end; the first is the leftmost bit."""
+    left_out: int
+    """How many operations of a long circuit follow the last symbol."""
 
 
 class Line(Document):
     name: str
     kind: Literal["drive", "switch", "flux", "readout", "trigger"]
     start_ns: float
-    """Of the first sample. Drive and flux samples of equal time reach the chip together."""
+    """The first sample's time. Drive and flux samples of equal time reach the chip together."""
     interval_ns: float
     samples: list[float]
     """Volts, to 0.1 microvolt; 0 and 1 for a switch or a trigger. Zero before and after."""
 
 
 class Pulses(Document):
-    """One shot of one circuit, and the choices that lead to its neighbours."""
+    """One shot of one circuit, and the choices that select the job's other circuits."""
 
     lines: list[Line]
+    diagram: Diagram
     calibration_id: int
     inputs: list[str]
     layers: list[str]
@@ -129,4 +160,4 @@ class Grid(Document):
     """What a point's `value` is."""
     axes: list[GridAxis]
     points: list[GridPoint]
-    """Those that have finished."""
+    """The points that have finished."""

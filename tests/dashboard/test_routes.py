@@ -47,7 +47,7 @@ def test_the_problem_is_known_before_the_job_starts(read):
     assert problem == {
         "layers": [["Q1"], ["Q3"]],
         "on_device": True,
-        "links": [{"source": "Q1", "target": "Q3"}],
+        "links": [{"layer": 1, "source": "Q1", "target": "Q3"}],
         "inputs": ["0"],
         "maximised": False,
     }
@@ -148,6 +148,7 @@ def test_a_grid_places_each_point_and_gives_its_probabilities(read):
         ("rack", "pulses", {"layer": -1}, 422, "layer: "),
         ("energy", "states", {"input": 1}, 422, "input: expected less than 1, got 1"),
         ("circuit", "problem", {}, 409, "only a train job has a network"),
+        ("energy", "diagram", {}, 409, "only a circuit job has a single circuit"),
         ("energy", "grid", {}, 409, "only a sweep job has a grid"),
     ],
 )

@@ -5,7 +5,7 @@ from labserver.kinds.circuit.native import NativeCircuit
 from labserver.kinds.footprint import COMPLEX_BYTES, Footprint
 
 _BACKEND_BYTES = {"ideal": 0, "noisy": 200_000_000, "rack": 600_000_000}
-"""The longest program of noisy maps; the samples of a full sequence."""
+"""The memory of the longest noisy program, and of the samples of a full sequence."""
 _NUMBERS_PER_GATE = 5
 """A native gate takes as much room in a result as this many numbers."""
 

@@ -35,7 +35,7 @@ class NativeCircuit:
         return pauli_settings(len(self.circuit.measure)) if self.spec.tomography else []
 
     def played(self) -> list[Circuit]:
-        """One; or with tomography, one for each Pauli setting."""
+        """The circuits to play: one, or with tomography one for each Pauli setting."""
         body, qubits = self.circuit.operations, self.circuit.measure
         return [measured(body, qubits, setting) for setting in self.settings] or [self.circuit]
 

@@ -24,7 +24,7 @@ from sequences.gates import ConditionalPhases
 
 
 def ideal_amplitudes(native: NativeCircuit, phases_rad: ConditionalPhases) -> Complex | None:
-    """As `ideal_state` gives them. Raw pulses have none, and nor has too large a circuit."""
+    """The amplitudes on a perfect chip. None for raw pulses, or for too large a circuit."""
     is_raw = any(isinstance(gate, DriveGate | FluxGate) for gate in native.spec.gates or ())
     if is_raw or not is_computable(native.circuit):
         return None

@@ -33,7 +33,7 @@ from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 
 _SEQUENCE_NS = 2_000_000
-"""The circuits that share a sequence last this long between them: up to 600 MB of samples."""
+"""The most that the circuits of one sequence last in all: up to 600 MB of samples."""
 
 
 def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resolved[CircuitJob]:
@@ -74,7 +74,7 @@ def run(spec: CircuitJob, context: Context) -> Steps:
 def run_together(
     specs: Sequence[CircuitJob], context: Context
 ) -> Generator[Step, None, list[Outcome]]:
-    """Jobs of equal shots, as one sequence. A drift then touches them all alike."""
+    """Play jobs of equal shots as one sequence, so that a drift affects them all alike."""
     player, device, shots = context.player, context.device, specs[0].shots
     natives = [native_circuit(spec, device, context.active.calibration) for spec in specs]
     played = [(native, circuit) for native in natives for circuit in native.played()]

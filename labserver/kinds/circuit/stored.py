@@ -6,7 +6,7 @@ from labserver.specs.circuit import CircuitJob, CircuitResult
 
 
 def circuit_of(stored: StoredJob[CircuitJob, CircuitResult]) -> tuple[NativeCircuit, int | None]:
-    """With the calibration that it was played under, if the result names one."""
+    """The circuit that the job played, and its calibration's id if the result names one."""
     spec, result = stored.spec, stored.result if stored.has_result else None
     calibration_id = result.calibration_id if result else None
     if result and result.native_gates is not None and (result.placement or spec.gates):

@@ -79,7 +79,7 @@ def states(stored: _Stored, choice: Choice) -> list[LayerState]:
 
 
 def input_names(spec: TrainJob, posed: LearningProblem) -> list[str]:
-    """A product state goes by its letters, and any other by its position."""
+    """A name for each input: a product state's letters, or else its position."""
     if isinstance(spec.task, GroundStateTask):
         return [",".join("0" * posed.network.widths[0])]
     if isinstance(spec.task, RandomPairsTask):
@@ -94,11 +94,16 @@ def _posed(stored: _Stored) -> tuple[TrainJob, LearningProblem]:
 
 def _links(network: Network | UnitaryNetwork, names: list[list[str]]) -> list[Link]:
     if isinstance(network, UnitaryNetwork):
-        return [Link(source=a, target=b) for old, new in pairwise(names) for b in new for a in old]
+        return [
+            Link(layer=number, source=source, target=target)
+            for number, (old, new) in enumerate(pairwise(names), 1)
+            for target in new
+            for source in old
+        ]
     return [
-        Link(source=old[perceptron.source], target=new[perceptron.target])
-        for layer, (old, new) in zip(network.layers, pairwise(names), strict=True)
-        for perceptron in layer.perceptrons
+        Link(layer=number, source=names[number - 1][each.source], target=names[number][each.target])
+        for number, layer in enumerate(network.layers, 1)
+        for each in layer.perceptrons
     ]
 
 
@@ -121,7 +126,7 @@ def _layer_states(
 
 
 def _output_target(posed: LearningProblem, index: int, state: Complex) -> Complex:
-    """Where a Hamiltonian has several ground states, the one nearest to `state`."""
+    """The target output. Of several ground states, it is the one nearest to `state`."""
     objective = posed.objective
     if isinstance(objective, MeanOverlap | MeanRootFidelity):
         return np.asarray(objective.targets[index])

@@ -1,0 +1,66 @@
+"""The chip's health under one calibration: its values, where each came from, and its plan."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Literal
+
+from labserver.specs.base import Document
+from labserver.specs.calibrations import CalibrationSummary
+
+
+class Origin(StrEnum):
+    MEASURED = "measured"
+    FILE = "file"
+    GUESS = "guess"
+
+
+class ChipValue(Document):
+    value: float
+    error: float | None = None
+    """One standard deviation, where the routine's record is at hand."""
+    origin: Origin
+    """`measured` by a job of this lab; read from calibration.yaml, a `file`; or a `guess`."""
+    time: datetime
+    """When its job ended, or when the file was read."""
+    job: int | None = None
+    outdated: bool = False
+    """True for a benchmark of a qubit or gate that has been tuned again since."""
+
+
+class HealthColumn(Document):
+    name: str
+    """Such as t1_us."""
+    title: str
+    decimals: int
+    """How many are worth showing."""
+    values: dict[str, ChipValue]
+    """By qubit or gate. One that has no value is left out."""
+    history: dict[str, list[ChipValue]]
+    """The latest 50 of each, oldest first and without guesses."""
+
+
+class HealthTable(Document):
+    title: str
+    subject: Literal["qubit", "gate"]
+    rows: list[str]
+    columns: list[HealthColumn]
+
+
+class PlanStep(Document):
+    """Where every qubit's frequency is meant to be, at rest or during a gate."""
+
+    working_point: str
+    operation: str | None
+    """The gate's name; null at rest."""
+    frequencies_ghz: dict[str, float]
+    parked: list[str]
+
+
+class ChipHealth(Document):
+    calibration: CalibrationSummary
+    warnings: list[str]
+    unusable: list[str]
+    """The qubits on which the rack plays no circuit."""
+    tables: list[HealthTable]
+    plan: list[PlanStep]
+    """Empty if the calibration does not fit the present device."""

@@ -1,0 +1,79 @@
+"""Where each of the chip's values came from, through jobs, edits and roll-backs."""
+
+import pytest
+
+from labserver.calibration.procedure import ROUTINES
+from labserver.lab.calibrations import CalibrationHistory
+from labserver.reports.chip_values import GROUPS
+from labserver.reports.health import chip_health
+from tests.support.chip import edit_yaml
+from tests.support.jobs import run
+
+
+def column(lab, name, version=None):
+    tables = chip_health(lab, version).tables
+    return next(each for table in tables for each in table.columns if each.name == name)
+
+
+def origins(lab, name, version=None):
+    values = column(lab, name, version).values
+    return [(values[qubit].origin, values[qubit].job) for qubit in ("Q5", "Q6")]
+
+
+def calibrate(routine):
+    return {"kind": "calibrate", "routines": [routine], "qubits": ["Q6"], "seed": 1}
+
+
+def test_every_quantity_names_a_routines_own_target_and_a_value_of_the_calibration(planned_lab):
+    device, document = planned_lab.device, planned_lab.calibration().calibration.model_dump()
+    made = {(r.name, t.label) for r in ROUTINES for t in r.targets(device, device.qubits)}
+    for group in GROUPS:
+        for quantity in group.quantities:
+            for row in group.rows(device):
+                assert quantity.record_key(row)[:2] in made
+                assert quantity.in_calibration(document, row) is not None
+
+
+def test_a_value_keeps_its_origin_until_it_is_measured_or_edited(lab):
+    first = run(lab, calibrate("t1"))
+    assert origins(lab, "t1_us") == [("file", None), ("measured", first.id)]
+    edit_yaml(lab.folder / "calibration.yaml", {"qubits.Q6.t1_us": 12.0})
+    assert origins(lab, "t1_us") == [("file", None), ("file", None)]
+    assert origins(lab, "t1_us", 2) == [("file", None), ("measured", first.id)]
+    CalibrationHistory(lab).roll_back(2)
+    t1 = column(lab, "t1_us")
+    assert t1.values["Q6"] == column(lab, "t1_us", 2).values["Q6"]
+    assert t1.values["Q6"].error == first.result["routines"][0]["values"]["t1_us"]["error"]
+    assert [each.value for each in t1.history["Q6"]] == [10.54, t1.values["Q6"].value, 12.0]
+    lab.store.housekeeping.delete(first.id, None)
+    assert origins(lab, "t1_us") == [("file", None), ("measured", first.id)]
+
+
+def test_guesses_stay_guesses_and_out_of_the_history_while_others_are_measured(lab):
+    edit_yaml(lab.folder / "calibration.yaml", {"measured_on": "nothing"})
+    assert origins(lab, "t1_us") == [("guess", None)] * 2
+    job = run(lab, calibrate("t1"))
+    assert origins(lab, "t1_us") == [("guess", None), ("measured", job.id)]
+    assert origins(lab, "t2_us") == [("guess", None)] * 2
+    assert {q: len(past) for q, past in column(lab, "t1_us").history.items()} == {"Q6": 1}
+
+
+@pytest.mark.slow
+def test_a_benchmark_is_shown_until_its_qubit_is_tuned_again(lab):
+    job = run(lab, calibrate("benchmarking"))
+    measured = job.result["routines"][0]["values"]["error_per_clifford"]
+    found = column(lab, "error_per_clifford").values
+    assert {q: (v.value, v.error, v.time, v.outdated) for q, v in found.items()} == {
+        "Q6": (measured["value"], measured["error"], job.finished_at, False)
+    }
+    edit_yaml(lab.folder / "calibration.yaml", {"qubits.Q6.t1_us": 12.0})
+    assert not column(lab, "error_per_clifford").values["Q6"].outdated
+    edit_yaml(lab.folder / "calibration.yaml", {"working_points.B.pi_amplitude_v.Q6": 0.15})
+    assert column(lab, "error_per_clifford").values["Q6"].outdated
+
+
+def test_a_device_that_has_changed_under_the_calibration_is_warned_of(lab):
+    assert chip_health(lab).warnings == []
+    edit_yaml(lab.folder / "device.yaml", {"timing.pulse_ns": 48})
+    (warning,) = chip_health(lab).warnings
+    assert "timing.pulse_ns is 48" in warning
