@@ -18,7 +18,7 @@ lint: .venv/.installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Only this needs Node. biome.json lists the scripts that it leaves out; add none to that list.
+# Only this needs Node.
 lint-js:
 	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings
 

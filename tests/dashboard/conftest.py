@@ -93,6 +93,7 @@ def _jobs():
             drift_check={"every": 2, "tolerance_mhz": 1},
         ),
         "circuit": small_circuit(tomography=True),
+        "pair": example("bell-pair", backend="noisy", gates=[*example("bell-pair")["gates"], flip]),
         "qasm": example("ghz", shots=200, record="iq"),
         "chip_process": {
             "kind": "process_tomography",
@@ -103,6 +104,8 @@ def _jobs():
             "epochs": 5,
             "shots": 200,
         },
+        "fitted_sweep": example("t1", job=example("t1")["job"] | {"backend": "noisy"})
+        | {"grid": {"gates[1].duration_ns": [0, 12.8, 1000, 2000, 4000, 8000, 16_000, 30_000]}},
         "sweep": {
             "kind": "sweep",
             "job": small_circuit(gates=[flip, {"gate": "wait", "duration_ns": 0}]),

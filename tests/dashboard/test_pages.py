@@ -5,12 +5,27 @@ import pytest
 from playwright.sync_api import expect
 
 from labserver import exports
+from labserver.lab import Lab
+from labserver.lab.creation import create_lab
+from labserver.quantum.gates import PAULI
 from labserver.specs.jobs import Action
 from labserver.specs.service import Role
+from labserver.specs.values import decode_array
 from tests.support.chip import edit_yaml
 from tests.support.jobs import finish, small_training, submit, wait_for
 
+DATASHEET = "qubits: {a: {max_ghz: 5.4, resonator_ghz: 7.3}}"
 PHONE = {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark", "has_touch": True}
+HIDDEN_IN_CHARTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap((plot) => {
+    const bar = plot.querySelector('.modebar').getBoundingClientRect();
+    const isHidden = (text) => {
+        const { left, right, top } = text.getBoundingClientRect();
+        return left < 0 || right > innerWidth || (top < bar.bottom && right > bar.left);
+    };
+    const texts = [...plot.querySelectorAll('.legendtext, .annotation-text')];
+    return texts.filter(isHidden).map((text) => text.textContent);
+})"""
+"""The labels that are off the screen, or under Plotly's buttons."""
 
 
 @pytest.fixture
@@ -34,6 +49,21 @@ def test_on_an_empty_lab_every_page_says_why_it_is_empty(lab, serve, tab_on):
         if path != "/jobs/1":
             assert tab.complaints == []
     tab.excuse("404")
+
+
+@pytest.mark.slow
+def test_a_chip_of_guesses_plots_none_and_offers_its_bring_up(tmp_path, serve, tab_on):
+    (tmp_path / "sheet.yaml").write_text(DATASHEET)
+    create_lab(tmp_path / "lab", chip=str(tmp_path / "sheet.yaml"))
+    with Lab(tmp_path / "lab") as lab:
+        tab = tab_on(serve(lab))
+        page = tab.open("/device")
+        expect(page.locator("#health .value")).to_have_text(["0 of 1", *"\N{EN DASH}" * 3])
+        expect(page.locator("#history")).to_have_text("Nothing has been measured yet.")
+        assert set(page.locator("#values small").all_inner_texts()) == {"guess"}
+        tab.open("/new")
+        expect(page.get_by_role("button", name="Submit job")).to_be_enabled()
+        expect(page.get_by_label("Start from")).to_have_value("calibrate")
 
 
 def test_on_a_full_lab_every_page_shows_its_content_and_fits_a_phone(full, serve, tab_on):
@@ -64,6 +94,11 @@ def test_on_a_full_lab_every_page_shows_its_content_and_fits_a_phone(full, serve
         expect(page.get_by_text(words).locator("visible=true").first).to_be_visible()
         tab.settle()
         assert page.evaluate("document.documentElement.scrollWidth") == 375, path
+        assert page.evaluate(HIDDEN_IN_CHARTS) == [], path
+        if path == "/":
+            row = page.get_by_role("row").filter(has_text="CNOT from state pairs")
+            shown = row.locator("small").locator("visible=true")
+            expect(shown).to_have_text(["Noisy model", "Mean squared fidelity"])
 
 
 def test_a_name_with_html_stays_text_in_pages_legends_and_menus(full, tab):
@@ -85,7 +120,7 @@ def test_a_name_with_html_stays_text_in_pages_legends_and_menus(full, tab):
     assert page.locator("main img, main b, .legend a").count() == 0
 
 
-def test_a_circuit_shows_its_ideal_outcome_its_placement_and_its_raw_shots(full, tab):
+def test_a_circuit_shows_its_diagram_and_its_outcomes_or_state_beside_the_ideal(full, tab):
     result = full.lab.store.jobs.get(full.ids["qasm"]).result
     page = tab.open(f"/jobs/{full.ids['qasm']}")
     shares, ideal = tab.traces("Outcomes")
@@ -93,11 +128,26 @@ def test_a_circuit_shows_its_ideal_outcome_its_placement_and_its_raw_shots(full,
     assert ideal["y"] == list(result["ideal"].values())
     assert tab.traces("Raw shots")[1]["x"] == [1000 * shot[1] for shot in result["iq"]["re"]]
     expect(page.get_by_text(f"q[2] on {result['placement']['q[2]']}")).to_be_visible()
-    rows = page.get_by_role("region", name="Native gates").locator("tbody tr")
-    expect(rows).to_have_count(len(result["native_gates"]))
+    symbols = (
+        page.get_by_role("region", name="Diagram").locator(".symbol title").all_text_contents()
+    )
+    drawn = sorted((text.split()[0].lower(), text.split(" on ")[1]) for text in symbols)
+    assert drawn == sorted((g["gate"], ", ".join(g["qubits"])) for g in result["native_gates"])
+    assert f"Ry π/2 on {result['placement']['q[0]']}" in symbols
+
+    result = full.lab.store.jobs.get(full.ids["pair"]).result
+    tab.open(f"/jobs/{full.ids['pair']}")
+    expect(page.locator(".matrices figcaption")).to_have_text(
+        ["\N{GREEK SMALL LETTER RHO}", "Ideal"]
+    )
+    for trace, name in zip(tab.traces("Pauli expectations"), ("rho", "ideal_rho"), strict=True):
+        rho = decode_array(result[name])
+        expected = [np.trace(rho @ np.kron(PAULI[a], PAULI[b])).real for a, b in trace["x"]]
+        assert len(set(trace["x"])) == 15
+        np.testing.assert_allclose(trace["y"], expected, atol=1e-12)
 
 
-def test_a_sweep_of_circuits_has_error_bars_and_units(full, tab):
+def test_a_sweep_has_error_bars_units_even_digits_and_named_references(full, tab):
     page = tab.open(f"/jobs/{full.ids['sweep']}")
     flipped = full.lab.store.jobs.get(full.ids["sweep"]).result["points"][1::2]
     curve = tab.traces("Sweep")[1]
@@ -106,12 +156,29 @@ def test_a_sweep_of_circuits_has_error_bars_and_units(full, tab):
     np.testing.assert_allclose(curve["error_y"]["array"], errors, rtol=0.05)
     expect(page.locator(".xtitle").first).to_have_text("gates[1].duration (ns)")
 
+    tab.open(f"/jobs/{full.ids['fitted_sweep']}")
+    expect(page.locator(".tiles > div", has_text="Time")).to_contain_text("In ns")
+    rows = page.get_by_role("region", name="Points").locator("tbody tr")
+    waits, shares = (rows.locator(f"td:nth-child({n})").all_inner_texts() for n in (2, 3))
+    assert waits[:3] == ["0.0", "12.8", "1000.0"]
+    points = full.lab.store.jobs.get(full.ids["fitted_sweep"]).result["points"]
+    assert shares == [f"{point['value']:.4f}" for point in points]
+    assert points[-1]["value"] < 0.1 < points[0]["value"]
+
+    tab.open(f"/jobs/{full.ids['training_sweep']}")
+    _, *references = tab.traces("Sweep")
+    assert [(each["name"], each["showlegend"], each["line"]["dash"]) for each in references] == [
+        ("Exact", True, "dash"),
+        ("Best product state", True, "dot"),
+    ]
+
 
 def test_a_training_shows_its_stored_numbers_and_the_slider_picks_an_epoch(full, tab):
     job = full.lab.store.jobs.get(full.ids["channel"])
     page, runs = tab.open(f"/jobs/{job.id}"), job.result["runs"]
     assert [trace["y"] for trace in tab.traces("Curves")] == [run["curve"] for run in runs]
-    assert tab.traces("Histogram of final values")[0]["x"] == [run["final"] for run in runs]
+    assert tab.traces("Final values")[0]["y"] == [run["final"] for run in runs]
+    expect(page.get_by_text("Epoch 5 (numbered 0 to 5)")).to_be_visible()
 
     page.get_by_role("combobox", name="Run").select_option("1")
     page.get_by_role("combobox", name="Input").select_option("+,+")
@@ -140,7 +207,10 @@ def test_a_measured_curve_has_error_bars_and_can_be_set_against_shots(full, tab)
     job = full.lab.store.jobs.get(full.ids["efficient"])
     page, (run,) = tab.open(f"/jobs/{job.id}"), job.result["runs"]
     assert tab.traces("Curves")[0]["error_y"]["array"] == run["errors"]
-    expect(page.locator(".legendtext", has_text="Exact")).to_have_count(2)
+    expect(page.locator(".legendtext", has_text="Exact")).to_have_count(1)
+    expect(page.get_by_role("region", name="Final values")).to_be_hidden()
+    exact = page.locator(".tiles > div", has_text="Exact energy")
+    expect(exact).to_contain_text(f"Run 0: {run['final'] + 1:#.3g} above")
     expect(page.get_by_role("region", name="Drift checks")).to_contain_text("Within tolerance")
     page.get_by_role("button", name="Shots").click()
     wait_for(lambda: tab.traces("Curves")[0]["x"][-1] == run["shots"])
@@ -165,10 +235,29 @@ def test_zooming_in_on_pulses_brings_out_every_sample(full, tab):
     np.testing.assert_allclose(zoomed["y"], drive[first : first + len(zoomed["y"])], atol=1e-7)
 
 
-def test_the_device_page_draws_a_routines_data_and_follows_the_theme(full, tab):
+def test_the_device_page_shows_health_plan_and_routines_and_follows_the_theme(full, tab):
     records = full.lab.store.jobs.get(full.ids["calibrate"]).result["routines"]
     (plot,) = next(record for record in records if record["routine"] == "t1")["plots"]
     page = tab.open("/device")
+    t1 = next(record for record in records if record["routine"] == "t1")["values"]["t1_us"]
+    shipped = full.lab.calibration(1).calibration.qubits
+    cells = page.get_by_role("region", name="Qubits: values").locator("td:nth-child(3)")
+    expect(cells.first).to_contain_text(f"{shipped['Q1'].t1_us:.2f}file")
+    expect(cells.last).to_contain_text(f"{t1['value']:.2f}± {t1['error']:.2f}")
+    expect(cells.last.get_by_role("link")).to_have_attribute(
+        "href", f"/jobs/{full.ids['calibrate']}"
+    )
+    expect(page.locator("#health > div", has_text="Shortest T1")).to_contain_text("µsQ1")
+    assert tab.traces("History of the calibration")[-1]["y"] == [
+        shipped["Q6"].t1_us,
+        round(t1["value"], 2),
+    ]
+    (plan,) = (trace for trace in tab.traces("Frequency plan") if trace.get("name") == "Q3")
+    device = full.lab.device
+    stepping_aside, moving = device.gates[0].aside_ghz["Q3"], device.gates[1].to_ghz
+    assert plan["y"][:3] == [device.working_points["A"]["Q3"], stepping_aside, moving]
+    assert plan["y"][-1] == device.parked_ghz["Q3"]
+
     page.get_by_role("button", name="T1", exact=True).click()
     label = f"{plot['title']} · Q6"
     light = tab.traces(label)

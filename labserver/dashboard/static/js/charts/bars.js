@@ -1,4 +1,4 @@
-// Histograms and bar charts.
+// Histograms, bar charts, and a point for each run.
 
 import { least, most } from "../lib/numbers.js";
 import { exactLine } from "./curves.js";
@@ -6,6 +6,8 @@ import { errorBars } from "./figure.js";
 
 const BINS = 30;
 const NARROWEST = 1e-3;
+/** Fewer numbered bars would be ticked at halves. */
+const FEWEST_ON_A_SCALE = 8;
 
 /** `groups` is {name: values}. They share their bins; the second is hatched. */
 export function histogram(groups, { quantity, of, exact = null }) {
@@ -34,8 +36,28 @@ export function histogram(groups, { quantity, of, exact = null }) {
   });
 }
 
+/** Each run's final value as a point: a few runs make no histogram. */
+export function finalPoints(runs, { quantity, exact = null }) {
+  return (colours) => ({
+    traces: [
+      {
+        name: "Final value",
+        mode: "markers",
+        x: runs.map(({ run }) => run),
+        y: runs.map(({ final }) => final),
+        error_y: errorBars(runs.map((run) => run.final_error ?? null), colours.series(0)),
+        marker: { color: colours.series(0), size: 9 },
+        hovertemplate: "Run %{x}: %{y:.6~g}<extra></extra>",
+      },
+    ],
+    x: { title: "Run", type: "category", showgrid: false },
+    y: { title: quantity },
+    layout: { showlegend: true, shapes: exact === null ? [] : [exactLine(exact, colours)] },
+  });
+}
+
 /** `names` are categories, or else the bars are numbered. `text` is what hovering says of each.
- * `marks` is {name, values}: a line across each bar, to compare it with. */
+ * `marks` is {name, values}: an outline over each bar, to compare it with. */
 export function bars({ names, text = names, values, errors, marks, series = 0, x, y, yRange }) {
   return (colours) => ({
     traces: [
@@ -50,16 +72,16 @@ export function bars({ names, text = names, values, errors, marks, series = 0, x
         hovertemplate: `${text ? "%{text}" : "%{x}"}: %{y:.5~g}<extra></extra>`,
       },
       marks && {
+        type: "bar",
         name: marks.name,
-        mode: "markers",
         x: names,
         y: marks.values,
-        marker: { symbol: "line-ew-open", size: 26, color: colours.ink, line: { width: 2 } },
+        marker: { color: "rgba(0, 0, 0, 0)", line: { color: colours.ink, width: 1.2 } },
         hovertemplate: "%{x}: %{y:.5~g}",
       },
     ].filter(Boolean),
-    x: { title: x, showgrid: false, type: names ? "category" : "linear" },
+    x: { title: x, showgrid: false, type: names || values.length < FEWEST_ON_A_SCALE ? "category" : "linear" },
     y: { title: y, zeroline: true, zerolinecolor: colours.edge, ...(yRange && { range: yRange }) },
-    layout: { bargap: values.length < 4 ? 0.6 : 0.25, showlegend: Boolean(marks) },
+    layout: { barmode: "overlay", bargap: values.length < 4 ? 0.6 : 0.25, showlegend: Boolean(marks) },
   });
 }

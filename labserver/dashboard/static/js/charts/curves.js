@@ -75,7 +75,7 @@ const BASELINES = {
   unchanged: ["Input unchanged", "dashdot"],
 };
 
-/** Of a training's `baselines`, those that a curve can be held against: {name, value, dash}. */
+/** The `baselines` of a training that its curves can be compared with: {name, value, dash}. */
 export const namedBaselines = (baselines) =>
   Object.entries(BASELINES)
     .map(([key, [name, dash]]) => ({ name, dash, value: baselines?.[key] }))
@@ -94,10 +94,11 @@ export function curveAxes(curves, { against, range }, quantity, exacts) {
   const include = range ? [] : exacts.map((exact) => exact - 0.05 * (start - exact));
   const epochs = { title: "Epoch", tickformat: ",~f", ...(isShort && { dtick: 1 }) };
   return {
-    x: against === "Shots" ? { title: "Shots spent by the run", exponentformat: "SI" } : epochs,
+    x: against === "Shots" ? { title: "Shots spent by the run", exponentformat: "SI", minexponent: 3 } : epochs,
     y: {
       title: withUnit(quantity),
-      type: quantity === "Loss" ? "log" : "linear",
+      // Without a format, 0.2 and 0.02 would both be ticked "2".
+      ...(quantity === "Loss" && { type: "log", tickformat: "~g" }),
       ...(include.length > 0 && { autorangeoptions: { include } }),
     },
   };

@@ -23,6 +23,7 @@ function axis({ title = "", ...options }, colours) {
     zeroline: false,
     automargin: true,
     exponentformat: "power",
+    minexponent: 6,
     ticks: "",
     ticklabelstandoff: 5,
     ...escaped(options, ["ticktext"]),

@@ -10,8 +10,8 @@ const MARGIN = 52;
 /** How far along an edge its tag is: short of the middle, where edges cross. */
 const TAG_AT = 0.36;
 
-/** A device's qubits as columns. Those on the same buses share one. */
-export function chipColumns(device) {
+/** Qubits that are on the same buses share a column. */
+function busColumns(device) {
   const place = (qubit) => {
     const buses = [...device.buses.keys()].filter((bus) => device.buses[bus].includes(qubit));
     return buses.length ? mean(buses) : device.buses.length;
@@ -20,10 +20,34 @@ export function chipColumns(device) {
   return [...columns].sort(([a], [b]) => a - b).map(([, qubits]) => qubits);
 }
 
-function edge([a, b], { tag, directed, idle }) {
+/** Each column holds the partners of the one before. Qubits with the same partners start together. */
+function partnerColumns(device) {
+  const qubits = Object.keys(device.qubits);
+  const arePartners = (a, b) => a !== b && device.gates.some((gate) => [a, b].every((q) => gate.qubits.includes(q)));
+  const areAlike = (a, b) => qubits.every((other) => arePartners(a, other) === arePartners(b, other));
+  const columns = [];
+  let rest = qubits;
+  while (rest.length) {
+    const next = rest.filter((qubit) => columns.at(-1)?.some((other) => arePartners(qubit, other)));
+    columns.push(next.length ? next : rest.filter((qubit) => areAlike(qubit, rest[0])));
+    rest = rest.filter((qubit) => !columns.at(-1).includes(qubit));
+  }
+  return columns;
+}
+
+/** A device's qubits as columns, such that no gate jumps over a column. */
+export function chipColumns(device) {
+  const columns = busColumns(device);
+  const place = (qubit) => columns.findIndex((column) => column.includes(qubit));
+  const jumps = ({ qubits: [a, b] }) => Math.abs(place(a) - place(b)) > 1;
+  return device.gates.some(jumps) ? partnerColumns(device) : columns;
+}
+
+/** The `line` between two circles of this radius, and its `tag`, which is drawn over all lines. */
+export function edge([a, b], { tag, directed, idle }, radius = RADIUS) {
   const length = Math.hypot(b.x - a.x, b.y - a.y);
   const at = (share) => ({ x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share });
-  const [tip, label] = [at(1 - (RADIUS + 2) / length), at(a.x === b.x ? 0.5 : TAG_AT)];
+  const [tip, label] = [at(1 - (radius + 2) / length), at(a.x === b.x ? 0.5 : TAG_AT)];
   const degrees = (Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI;
   const transform = `translate(${tip.x} ${tip.y}) rotate(${degrees})`;
   const width = 12 + 6 * (tag?.length ?? 0);

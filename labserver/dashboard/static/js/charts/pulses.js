@@ -5,16 +5,17 @@ import { best, least, most, sum } from "../lib/numbers.js";
 import { thin } from "./thin.js";
 
 const BUCKETS = 900;
-const GAP_REM = 0.7;
+/** Above each row, for its label: a margin for labels would leave a phone little room. */
+const LABEL_REM = 1.3;
 const KINDS = {
-  drive: { rem: 5, series: 0 },
-  switch: { rem: 0.9, series: 2, isMarker: true },
-  flux: { rem: 3.2, series: 4 },
-  readout: { rem: 2.8, series: 3 },
-  trigger: { rem: 0.9, series: 6, isMarker: true },
+  drive: { rem: 4, series: 0 },
+  switch: { rem: 0.7, series: 2, isMarker: true },
+  flux: { rem: 2.4, series: 4 },
+  readout: { rem: 2.2, series: 3 },
+  trigger: { rem: 0.7, series: 6, isMarker: true },
 };
 
-const rowRem = (line) => KINDS[line.kind].rem + GAP_REM;
+const rowRem = (line) => KINDS[line.kind].rem + LABEL_REM;
 const timeOf = (line, index) => line.start_ns + index * line.interval_ns;
 
 export const heightRem = (lines) => sum(lines.map(rowRem)) + 6;
@@ -59,26 +60,27 @@ function trace(line, row, [start, end], colours, range) {
 
 const extremes = ({ samples }) => [Math.min(least(samples), 0), Math.max(most(samples), 0)];
 
-/** All lines of a kind share one fixed scale. Each is ticked at its own peak. */
+/** All lines of a kind share one fixed scale. */
 function scale(line, lines) {
-  const common = { fixedrange: true, showgrid: false, side: "right" };
-  if (KINDS[line.kind].isMarker) return { ...common, range: [-0.1, 1.1], showticklabels: false };
+  const common = { fixedrange: true, showgrid: false, showticklabels: false };
+  if (KINDS[line.kind].isMarker) return { ...common, range: [-0.1, 1.1] };
   const ends = lines.filter(({ kind }) => kind === line.kind).flatMap(extremes);
   const pad = 0.05 * (most(ends) - least(ends)) || 1;
-  const peak = best(extremes(line).reverse(), Math.abs, true);
-  return {
-    ...common,
-    range: [least(ends) - pad, most(ends) + pad],
-    tickvals: [peak],
-    ticktext: [`${fixed(1000 * peak, 1)} mV`],
-    tickfont: { size: 10 },
-  };
+  return { ...common, range: [least(ends) - pad, most(ends) + pad] };
 }
 
-export function pulsesFigure(lines) {
+function labels(line, top, colours) {
+  const place = { xref: "paper", yref: "paper", y: top, yanchor: "bottom", yshift: -2 };
+  const name = { ...place, text: line.name, x: 0, xanchor: "left", font: { color: colours.ink } };
+  if (KINDS[line.kind].isMarker) return [name];
+  const peak = best(extremes(line).reverse(), Math.abs, true);
+  return [name, { ...place, text: `peak ${fixed(1000 * peak, 1)} mV`, x: 1, xanchor: "right" }];
+}
+
+export function pulsesFigure({ lines }) {
   const [total, whole] = [sum(lines.map(rowRem)), extent(lines)];
   const rows = lines.map((line, index) => {
-    const bottom = sum(lines.slice(index + 1).map(rowRem)) + GAP_REM;
+    const bottom = sum(lines.slice(index + 1).map(rowRem));
     const top = bottom + KINDS[line.kind].rem;
     return { ...scale(line, lines), domain: [bottom / total, top / total] };
   });
@@ -86,17 +88,7 @@ export function pulsesFigure(lines) {
     traces: lines.map((line, row) => trace(line, row, whole, colours, range)),
     x: { title: "Time (ns)", anchor: "free", position: 0, tickformat: "~f" },
     rows,
-    annotations: lines.map((line, row) => ({
-      text: line.name,
-      font: { color: colours.ink },
-      xref: "paper",
-      yref: "paper",
-      x: 0,
-      y: sum(rows[row].domain) / 2,
-      xanchor: "right",
-      yanchor: "middle",
-      xshift: -6,
-    })),
-    layout: { showlegend: false, margin: { l: 104, r: 64, t: 28, b: 48 } },
+    annotations: lines.flatMap((line, row) => labels(line, rows[row].domain[1], colours)),
+    layout: { showlegend: false, margin: { l: 8, r: 12, t: 24, b: 48 } },
   });
 }

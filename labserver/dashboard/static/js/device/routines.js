@@ -5,7 +5,7 @@ import { plotFigure } from "../charts/plot.js";
 import { PartFeed } from "../job/feeds.js";
 import { get } from "../lib/api.js";
 import { h, say, show } from "../lib/dom.js";
-import { measured, titled } from "../lib/format.js";
+import { measuredFormat, titled } from "../lib/format.js";
 import { hasEnded, stage } from "../lib/jobs.js";
 import { badge, placeholder, press, table } from "../lib/widgets.js";
 
@@ -46,10 +46,10 @@ export class Routines {
   #warnings = h("div.stack");
   #plots = h("div.columns");
   #values = h("div");
-  /** Until one is chosen: the first failure; or the latest while the job runs, and else the first. */
+  /** The record that the user chose. Without one, a failure is shown, or a running job's latest. */
   #chosen = null;
   #hasEnded = false;
-  /** Records from a failure on are in the job's result alone. */
+  /** A failed job's records. Its parts stop before the failure, so these come from its result. */
   #ofFailedJob = null;
   #stage = null;
   node = h(
@@ -124,11 +124,10 @@ export class Routines {
       return record.warnings?.length ? badge("Passed, with a warning", "warn") : badge("Passed", "good");
     };
     const names = new Set(group.flatMap((record) => Object.keys(record.values)));
-    const values = [...names].map((name) => [
-      heading(name),
-      (record) => measured(record.values[name]?.value, record.values[name]?.error),
-      "number",
-    ]);
+    const values = [...names].map((name) => {
+      const format = measuredFormat(group.flatMap((record) => record.values[name] ?? []));
+      return [heading(name), (record) => format(record.values[name]), "number"];
+    });
     return table("Fitted values", [["Target", target], ["Verdict", verdict], ...values], group);
   }
 }

@@ -2,6 +2,7 @@
 
 import { bars } from "../charts/bars.js";
 import { chart } from "../charts/chart.js";
+import { depthFigure } from "../charts/depth.js";
 import { matrices } from "../charts/matrix.js";
 import { get } from "../lib/api.js";
 import { fill, h, say } from "../lib/dom.js";
@@ -10,16 +11,21 @@ import { loader } from "../lib/live.js";
 import { field, indexed, loading, panel, setOptions } from "../lib/widgets.js";
 import { layerName } from "./network.js";
 
+/** Of a network with more layers, one is shown at a time. */
+const MOST_LAYERS = 3;
 const STATE_TITLES = { ideal: "Computed", noisy: "Computed with noise", rack: "From tomography" };
 
 export class EpochPanel {
   #run = h("select", { onchange: () => this.choose(Number(this.#run.value), null) });
   #slider = h("input", { type: "range", min: 0, oninput: () => this.#slid() });
   #input = h("select", { onchange: () => this.#refresh() });
+  #layerChoice = h("select", { onchange: () => this.#showLayers() });
+  #layerField = field("Layer", this.#layerChoice);
   #position = h("span", { "aria-hidden": "true" });
   #summary = h("p.muted");
   #failure = h("p.notice.bad", { hidden: true });
   #layers = h("div.stack", loading());
+  #depth = chart("Fidelity by layer", 15);
   #angles = chart("Angles", 15);
   #gradient = chart("Gradient", 15);
   #pulses = h("a.button", "Pulses of this epoch");
@@ -30,6 +36,7 @@ export class EpochPanel {
   #runs;
   #onChoice;
   #requested = null;
+  #states = [];
 
   constructor(runs, onChoice) {
     [this.#runs, this.#onChoice] = [runs, onChoice];
@@ -39,9 +46,12 @@ export class EpochPanel {
       field("Run", this.#run),
       h("div.field.wide", this.#position, this.#slider),
       field("Input", this.#input),
+      this.#layerField,
     );
+    this.#layerField.hidden = this.#depth.hidden = true;
     const charts = h("div.columns", this.#angles, this.#gradient);
-    const content = [controls, this.#summary, this.#failure, h("div.flow", this.#layers, charts)];
+    const states = h("div.stack", this.#layers, this.#depth);
+    const content = [controls, this.#summary, this.#failure, h("div.flow", states, charts)];
     this.node = panel("Inside an epoch", content, this.#pulses);
   }
 
@@ -76,7 +86,7 @@ export class EpochPanel {
     const last = curve.values.length - 1;
     const place = { run: this.run, epoch: this.#chosen.epoch ?? last, input: this.#input.value };
     Object.assign(this.#slider, { max: last, value: place.epoch });
-    say(this.#position, `Epoch ${count(place.epoch)} of ${count(last)}`);
+    say(this.#position, `Epoch ${count(place.epoch)} (numbered 0 to ${count(last)})`);
     this.#pulses.hidden = !this.#job.needs_rack;
     this.#pulses.href = `/pulses?${new URLSearchParams({ job: this.#job.id, ...place })}`;
     if (JSON.stringify(place) === JSON.stringify(this.#requested)) return;
@@ -96,8 +106,21 @@ export class EpochPanel {
       record.calibration_id && `calibration ${record.calibration_id}`,
     ];
     say(this.#summary, `Run ${run}, epoch ${count(epoch)}: ${facts.filter(Boolean).join(" · ")}`);
-    fill(this.#layers, layers.map((layer) => this.#layer(layer)));
+    this.#states = layers;
+    this.#showLayers();
     this.#drawParameters(record);
+  }
+
+  #showLayers() {
+    const [states, { problem }] = [this.#states, this.#runs];
+    const isDeep = states.length > MOST_LAYERS;
+    const options = states.map(({ layer }) => [layer, layerName(layer, problem)]);
+    setOptions(this.#layerChoice, options, this.#layerChoice.value || states.at(-1)?.layer);
+    const shown = states.filter(({ layer }) => !isDeep || String(layer) === this.#layerChoice.value);
+    fill(this.#layers, shown.map((layer) => this.#layer(layer)));
+    const figure = isDeep && depthFigure(states);
+    [this.#layerField.hidden, this.#depth.hidden] = [!isDeep, !figure];
+    if (figure) this.#depth.draw(figure);
   }
 
   #layer({ layer, state, settings, partly_measured: isPartial, target, noiseless }) {
@@ -127,8 +150,8 @@ export class EpochPanel {
 
   #drawParameters({ parameters, gradient }) {
     const hasAngles = parameters?.length > 0;
-    const owners = this.#runs.problem.links.flatMap(({ source, target }) =>
-      [source, target].map((qubit) => `${qubit} in ${source}–${target}`),
+    const owners = this.#runs.problem.links.flatMap(({ layer, source, target }) =>
+      [source, target].map((qubit) => `${qubit} in ${source}–${target}, layer ${layer}`),
     );
     const shared = hasAngles
       ? { text: owners, x: "Angle, in perceptron order" }

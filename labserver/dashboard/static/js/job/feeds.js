@@ -13,7 +13,7 @@ export class CurveFeed {
   async update(job) {
     while (this.#cursor < job.epochs) {
       const page = await get(`/jobs/${job.id}/curves`, { after: this.#cursor });
-      page.runs.forEach((piece) => this.#extend(piece));
+      for (const piece of page.runs) this.#extend(piece);
       [this.quantity, this.#cursor] = [page.quantity, page.cursor];
       if (!page.more) break;
     }

@@ -4,7 +4,7 @@ import { chart } from "../charts/chart.js";
 import { plotFigure } from "../charts/plot.js";
 import { h } from "../lib/dom.js";
 import { exactly, measured, sentence, titled } from "../lib/format.js";
-import { panel } from "../lib/widgets.js";
+import { panel, tiles } from "../lib/widgets.js";
 
 const label = (name) => titled(name.replace(/_q$/, "_Q"));
 
@@ -16,15 +16,26 @@ function scaled(value, error) {
   return [text, h("sup", exactly(power))];
 }
 
-const tile = ([name, { value, error }]) =>
-  h("div", h("dt", label(name)), h("dd.value", scaled(value, error)));
+/** A time or a frequency is in the units of x, which a sweep's axis gives in brackets. */
+function unitOf(name, { model, plots }) {
+  const isResonator = model === "resonator";
+  const unit = isResonator ? null : plots[0]?.x_label.match(/\(([^()]+)\)$/)?.[1];
+  const plain = unit ? `In ${unit}` : "In the units of x";
+  const frequency = isResonator ? plain : `Cycles per ${unit ?? "unit of x"}`;
+  return { time: plain, frequency, phase: "In radians" }[name];
+}
 
-export function fitResult({ model, values, warnings, plots }) {
-  const found = Object.entries(values);
+export function fitResult(result) {
+  const { model, values, warnings, plots } = result;
+  const found = Object.entries(values).map(([name, { value, error }]) => [
+    label(name),
+    scaled(value, error),
+    unitOf(name, result),
+  ]);
   const drawn = plots.map((plot) => chart(`${plot.title}: ${plot.y_label}`, 22).draw(plotFigure(plot)));
   return [
     ...warnings.map((warning) => h("p.notice", { role: "alert" }, sentence(warning))),
-    found.length > 0 && h("dl.tiles", found.map(tile)),
+    found.length > 0 && tiles(found),
     panel(`Fit: ${model.replaceAll("_", " ")}`, h("div.columns", drawn)),
   ];
 }

@@ -8,12 +8,13 @@ import { traitsOf } from "../lib/kinds.js";
 import { messageOf } from "../lib/live.js";
 import { Progress } from "./progress.js";
 
-/** The states in which each action makes sense. One that was asked for counts as done. */
+/** The states in which each action makes sense. */
 const ACTIONS = {
   pause: ["queued", "running"],
   resume: ["paused", "failed"],
   cancel: ["queued", "running", "paused"],
 };
+/** A running job that has been asked to stop is offered the actions of its next state. */
 const AS_IF = { pause: "paused", cancel: "cancelled" };
 
 export class Header {
@@ -43,7 +44,7 @@ export class Header {
     const about = [
       `Job ${job.id}`,
       titled(job.kind),
-      spec.backend && `${spec.backend} backend`,
+      job.backend && `${job.backend} backend`,
       spec.method && `${spec.method} method`,
     ];
     say(byId("about"), about.filter(Boolean).join(" · "));

@@ -1,8 +1,12 @@
-// A training's network: on the chip if its qubits are named, and else layer by layer.
+// A training's network: on the chip if each qubit serves once, and else layer by layer.
 
 import { chipColumns, graph } from "../charts/graph.js";
 import { seriesVariable } from "../charts/palette.js";
+import { unrolled } from "../charts/unrolled.js";
 import { h } from "../lib/dom.js";
+
+const MOST_TAGS = 16;
+const MOST_COLUMNS = 5;
 
 export function layerName(layer, problem) {
   if (layer === 0) return "Input";
@@ -10,15 +14,36 @@ export function layerName(layer, problem) {
   return problem.layers.length > 3 ? `Hidden ${layer}` : "Hidden";
 }
 
+const tintOf = (layer, { layers }) => seriesVariable(layer === 0 ? 0 : layer === layers.length - 1 ? 1 : 2);
+const reusesQubits = ({ layers }) => new Set(layers.flat()).size < layers.flat().length;
+
+/** Whether the network is drawn layer by layer, which takes the page's whole width. */
+export const isUnrolled = (problem) =>
+  problem.on_device ? reusesQubits(problem) : problem.layers.length > MOST_COLUMNS;
+
 export function networkDrawing(problem, device, isUnitary) {
+  const label = `Layers: ${problem.layers.map((qubits) => qubits.join(", ")).join("; ")}`;
+  const [drawing, ...remarks] = (isUnrolled(problem) ? byLayer : byQubit)(label, problem, device, isUnitary);
+  const caption = [
+    isUnitary
+      ? "Each perceptron is a unitary on one qubit and the whole layer before it."
+      : "Each arrow is a perceptron.",
+    ...remarks,
+    !problem.on_device && "This network is not placed on the chip.",
+  ];
+  return [drawing, h("p.caption", caption.filter(Boolean).join(" "))];
+}
+
+function byQubit(label, problem, device, isUnitary) {
   const pair = (ends) => ends.toSorted().join(" ");
   const links = new Map(
     problem.links.map(({ source, target }) => [pair([source, target]), [source, target]]),
   );
+  const isNumbered = !isUnitary && links.size <= MOST_TAGS;
   const edges = [...links.values()].map((ends, index) => ({
     ends,
     directed: true,
-    tag: isUnitary || links.size > 16 ? null : String(index + 1),
+    tag: isNumbered ? String(index + 1) : null,
   }));
   for (const { qubits } of problem.on_device ? device.gates : []) {
     if (!links.has(pair(qubits))) edges.unshift({ ends: qubits, idle: true });
@@ -26,17 +51,32 @@ export function networkDrawing(problem, device, isUnitary) {
   const describe = (qubit) => {
     const layer = problem.layers.findIndex((qubits) => qubits.includes(qubit));
     if (layer < 0) return { idle: true };
-    const role = layer === 0 ? 0 : layer === problem.layers.length - 1 ? 1 : 2;
-    return { note: layerName(layer, problem), tint: seriesVariable(role) };
+    return { note: layerName(layer, problem), tint: tintOf(layer, problem) };
   };
   const columns = problem.on_device ? chipColumns(device) : problem.layers;
-  const label = `Layers: ${problem.layers.map((qubits) => qubits.join(", ")).join("; ")}`;
-  const caption = [
-    isUnitary
-      ? "Each perceptron is a unitary on one qubit and the whole layer before it."
-      : "Each arrow is a perceptron, numbered in the order played.",
-    edges.some((edge) => edge.idle) && " Dotted gates are not used.",
-    !problem.on_device && " This network is not placed on the chip.",
+  return [
+    h("div", graph(label, columns, describe, edges)),
+    isNumbered && "They are numbered in the order played.",
+    edges.some((edge) => edge.idle) && "Dotted gates are not used.",
   ];
-  return [h("div", graph(label, columns, describe, edges)), h("p.caption", caption)];
+}
+
+function byLayer(label, problem) {
+  // Off the chip, a row is a place in the layer: a3 is on the row of a.
+  const rowOf = (qubit) => (problem.on_device ? qubit : qubit[0]);
+  const layers = problem.layers.map((qubits, layer) => ({
+    rows: qubits.map(rowOf),
+    title: { Input: "In", Output: "Out" }[layerName(layer, problem)] ?? String(layer),
+    tint: tintOf(layer, problem),
+  }));
+  const links = problem.links.map(({ layer, source, target }) => ({ layer, from: rowOf(source), to: rowOf(target) }));
+  const isUsedBefore = (qubit, layer) => problem.layers.slice(0, layer).flat().includes(qubit);
+  const resets = problem.layers.flatMap((qubits, layer) =>
+    qubits.filter((qubit) => isUsedBefore(qubit, layer)).map((row) => ({ layer, row })),
+  );
+  return [
+    unrolled(label, layers, links, resets),
+    "Each column is a layer.",
+    resets.length > 0 && "|0⟩ marks where a qubit is reset, to serve in the next layer.",
+  ];
 }

@@ -4,12 +4,13 @@ import { errorBars, heatMap } from "../charts/figure.js";
 import { dash, symbol } from "../charts/palette.js";
 import { mean, standardError } from "../lib/numbers.js";
 
+/** The title of each, its dash, and its mark on an axis of categories. */
 const REFERENCES = {
-  result_exact: "Exact",
-  baseline_product: "Best product state",
-  baseline_constant: "Best constant output",
-  result_estimate: "Expected of a perfect fit",
-  ideal_value: "Ideal",
+  result_exact: ["Exact", "dash", "line-ew-open"],
+  baseline_product: ["Best product state", "dot", "circle-open"],
+  baseline_constant: ["Best constant output", "dot", "circle-open"],
+  result_estimate: ["Expected of a perfect fit", "dash", "line-ew-open"],
+  ideal_value: ["Ideal", "dash", "line-ew-open"],
 };
 const MOST_IN_LEGEND = 12;
 
@@ -19,7 +20,7 @@ export const isNumeric = (axis) => typeof axis.ticks[0] === "number";
 export const otherAxes = (grid, along) =>
   [...grid.axes.keys()].filter((index) => index !== along && grid.axes[index].label !== "seed");
 
-/** Of these points, the mean of a number at each tick of an axis. */
+/** The mean of one number over these points, at each tick of an axis. */
 function averaged(points, name, along, axis) {
   const having = points.filter((point) => name in point.numbers);
   const groups = [...Map.groupBy(having, (point) => point.place[along])];
@@ -45,10 +46,10 @@ export function sweepCurves(grid, { name, label, along, isComparable }) {
   const lines = [...Map.groupBy(grid.points, nameOf)];
   // A reference that is the same for several curves is drawn once.
   const references = new Map(
-    Object.entries(isComparable ? REFERENCES : {}).flatMap(([key, title]) =>
+    Object.keys(isComparable ? REFERENCES : {}).flatMap((key) =>
       lines.map(([, points]) => {
         const { x, y } = averaged(points, key, along, axis);
-        return [JSON.stringify([x, y]), { x, y, name: title }];
+        return [JSON.stringify([key, x, y]), { key, x, y }];
       }),
     ),
   );
@@ -66,14 +67,19 @@ export function sweepCurves(grid, { name, label, along, isComparable }) {
         hovertemplate: "%{fullData.name}<br>%{x}: %{y:.6~g}<extra></extra>",
       };
     });
-    const known = [...references.values()].filter(({ x }) => x.length).map((each, index) => ({
-      ...each,
-      mode: isNumeric(axis) && each.x.length > 1 ? "lines" : "markers",
-      line: { color: colours.ink, width: 1.2, dash: "dash" },
-      marker: { symbol: "line-ew-open", size: 18, color: colours.ink },
-      showlegend: index === 0,
-      hoverinfo: "skip",
-    }));
+    const known = [...references.values()].filter(({ x }) => x.length).map(({ key, x, y }, index, all) => {
+      const [title, pattern, mark] = REFERENCES[key];
+      return {
+        x,
+        y,
+        name: title,
+        mode: isNumeric(axis) && x.length > 1 ? "lines" : "markers",
+        line: { color: colours.ink, width: 1.2, dash: pattern },
+        marker: { symbol: mark, size: 14, color: colours.ink },
+        showlegend: all.findIndex((each) => each.key === key) === index,
+        hoverinfo: "skip",
+      };
+    });
     return {
       traces: [...curves, ...known],
       x: axisOf(axis),

@@ -7,6 +7,8 @@ import { hasEnded } from "../lib/jobs.js";
 import { sum } from "../lib/numbers.js";
 import { panel, showFacts } from "../lib/widgets.js";
 
+const link = (id) => h("a", { href: `/device?calibration=${id}` }, `Calibration ${id}`);
+
 export class View {
   #tiles = h("dl.tiles");
   #routines = new Routines();
@@ -22,7 +24,7 @@ export class View {
       ["Failed", count(records.length - passed)],
       ["Shots", count(sum(records.map((record) => record.shots)))],
       job.result && ["Chip time", duration(job.result.chip_seconds)],
-      hasEnded(job) && ["Activated", made ? `Calibration ${made}` : "Nothing"],
+      hasEnded(job) && ["Activated", made ? link(made) : "Nothing"],
     ]);
   }
 }

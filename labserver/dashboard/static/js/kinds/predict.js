@@ -4,12 +4,10 @@ import { densityMatrix } from "../job/results.js";
 import { viewOfResult } from "../job/single.js";
 import { fill, h } from "../lib/dom.js";
 import { count, duration, fixed, titled } from "../lib/format.js";
-import { sum } from "../lib/numbers.js";
+import { purity } from "../lib/states.js";
 import { field, indexed, panel, setOptions, tiles } from "../lib/widgets.js";
 
 export const View = viewOfResult(predictions);
-
-const purity = ({ re, im }) => sum([re, im].flat(2).map((element) => element ** 2));
 
 function predictions({ spec, result }) {
   const output = h("div");

@@ -2,16 +2,20 @@
 
 import { matrices } from "../charts/matrix.js";
 import { fill, h } from "../lib/dom.js";
-import { count, duration, fixed, number } from "../lib/format.js";
+import { columnFormat, count, duration, fixed } from "../lib/format.js";
 import { panel, placeholder, showFacts, table } from "../lib/widgets.js";
 import { CurvePanel } from "../job/curve-panel.js";
 import { Runs } from "../job/runs.js";
 
-const TRIAL_COLUMNS = [
-  ["Run", (trial) => trial.run],
-  ["Final loss", (trial) => number(trial.final, 3), "number"],
-  ["Accuracy", (trial) => fixed(trial.accuracy, 5), "number"],
-];
+function trialTable(trials) {
+  const loss = columnFormat(trials.map((trial) => trial.final), 3);
+  const columns = [
+    ["Run", (trial) => trial.run],
+    ["Final loss", (trial) => loss(trial.final), "number"],
+    ["Accuracy", (trial) => fixed(trial.accuracy, 5), "number"],
+  ];
+  return table("Trials", columns, trials, { short: true });
+}
 
 export class View {
   #runs = new Runs();
@@ -38,8 +42,7 @@ export class View {
       ["Trials finished", `${count(finished.length)} of ${count(job.spec.trials)}`],
     ]);
     this.#curves.show(job, feed, { chosen: leading });
-    const trials = best && table("Trials", TRIAL_COLUMNS, finished, { short: true });
-    fill(this.#trials, trials ?? placeholder("No trial has finished."));
+    fill(this.#trials, best ? trialTable(finished) : placeholder("No trial has finished."));
     fill(this.#result, job.result && outcome(job.result));
   }
 }
@@ -75,6 +78,8 @@ function chipReport(chip) {
     ["Mean purity of the outputs", chip.purity],
     ["Infidelity to the learned unitary", chip.learned_infidelity],
     ["Infidelity to the intended unitary", chip.intended_infidelity],
-  ].map(([name, value]) => [name, number(value, 3)]);
-  return panel("How the chip differs", showFacts(h("dl.facts"), facts));
+  ];
+  const format = columnFormat(facts.map(([, value]) => value), 4);
+  const written = facts.map(([name, value]) => [name, format(value)]);
+  return panel("How the chip differs", showFacts(h("dl.facts"), written));
 }

@@ -4,7 +4,7 @@ import { chart } from "../charts/chart.js";
 import { runsFigure } from "../charts/curves.js";
 import { get } from "../lib/api.js";
 import { fill, h, say, show } from "../lib/dom.js";
-import { count, number, titled, withUnit } from "../lib/format.js";
+import { columnFormat, count, tickFormat, titled, withUnit } from "../lib/format.js";
 import { hasEnded, stage } from "../lib/jobs.js";
 import { traitsOf } from "../lib/kinds.js";
 import { loader } from "../lib/live.js";
@@ -61,7 +61,7 @@ export class View {
     [this.#grid] = await Promise.all([get(`/jobs/${job.id}/grid`), this.#runs.update(job)]);
     this.#job = job;
     const { axes, points } = this.#grid;
-    const { kind, backend } = job.spec.job;
+    const [{ kind }, { backend }] = [job.spec.job, job];
     const size = axes.reduce((total, axis) => total * axis.ticks.length, 1);
     const product = (read) => axes.map(read).join(" × ");
     ui.showFacts(this.#tiles, [
@@ -134,12 +134,17 @@ export class View {
     const { axes, points } = this.#grid;
     const button = ({ number: value }) =>
       h("button.link", { value, onclick: () => this.#choose(value) }, `Point ${value}`);
-    const outcome = (point) =>
-      point.error ? h("span.failed", "Failed") : number(point.numbers[name]);
+    const format = columnFormat(points.map((point) => point.numbers[name]));
+    const outcome = (point) => (point.error ? h("span.failed", "Failed") : format(point.numbers[name]));
+    const setting = (axis, index) => {
+      const written = isNumeric(axis) ? tickFormat(axis.ticks) : String;
+      const kind = isNumeric(axis) ? "number" : "text";
+      return [axis.title, ({ place }) => written(axis.ticks[place[index]]), kind];
+    };
     const columns = [
       ["Point", button],
-      ...axes.map((axis, i) => [axis.title, ({ place }) => axis.ticks[place[i]], "text"]),
-      [name ? this.#label(name) : "Result", outcome, "number text"],
+      ...axes.map(setting),
+      [name ? this.#label(name) : "Result", outcome, "number"],
     ];
     show(this.#points, [name, points.length], () =>
       points.length

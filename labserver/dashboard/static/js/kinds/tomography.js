@@ -1,8 +1,6 @@
 // The view of a `tomography` job.
 
-import { bars } from "../charts/bars.js";
-import { chart } from "../charts/chart.js";
-import { countTable, densityMatrix } from "../job/results.js";
+import { countTable, densityMatrix, expectations } from "../job/results.js";
 import { viewOfResult } from "../job/single.js";
 import { h } from "../lib/dom.js";
 import { count, measured } from "../lib/format.js";
@@ -13,15 +11,7 @@ export const View = viewOfResult(tomographyResult);
 function tomographyResult({ spec, result }) {
   const tile = (label, name) =>
     name in result && [label, measured(result[name], result[`${name}_error`])];
-  const names = Object.keys(result.expectations);
-  const expectations = bars({
-    names,
-    values: Object.values(result.expectations),
-    errors: result.expectation_errors && names.map((name) => result.expectation_errors[name]),
-    x: "Pauli string, qubit 0 first",
-    y: "Expectation value",
-    yRange: [-1.05, 1.05],
-  });
+  const paulis = { values: result.expectations, errors: result.expectation_errors };
   const fit = result.goodness_of_fit;
   return [
     ...(result.warnings ?? []).map((warning) => h("p.notice", { role: "alert" }, warning)),
@@ -39,7 +29,7 @@ function tomographyResult({ spec, result }) {
     h(
       "div.columns",
       panel("Density matrix", densityMatrix(result)),
-      panel("Pauli expectations", chart("Pauli expectations", 19).draw(expectations)),
+      expectations(paulis, "Pauli string, qubit 0 first"),
     ),
     countTable(spec.counts),
   ];

@@ -1,6 +1,6 @@
 // The view of a `train` job.
 
-import { histogram } from "../charts/bars.js";
+import { finalPoints, histogram } from "../charts/bars.js";
 import { chart } from "../charts/chart.js";
 import { namedBaselines } from "../charts/curves.js";
 import { get } from "../lib/api.js";
@@ -11,8 +11,10 @@ import { mean, median, sum } from "../lib/numbers.js";
 import { panel, showFacts, table } from "../lib/widgets.js";
 import { CurvePanel } from "../job/curve-panel.js";
 import { EpochPanel } from "../job/epoch.js";
-import { networkDrawing } from "../job/network.js";
+import { isUnrolled, networkDrawing } from "../job/network.js";
 import { Runs } from "../job/runs.js";
+
+const FEWEST_FOR_HISTOGRAM = 8;
 
 export class View {
   #runs = new Runs();
@@ -20,10 +22,13 @@ export class View {
   #tiles = h("dl.tiles");
   #curves = new CurvePanel();
   #network = panel("Network", null);
-  #finals = chart("Histogram of final values", 17);
+  #curvesAndNetwork = h("div.split", this.#curves.node, this.#network);
+  #finals = chart("Final values", 17);
+  #finalPanel = panel("Final values", this.#finals);
   #tests = chart("Histogram of test scores", 17);
   #testBaselines = h("p.caption");
   #testPanel = panel("Trained against untrained", [this.#tests, this.#testBaselines]);
+  #scores = h("div.columns", this.#finalPanel, this.#testPanel);
   #epoch = new EpochPanel(this.#runs, () => this.#drawRuns());
   #drift = h("div");
   #job = null;
@@ -32,8 +37,8 @@ export class View {
   nodes = [
     this.#warnings,
     this.#tiles,
-    h("div.split", this.#curves.node, this.#network),
-    h("div.columns", panel("Final values", this.#finals), this.#testPanel),
+    this.#curvesAndNetwork,
+    this.#scores,
     this.#epoch.node,
     this.#drift,
   ];
@@ -66,6 +71,7 @@ export class View {
       problem.on_device && ((await get(`/jobs/${job.id}/setup`)).device ?? (await get("/device")));
     const isUnitary = job.spec.network.perceptron === "unitary";
     this.#network.append(...networkDrawing(problem, device, isUnitary));
+    if (isUnrolled(problem)) this.#curvesAndNetwork.className = "stack";
   }
 
   #showTiles() {
@@ -75,7 +81,7 @@ export class View {
       ? [best.final, best.final_error]
       : [curve?.values.at(-1), curve?.errors?.at(-1)];
     const shots = sum(feed.list.map((each) => each.shots.at(-1)));
-    const gap = Number.isFinite(value) && `Gap ${number(value - exact, 3)}`;
+    const miss = Number.isFinite(value) && `Run ${(best ?? curve).run}: ${offset(value, exact)}`;
     const middle = finished.length > 1 && `Median ${number(median(finished.map((r) => r.final)))}`;
     const quantity = job.spec.task.mitigation ? "Raw energy" : feed.quantity || "Value";
     const about = (best ?? curve) && `${quantity}, run ${(best ?? curve).run}`;
@@ -83,28 +89,32 @@ export class View {
       [best ? "Best final value" : "Latest value", measured(value, error), about],
       ...(best ? scoredTiles(best, exact) : []),
       ...namedBaselines(this.#runs.baselines).map((bar) => [bar.name, number(bar.value), "Baseline"]),
-      exact !== null && ["Exact ground energy", number(exact), gap],
+      exact !== null && ["Exact energy", number(exact), miss],
       ["Runs finished", `${count(finished.length)} of ${count(job.spec.restarts)}`, middle],
-      ["Epochs", count(job.epochs), "Over all runs"],
+      ["Epochs", count(job.epochs), feed.runs.size > 1 && "Over all runs"],
       shots > 0 && ["Shots", count(shots), "Spent on training"],
       job.result?.chip_seconds > 0 && ["Chip time", duration(job.result.chip_seconds)],
     ]);
   }
 
-  /** All that depends on which run is chosen. */
+  /** Draws the parts that depend on which run is chosen. */
   #drawRuns() {
     const [job, chosen, { feed, finished, exact, best }] = [this.#job, this.#epoch.run, this.#runs];
     this.#curves.show(job, feed, { chosen, exact, baselines: this.#runs.baselines });
     const isOnPairs = job.spec.task.kind === "random_pairs";
     const isSquared = job.spec.task.kind !== "channel";
     this.#testPanel.hidden = !job.spec.test_states && !job.spec.test_pairs && !isOnPairs;
+    this.#finalPanel.hidden = job.spec.restarts === 1;
+    this.#scores.hidden = this.#finalPanel.hidden && this.#testPanel.hidden;
     if (!best) {
       const reason = hasEnded(job) ? "No run finished." : "Drawn once a run has finished.";
       for (const each of [this.#finals, this.#tests]) each.explain(reason);
       return;
     }
     const finals = { "Final value of each run": finished.map((run) => run.final) };
-    this.#finals.draw(histogram(finals, { quantity: withUnit(feed.quantity), of: "Runs", exact }));
+    const axes = { quantity: withUnit(feed.quantity), of: "Runs", exact };
+    const isFew = finished.length < FEWEST_FOR_HISTOGRAM;
+    this.#finals.draw(isFew ? finalPoints(finished, axes) : histogram(finals, axes));
     const { run, test } = finished[chosen] ?? best;
     if (!test) return;
     const groups = {
@@ -117,6 +127,8 @@ export class View {
   }
 }
 
+const offset = (value, exact) => `${number(Math.abs(value - exact), 3)} ${value < exact ? "below" : "above"}`;
+
 /** What else was measured when this run ended. */
 function scoredTiles(run, exact) {
   const has = (name) => Number.isFinite(run[name]);
@@ -126,7 +138,7 @@ function scoredTiles(run, exact) {
     has("purified") && [
       "Purified energy",
       value("purified"),
-      `An estimate. Gap ${number(run.purified - exact, 3)}`,
+      `An estimate, ${offset(run.purified, exact)} the exact energy`,
     ],
     has("rehearsed") && ["Rehearsed angles", value("rehearsed"), rehearsal],
   ];

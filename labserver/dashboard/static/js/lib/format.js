@@ -1,7 +1,13 @@
 // Numbers, times and names, as people read them.
 
+import { least, most } from "./numbers.js";
+
 const MISSING = "–";
-const typeset = (text) => text.replaceAll("-", "−");
+const MOST_DECIMALS = 12;
+const MOST_IN_COLUMN = 7;
+
+/** With true minus signs. */
+export const typeset = (text) => text.replaceAll("-", "−");
 
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const sentence = (text) => capitalised(text).replace(/(?<![.?])$/, ".");
@@ -16,7 +22,7 @@ export function fixed(value, decimals) {
   return typeset(value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ""));
 }
 
-/** As it is stored. */
+/** With every digit that is stored. */
 export const exactly = (value) => (value === null ? MISSING : typeset(String(value)));
 
 /** To so many significant digits. */
@@ -26,17 +32,51 @@ export function number(value, digits = 5) {
   return typeset(isTiny ? value.toExponential(Math.min(digits - 1, 2)) : value.toPrecision(digits));
 }
 
-/** For a column: to four decimals, unless that would hide the number or make it long. */
+/** For a column of unrelated quantities: four decimals, unless the number is tiny or huge. */
 export function aligned(value) {
   const isExtreme = value && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e6);
   return isExtreme ? typeset(value.toExponential(3)) : fixed(value, 4);
 }
 
+/** How many decimals show so many significant digits of a value. */
+const decimalsFor = (value, digits) =>
+  Math.min(Math.max(digits - 1 - Math.floor(Math.log10(Math.abs(value))), 0), MOST_DECIMALS);
+
 /** A value with its standard deviation, both to the latter's second digit. */
 export function measured(value, error) {
   if (!(error > 0)) return number(value);
-  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(error)), 0), 12);
+  const decimals = decimalsFor(error, 2);
   return `${fixed(value, decimals)} ± ${fixed(error, decimals)}`;
+}
+
+/**
+ * One format for a column of `values`: the decimals that the largest needs for so many digits, or
+ * that the smallest needs for two. Values too far apart for that are all written with exponents.
+ */
+export function columnFormat(values, digits = 5) {
+  if (values.filter(Number.isFinite).every(Number.isInteger)) return (value) => fixed(value, 0);
+  const sizes = values.filter((value) => value && Number.isFinite(value)).map(Math.abs);
+  const decimals = Math.max(decimalsFor(most(sizes), digits), decimalsFor(least(sizes), 2));
+  if (decimals <= MOST_IN_COLUMN) return (value) => fixed(value, decimals);
+  return (value) => (Number.isFinite(value) ? typeset(value.toExponential(digits - 1)) : MISSING);
+}
+
+/** One format for settings that a user chose: the fewest decimals that write them all. */
+export function tickFormat(ticks) {
+  const isKept = (tick, decimals) => Math.abs(tick.toFixed(decimals) - tick) <= 1e-12 * Math.abs(tick);
+  for (let decimals = 0; decimals <= MOST_IN_COLUMN; decimals++) {
+    if (ticks.every((tick) => isKept(tick, decimals))) return (tick) => fixed(tick, decimals);
+  }
+  return columnFormat(ticks, MOST_IN_COLUMN);
+}
+
+/** One format for a column of {value, error}: to the second digit of the smallest error. */
+export function measuredFormat(column) {
+  const errors = column.map(({ error }) => error).filter((error) => error > 0);
+  const plain = errors.length
+    ? (value) => fixed(value, decimalsFor(least(errors), 2))
+    : columnFormat(column.map(({ value }) => value));
+  return ({ value, error } = {}) => (error > 0 ? `${plain(value)} ± ${plain(error)}` : plain(value));
 }
 
 export function duration(seconds) {
@@ -61,6 +101,15 @@ export function localTime(time) {
 }
 
 export const moment = (time) => (time ? localTime(time).slice(0, 16) : MISSING);
+
+/** The time since a moment, rounded down. */
+export function age(time) {
+  const minutes = Math.max(Math.floor((Date.now() - new Date(time)) / 60_000), 0);
+  if (minutes < 60) return `${minutes} min`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 48 ? `${hours} h` : `${Math.floor(hours / 24)} days`;
+}
+
 export const clock = (time) => localTime(time).slice(11);
 
 /** A quantity as an axis names it. Only energy has a unit. */

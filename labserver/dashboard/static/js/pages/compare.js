@@ -30,7 +30,7 @@ const COLUMNS = [
   ["Runs", ({ runs }) => count(runs.feed.runs.size), "number minor"],
   ["Best final", ({ runs }) => aligned(runs.best?.final), "number"],
   ["Error", ({ runs }) => aligned(runs.best?.final_error), "number minor"],
-  ["Median final", ({ runs }) => aligned(median(runs.finished.map((run) => run.final))), "number"],
+  ["Median final", ({ runs }) => aligned(median(runs.finished.map((run) => run.final))), "number minor"],
   ["Shots", ({ runs }) => count(sum(runs.feed.list.map((c) => c.shots.at(-1)))), "number minor"],
 ];
 

@@ -11,14 +11,15 @@ import { openSession } from "../lib/session.js";
 import { placeholder, showFacts } from "../lib/widgets.js";
 
 const DRAFT = "labserver.draft";
-const FIRST_EXAMPLE = "h2";
+/** The page opens on the first of these that the lab can run. */
+const FIRST_EXAMPLES = ["h2", "bell-pair", "t1", "calibrate"];
 const LONGEST_DRAFT = 1_000_000;
 
 const query = new URLSearchParams(location.search);
 const [submit, picker] = [byId("submit"), byId("example")];
 /** What the picker offers, by its value: the text of a job file. */
 const starts = new Map();
-/** One for each text, so that a submission whose answer was lost can safely be repeated. */
+/** New with each edit, so that a submission whose answer was lost can safely be repeated. */
 let idempotencyKey = null;
 
 function showProblems(problems) {
@@ -83,15 +84,19 @@ async function offerStarts() {
     return h("option", { value }, label);
   };
   const isEdited = draft && !examples.some(({ text }) => text === draft);
+  const heading = ({ kind, obstacle }) => (obstacle ? "Not for this lab as it is" : titled(kind));
+  const offer = ({ id, name, text, obstacle }) => option(id, obstacle ? `${name} (${obstacle})` : name, text);
+  const { true: fit = [], false: unfit = [] } = Object.groupBy(examples, ({ obstacle }) => !obstacle);
   fill(
     picker,
     earlier && option("earlier", `Job ${jobId}, with its seed`, earlier),
     isEdited ? option("draft", "Your draft", draft) : null,
-    [...Map.groupBy(examples, ({ kind }) => kind)].map(([kind, group]) =>
-      h("optgroup", { label: titled(kind) }, group.map((e) => option(e.id, e.name, e.text))),
+    [...Map.groupBy([...fit, ...unfit], heading)].map(([label, group]) =>
+      h("optgroup", { label }, group.map(offer)),
     ),
   );
-  picker.value = ["earlier", query.get("example"), "draft", FIRST_EXAMPLE].find((v) => starts.has(v));
+  const first = FIRST_EXAMPLES.find((id) => fit.some((example) => example.id === id));
+  picker.value = ["earlier", query.get("example"), "draft", first].find((value) => starts.has(value));
   editor.edit(starts.get(picker.value) ?? "");
   // From here on, a reload brings back the draft.
   history.replaceState(null, "", location.pathname);

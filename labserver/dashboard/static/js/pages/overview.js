@@ -13,7 +13,7 @@ const PAGE = 12;
 const FILTERS = ["search", "tag", "kind", "state"];
 const QUEUE_SHOWN = 7;
 const RACK_STATES = {
-  offline: "No worker owns it",
+  offline: "No worker has opened it",
   connecting: "Opening the instruments",
   idle: "Ready for a job",
   busy: "Playing a job",
@@ -24,14 +24,17 @@ const INSTRUMENTS = {
   false: ["Real", "Jobs on the rack drive hardware"],
   null: ["Unknown", "The station file cannot be read"],
 };
+const quantityOf = (job) => (job.value === null ? "" : job.quantity);
+/** Stands in for a `minor` column, which a narrow screen drops. */
+const onPhones = (text) => h("small.narrow-only", text);
 const PAST_COLUMNS = [
   ["Job", (job) => job.id, "minor"],
-  ["Name", (job) => h("span.row", jobLink(job), tagLinks(job)), "text"],
+  ["Name", (job) => [h("span.row", jobLink(job), tagLinks(job)), onPhones(backendOf(job))], "text"],
   ["Kind", (job) => titled(job.kind), "minor"],
   ["State", stateBadge],
   ["Source", backendOf, "minor"],
-  ["Quantity", (job) => (job.value === null ? "" : job.quantity), "minor"],
-  ["Value", (job) => aligned(job.value), "number"],
+  ["Quantity", quantityOf, "minor"],
+  ["Value", (job) => [aligned(job.value), onPhones(quantityOf(job))], "number"],
   ["Ended", (job) => moment(job.finished_at), "number minor"],
 ];
 
@@ -40,6 +43,9 @@ const filters = byId("filters").elements;
 filters.tag.value = new URLSearchParams(location.search).get("tag") ?? "";
 /** The cursor of each page from the newest to the one shown, and of the one after that. */
 let [cursors, older] = [[null], null];
+
+const dated = ({ measured_on: source, created_at: time }) =>
+  source === "nothing" ? "Guesses: nothing is measured yet" : moment(time);
 
 async function showRack(waiting) {
   const [rack, { items: [calibration] }] = await Promise.all([
@@ -50,9 +56,9 @@ async function showRack(waiting) {
   showFacts(byId("rack"), [
     ["Instruments", ...INSTRUMENTS[rack.simulated]],
     ["Rack", capitalised(rack.state), RACK_STATES[rack.state]],
-    calibration && ["Calibration", `Version ${calibration.id}`, moment(calibration.created_at)],
+    calibration && ["Calibration", `Version ${calibration.id}`, dated(calibration)],
     ["Queued", counted(waiting.length - paused, "job"), `${count(paused)} paused`],
-    ["Instrument faults", count(rack.faults), "That interrupted a job"],
+    ["Instrument faults", count(rack.faults), rack.faults > 0 && "Each interrupted a job"],
   ]);
   say(byId("rack-reason"), rack.reason && `The rack is held: ${rack.reason}`);
 }

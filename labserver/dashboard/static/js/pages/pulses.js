@@ -2,6 +2,7 @@
 
 import { chart } from "../charts/chart.js";
 import { extent, heightRem, pulsesFigure } from "../charts/pulses.js";
+import { circuitDiagram } from "../job/diagram.js";
 import { get, jobsOfKinds } from "../lib/api.js";
 import { byId, fill, h, show } from "../lib/dom.js";
 import { jobLabel, sourceBadge } from "../lib/jobs.js";
@@ -54,13 +55,14 @@ async function showPulses() {
   }
   lines = pulses.lines;
   plot.style.setProperty("--height", `${heightRem(lines)}rem`);
-  plot.draw(pulsesFigure(lines));
+  plot.draw(pulsesFigure(pulses));
+  fill(byId("diagram"), circuitDiagram(pulses.diagram));
   showSpan();
   const id = pulses.calibration_id;
   fill(
     byId("caption"),
     "Drag across the plot to zoom, down to single samples. Drive and flux samples of equal time ",
-    "reach the chip together; a switch is told early by its delay. Compiled from the stored ",
+    "reach the chip together; a switch's marker comes early by its delay. Compiled from the stored ",
     "circuit with ",
     h("a", { href: `/device?calibration=${id}` }, `calibration ${id}`),
     ".",
