@@ -25,7 +25,7 @@ from tests.support.jobs import run, small_training
 
 URL = "http://localhost"
 EXAMPLES = int(os.environ.get("TEST_API_EXAMPLES", 6))
-"""For each operation."""
+"""How many requests are generated for each operation."""
 CHECKS = [
     not_a_server_error,
     status_code_conformance,

@@ -27,7 +27,7 @@ from tests.support.server import Server, free_port, labserver
 
 @pytest.fixture
 def cli(monkeypatch, capsys):
-    """In this process, which is quicker than a new one for each command."""
+    """Runs a command in this process, which is quicker than a new one for each."""
     for name in ("URL", "TOKEN", "DATABASE_URL"):
         monkeypatch.delenv(f"LABSERVER_{name}", raising=False)
 
@@ -42,7 +42,7 @@ def cli(monkeypatch, capsys):
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    """Its database is not the one that a command would open by itself."""
+    """A server whose database is not the one that a command would open by itself."""
     folder = tmp_path_factory.mktemp("verbs")
     with Server(folder / "lab", f"sqlite:///{folder / 'elsewhere.db'}") as running:
         yield running

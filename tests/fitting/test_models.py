@@ -29,7 +29,7 @@ units = st.integers(-9, 9).map(lambda power: 10.0**power)
 
 
 def agrees(found, true, most):
-    """Within four of its errors, which are at most this."""
+    """Whether a value is within four errors of the truth, with an error of at most `most`."""
     return abs(found.value - true) < 4 * found.error < 4 * most
 
 

@@ -59,7 +59,7 @@ class Tab:
         self.until(_SETTLED)
 
     def until(self, condition):
-        """Playwright's own wait evaluates text in the page, which the page's policy forbids."""
+        """Wait for a condition. Playwright's own wait evaluates text, which the page forbids."""
         wait_for(lambda: self.page.wait_for_timeout(100) or self.page.evaluate(condition))
 
     def traces(self, label):

@@ -17,7 +17,7 @@ def example(name, /, **changes):
 
 
 def small_training(**changes):
-    """About the cheapest that the rack can run."""
+    """About the cheapest training that the rack can run."""
     task = {"kind": "ground_state", "hamiltonian": "0.5 Z0 + 0.3 X0"}
     job = {"kind": "train", "seed": 4, "network": {"layers": [["Q1"], ["Q3"]]}, "task": task}
     shots = {} if changes.get("backend") == "ideal" else {"shots": 200}
@@ -25,7 +25,7 @@ def small_training(**changes):
 
 
 def lasting_training(epochs=1000):
-    """One to interrupt. The default method would converge, and end, within a second."""
+    """A training to interrupt. The default method would converge, and end, within a second."""
     return small_training(method="paper", epochs=epochs)
 
 

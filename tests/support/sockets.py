@@ -33,7 +33,7 @@ class _Handler(socketserver.StreamRequestHandler):
 
 @contextmanager
 def listening(instrument):
-    """Its VISA address."""
+    """Serve an instrument, and yield its VISA address."""
     with socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Handler) as server:
         server.instrument, server.daemon_threads = instrument, True
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

@@ -46,7 +46,7 @@ class Truth:
         return {q: tuned[q].t1_us / self.chip.qubits[q].t1_us - 1 for q in self.device.qubits}
 
     def pi_amplitude_errors(self, qubits=None, level=0):
-        """Against the amplitude at which one pulse leaves least in |0>, or puts most in |1>."""
+        """Errors against the amplitude at which one pulse leaves least in |0>, or most in |1>."""
         scales, errors = np.linspace(0.94, 1.06, 5), {}
         with closing(self._rack()) as rack:
             for name, point in self._points():
@@ -66,7 +66,7 @@ class Truth:
         return errors
 
     def conditional_phase_errors_deg(self, names=None):
-        """Against the chip's unitary over the time that the gate takes in a schedule."""
+        """Errors against the chip's unitary, over the time that the gate takes in a schedule."""
         errors, timing = {}, self.device.timing
         with closing(self._rack()) as rack:
             for gate in (g for g in self.device.gates if not names or g.name in names):

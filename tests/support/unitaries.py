@@ -13,7 +13,7 @@ def random_unitary(qubits, rng):
 
 
 def qiskit_unitary(circuit):
-    """Of a circuit or its OpenQASM, with qubit 0 as the first Kronecker factor."""
+    """The unitary of a circuit or its OpenQASM, with qubit 0 as the first Kronecker factor."""
     loaded = qasm2.loads(circuit, strict=True) if isinstance(circuit, str) else circuit
     return Operator(loaded).reverse_qargs().data
 
@@ -25,5 +25,5 @@ def assert_equal_up_to_phase(first, second, atol=1e-10):
 
 
 def qasm_of(gates, qubits):
-    """Of synthesised gates, whose qubits are named by their numbers."""
+    """The OpenQASM of synthesised gates, whose qubits are named by their numbers."""
     return to_qasm(gates, [Register("q", list(map(str, range(qubits))))])

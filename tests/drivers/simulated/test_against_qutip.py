@@ -68,7 +68,7 @@ def slope(qubit, frequency_ghz):
 
 @pytest.fixture
 def lab(lab):
-    """One that does not wander."""
+    """A lab whose chip does not wander."""
     edit_yaml(lab.folder / "chip.yaml", {"wander": {}})
     return lab
 

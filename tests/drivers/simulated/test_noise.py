@@ -45,7 +45,7 @@ def decay_per_us(frequency_ghz):
 
 
 def slope_ghz(frequency_ghz):
-    """Of Q1, by finite differences."""
+    """The slope of Q1's flux curve, by finite differences."""
     flux = np.linspace(0, 0.45, 200_001)
     curve = 6.854 * np.sqrt(np.cos(pi * flux)) - 0.194
     return -np.interp(-frequency_ghz, -curve, np.gradient(curve, flux))

@@ -50,7 +50,7 @@ def lab(lab):
 
 @pytest.fixture
 def unguarded(monkeypatch):
-    """The rack would otherwise stop at what these tests do behind its back."""
+    """Switch off the rack's checks, which would stop at what these tests change."""
     monkeypatch.setattr(Assembly, "verify", lambda _: None)
     monkeypatch.setattr(Reference, "gains", lambda _, leading, *__: np.ones(leading.shape[1]))
 
