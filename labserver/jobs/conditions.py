@@ -9,7 +9,10 @@ from sequences.device import Device
 
 
 def starting_device(lab: Lab, job_id: int) -> Device:
-    """The present one. Raises ConflictError if the job's own angles would go to other gates."""
+    """The lab's present device.
+
+    Raises ConflictError if the job's angles would go to other gates.
+    """
     device, before = lab.device, lab.store.jobs.gate_order(job_id)
     now = [gate.name for gate in device.gates]
     if [name for name in before if name in now] != [name for name in now if name in before]:

@@ -1,4 +1,4 @@
-"""Windows ends a process soon after its console is closed, before Python runs a signal handler."""
+"""A hook for a closing Windows console, which ends the process before any signal handler runs."""
 
 import ctypes
 import sys

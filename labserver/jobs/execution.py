@@ -39,7 +39,7 @@ STOPPING = "the worker is stopping"
 
 @contextmanager
 def _rare_collections() -> Iterator[None]:
-    """An epoch builds many lists and no cycles, and each full search for cycles takes 0.1 s."""
+    """Collect garbage rarely: an epoch builds many lists and no cycles, and a pass takes 0.1 s."""
     before = gc.get_threshold()
     gc.set_threshold(50_000)
     try:
@@ -59,10 +59,10 @@ class Execution:
     owner: RackOwner | None
     stopping: threading.Event
     gives_way: bool
-    """Whether a more urgent job cuts in."""
+    """Whether a job of higher priority may interrupt this one."""
 
     def run(self) -> None:
-        """The outputs are off before anyone can see that the job has stopped."""
+        """Run the job. The outputs are switched off before its new state is stored."""
         journal = ChunkJournal(self.lab.store, self.claim)
         try:
             conclude = self._attempt(journal)
@@ -73,11 +73,12 @@ class Execution:
         conclude()
 
     def _attempt(self, journal: ChunkJournal) -> Callable[[], None]:
-        """Returns what is to be stored about its end."""
+        """Run the job until it ends or gives way. Returns the call that stores how it ended."""
         queue, claim = self.lab.store.queue, self.claim
         try:
-            while (outcome := self._follow(journal)) is None:
-                self.lab.store.log.add(claim.job_id, "going on under a new calibration")
+            outcome = None
+            while outcome is None:
+                outcome = self._follow(journal)
             journal.forget()
             result = outcome.result.model_dump(mode="json", exclude_none=True)
             return partial(queue.finish, claim, result, outcome.value, outcome.error)
@@ -118,6 +119,10 @@ class Execution:
                     journal.forget()
                 self._give_way_if_due(request)
                 if self._is_outdated(context, step):
+                    which = (
+                        "a new calibration" if step.calibration is None else "its own calibration"
+                    )
+                    self.lab.store.log.add(self.claim.job_id, f"going on under {which}")
                     return None
                 if self.owner and time.monotonic() > reported + _SNAPSHOT_INTERVAL_S:
                     self.owner.report(RackState.BUSY)
@@ -133,7 +138,10 @@ class Execution:
         return replace(step, calibration=values, provenance=provenance)
 
     def _is_outdated(self, context: Context, step: Step) -> bool:
-        """A measurement that is under way ends under the calibration that it began with."""
+        """Whether a new calibration is active.
+
+        A measurement under way finishes under the old one.
+        """
         may_change = self.owner is not None and not step.is_progress_only
         return may_change and self.lab.active_calibration_id() != context.active.id
 
@@ -193,7 +201,10 @@ class Execution:
         return Context(seed, history, device, first, active, player, store=lab.store)
 
     def _has_progress(self, job: Job) -> bool:
-        """A job that has stored nothing yet starts afresh, with the lab as it is now."""
+        """Whether the job has stored anything.
+
+        If not, it starts afresh with the lab as it is now.
+        """
         jobs = self.lab.store.jobs
         return bool(
             job.steps_done or jobs.checkpoint(job.id) or jobs.part_page(job.id, -1, 1).items

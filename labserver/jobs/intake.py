@@ -84,6 +84,6 @@ def _check_room(storage_bytes: int, lab: Lab) -> None:
 
 
 def _fingerprint(spec: JobSpec) -> str:
-    """The same for YAML and JSON, and for any order of the fields."""
+    """A hash of the spec, which is the same for YAML and JSON and for any order of the fields."""
     text = json.dumps(spec.model_dump(mode="json"), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()

@@ -13,7 +13,7 @@ from labserver.store import Store
 from labserver.store.queue import Claim
 
 SAVE_INTERVAL_S = 10.0
-"""A crash loses no more than this and one chunk. A shorter step writes no chunks at all."""
+"""How often chunks are saved. A crash loses at most this long and one chunk."""
 
 
 class ChunkJournal:
@@ -25,7 +25,7 @@ class ChunkJournal:
         self._conditions = ""
 
     def measure_under(self, *conditions: object) -> None:
-        """Chunks that were measured under other conditions are never recalled."""
+        """Set the conditions of measurement. Chunks measured under others are never recalled."""
         self._conditions = hashlib.sha256(repr((__version__, conditions)).encode()).hexdigest()[:16]
 
     def recall(self, key: str) -> list[NDArray[Any]] | None:
@@ -46,7 +46,7 @@ class ChunkJournal:
         self._unsaved, self._saved_at = {}, time.monotonic()
 
     def forget(self) -> None:
-        """The step has been stored, and the store has dropped its chunks."""
+        """Drop all chunks, once their step has been stored."""
         self._saved, self._unsaved, self._saved_at = {}, {}, time.monotonic()
 
 

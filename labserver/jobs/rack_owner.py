@@ -68,7 +68,7 @@ class RackOwner:
             self._heed(self._rack.switch_off())
 
     def rest(self) -> None:
-        """There is no work for now."""
+        """Put the rack at rest, and report it idle."""
         if self._rack and self.is_ready and self._reported != (RackState.IDLE, None):
             self._heed(self._rack.rest())
             self.report(RackState.IDLE)
@@ -95,7 +95,7 @@ class RackOwner:
             self._lock.release()
 
     def _try_out(self, rack: Rack) -> None:
-        """Answering is not enough: a digitiser that gets no triggers would fail job after job."""
+        """Play one readout, since a digitiser may answer commands and still get no triggers."""
         device = self._lab.device
         if self._lab.situation().refusal(self._lab.store.calibrations.active()):
             return

@@ -18,7 +18,7 @@ from labserver.store.space import is_full, trouble
 _log = logging.getLogger(__name__)
 _POLL_S = 0.1
 _WAITS_S = (0.25, 0.5, 1, 2, 4, 8, 15)
-"""Between attempts to go on; the last is repeated."""
+"""The waits between attempts to go on; the last is repeated."""
 _FIRST_CONNECTION_TRIES = 3
 
 
@@ -60,7 +60,7 @@ class Worker(threading.Thread):
                 except OUTAGES as error:
                     wait_s = self._back_off(trouble(error))
                 except Exception as error:
-                    _log.info("the %s worker stumbled", self.name, exc_info=True)
+                    _log.info("the %s worker raised", self.name, exc_info=True)
                     wait_s = self._back_off(f"{type(error).__name__}: {error}")
                 self._stopping.wait(wait_s)
         finally:
@@ -111,7 +111,7 @@ class Worker(threading.Thread):
         return found
 
     def _prepare(self, job_id: int | None) -> None:
-        """All that is no fault of a job's comes before the claim, and so is not held against it."""
+        """Ready the lab before a job is claimed, so that a failure is not counted against it."""
         if job_id is not None and (shortage := self._lab.store.space.shortage()):
             raise LabError(shortage)
         self._lab.calibration()
@@ -157,9 +157,9 @@ class Worker(threading.Thread):
         return self._back_off(str(error))
 
     def _may_clear(self, error: Exception) -> bool:
-        """Someone who has just started a job wants to hear of a wrong address, not to wait.
+        """Whether the error may clear by itself, so that `labserver run` should wait and not fail.
 
-        Nor to wait for an instrument that answers, and will not do as it is told.
+        A wrong address will not, and nor will an instrument that answers but refuses its settings.
         """
         if self._owner and self._owner.has_connected and not isinstance(error, UnfitError):
             return True

@@ -20,9 +20,9 @@ from labserver.pausing import check_in
 from labserver.quantum.algebra import Complex, Real, dagger
 
 BATCH_NUMBERS = 500_000
-"""Networks that are computed together are batched so that an array holds about this many."""
+"""Runs are batched so that their largest array holds about this many numbers."""
 STATE_NUMBERS = 2**16
-"""A layer takes as many inputs in one turn as have this many elements between them."""
+"""The most state elements that a layer processes at once."""
 
 
 class Channel(Protocol):
@@ -42,7 +42,7 @@ class Model(Protocol):
 
 
 class Remembered:
-    """A model without chance in it, whose channels an epoch builds once for both of its passes."""
+    """Caches a deterministic model's channels, so that an epoch's two passes build them once."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -88,7 +88,7 @@ def _joined(pieces: list[Complex]) -> Complex:
 
 
 def isometry_size(widths: Sequence[int]) -> int:
-    """The numbers in the largest V of a network."""
+    """How many elements the largest V of a network has."""
     return max(1 << (new + 2 * old) for old, new in pairwise(widths))
 
 

@@ -23,7 +23,7 @@ class Rehearsal:
     rng: np.random.Generator
 
     def best_from(self, start: Real) -> Real:
-        """Scattered copies are trained beside the start, since many end in poor optima."""
+        """Train the start and scattered copies of it, and return the best angles reached."""
         scatter = self.rng.normal(0, _SCATTER_RAD, (_CANDIDATES, start.shape[-1]))
         scatter[0] = 0
         position, value = Position(start + scatter), np.zeros(_CANDIDATES)
@@ -41,11 +41,11 @@ class ShotRule:
     fewest: int
     most: int
     settings: int
-    """In one epoch, counting each input's."""
+    """The settings measured in one epoch, over all inputs."""
     budget: int | None
 
     def shots(self, position: Position, epochs: int, first: int = 0) -> int:
-        """Zero if the budget is spent."""
+        """The shots for each setting of the next epoch, or zero if the budget is spent."""
         wanted = float(np.clip(position.memory.get("shots", first), self.fewest, self.most).item())
         if self.budget is None:
             return round(wanted)

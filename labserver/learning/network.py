@@ -135,7 +135,7 @@ class _Order(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _row_orders(layer: Layer) -> list[_Order]:
-    """Each brings the next perceptron's two qubits to the front. The last restores V's order."""
+    """Row orders that bring each perceptron's qubits to the front in turn, then restore V's."""
     pairs = ((layer.targets + each.source, each.target) for each in layer.perceptrons)
     qubits = layer.sources + layer.targets
     return [_reordering(qubits, old, new) for old, new in pairwise([(0, 1), *pairs, (0, 1)])]
@@ -143,7 +143,7 @@ def _row_orders(layer: Layer) -> list[_Order]:
 
 @lru_cache(maxsize=1024)
 def _reordering(qubits: int, old: tuple[int, int], new: tuple[int, int]) -> _Order:
-    """From one pair at the front to another. A deep layer needs the same few again and again."""
+    """The permutation that swaps which pair of qubits is at the front. Deep layers reuse a few."""
     rows = np.arange(2**qubits).reshape((2,) * qubits)
     before, after = (np.moveaxis(rows, pair, (0, 1)).ravel() for pair in (old, new))
     step = before.argsort()[after]

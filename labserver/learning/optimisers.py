@@ -36,7 +36,7 @@ class Adam:
     half_life_epochs: float | None = None
     """If given, the rate falls smoothly, halving in this many epochs."""
     warmup_epochs: int = 1
-    """The rate rises evenly over these."""
+    """The rate rises evenly over this many epochs."""
 
     def step(self, uphill: Real, epoch: int, memory: Memory) -> tuple[Real, Memory]:
         mean = _MEAN_DECAY * memory.get("mean", 0.0) + (1 - _MEAN_DECAY) * uphill

@@ -21,7 +21,7 @@ class ShiftTrainer:
     objective: Objective
     optimiser: Optimiser
     plan: Plan
-    """Of the output layer."""
+    """The measurement of the output layer."""
     angles_at_once: int
     """How many angles' shifts the backend is asked for together."""
 

@@ -17,7 +17,7 @@ _MOST_WORK = 30_000
 
 
 def is_quick(network: Network, inputs: int) -> bool:
-    """Whether `can_pass` is."""
+    """Whether `can_pass` takes under about half a second."""
     by_gate = max(isometry_size(network.widths), 200) * network.size
     by_input = inputs * sum(8**width for width in network.widths)
     return by_gate + 8 * by_input <= _MOST_WORK

@@ -23,7 +23,7 @@ class Probe:
     layer: int
     settings: tuple[Setting, ...]
     shots: int
-    """For each setting and input."""
+    """The shots for each setting and input."""
 
 
 Plan: TypeAlias = Sequence[Probe]
@@ -45,7 +45,7 @@ class Observation:
 
     @property
     def shots(self) -> int:
-        """What each run spent."""
+        """The shots that each run spent."""
         return sum(int(counts[0].sum()) for counts in self.counts)
 
     @property
@@ -78,13 +78,13 @@ class Position:
     parameters: Real
     epoch: int = 0
     shots: int = 0
-    """What each run has spent so far."""
+    """The shots that each run has spent so far."""
     memory: Memory = field(default_factory=dict)
     has_finished: bool = False
-    """Before the last epoch, if the method sees no more to gain."""
+    """Whether the method has stopped early, because it sees no more to gain."""
 
     def saved(self) -> dict[str, Any]:
-        """In a form that JSON can hold."""
+        """The position, in a form that JSON can hold."""
         memory = {name: array.tolist() for name, array in self.memory.items()}
         return vars(self) | {"parameters": self.parameters.tolist(), "memory": memory}
 

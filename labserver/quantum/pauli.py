@@ -58,7 +58,7 @@ def pauli_basis(qubits: int) -> Complex:
 
 
 def pauli_expectations(rho: Complex) -> Real:
-    """Of all Pauli strings but the identity, in the order of `pauli_basis`."""
+    """The expectations of all Pauli strings but the identity, in the order of `pauli_basis`."""
     return np.asarray((_flat_strings(rho.size) @ rho.conj().ravel()).real)
 
 

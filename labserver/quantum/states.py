@@ -66,12 +66,14 @@ def reverse_qubits(matrix: Complex) -> Complex:
 
 def nearest_state(matrix: Complex) -> Complex:
     """The density matrix that is closest in the Frobenius norm."""
+    hermitian = (matrix + dagger(matrix)) / 2
+    return hermitian_function(hermitian, lambda values: np.maximum(shifted_to_sum_one(values), 0))
 
-    def onto_simplex(values: Real) -> Real:
-        shifts = (np.cumsum(values[::-1]) - 1) / np.arange(1, len(values) + 1)
-        return np.asarray(np.maximum(values - shifts.max(), 0))
 
-    return hermitian_function((matrix + dagger(matrix)) / 2, onto_simplex)
+def shifted_to_sum_one(values: Real) -> Real:
+    """Ascending eigenvalues, all shifted alike so that the positive ones sum to one."""
+    shifts = (values[::-1].cumsum() - 1) / np.arange(1, len(values) + 1)
+    return np.asarray(values - shifts.max())
 
 
 def preparation(rho: Complex) -> list[tuple[float, float]]:

@@ -34,7 +34,10 @@ class Misfit:
 
     @property
     def p_value(self) -> float:
-        """1 where there are no more frequencies than parameters, since any such counts fit."""
+        """The chance of so large a misfit.
+
+        It is 1 with no degrees of freedom, where any counts fit.
+        """
         if self.degrees_of_freedom < 1:
             return 1.0
         return float(chdtrc(self.degrees_of_freedom, self.chi_squared))

@@ -11,7 +11,7 @@ _DRAWS = 200
 
 
 def expectation_variance(operator: Complex, covariance: Real) -> Real:
-    """Of tr(operator rho): (..., d, d), (..., d^2 - 1, d^2 - 1) -> (...)"""
+    """The variance of tr(operator rho): (..., d, d), (..., d^2 - 1, d^2 - 1) -> (...)"""
     size = operator.shape[-1]
     slopes = np.einsum("...ij,pji->...p", operator, pauli_basis(qubit_count(size))[1:]).real / size
     return np.asarray(np.einsum("...p,...pq,...q->...", slopes, covariance, slopes))

@@ -36,7 +36,7 @@ class ArrayWriter:
         return self._add("@complex" if np.iscomplexobj(array) else "@real", array)
 
     def add_hermitian(self, matrices: Complex) -> Pointer:
-        """In half the space: real parts from the diagonal up, and imaginary parts below it."""
+        """Store matrices in half the space: real parts from the diagonal up, imaginary below."""
         below = _below_diagonal(matrices.shape[-1])
         return self._add("@hermitian", np.where(below, matrices.imag, matrices.real))
 

@@ -19,7 +19,7 @@ class Control:
         self._engine = engine
 
     def apply(self, job_id: int, action: Action, by: str | None = None) -> None:
-        """Asking for what is so already changes nothing, so a request can safely be repeated."""
+        """Pause, resume or cancel a job. Repeating a request changes nothing."""
         job = update(jobs).where(jobs.c.id == job_id)
         with self._engine.begin() as connection:
             # A write that changes nothing locks the row, on either database.
@@ -44,7 +44,7 @@ class Control:
 
 
 def _changes(action: Action, state: JobState, request: str | None) -> dict[str, Any] | None:
-    """None where the action makes no sense."""
+    """The columns that the action changes, or None if the job's state does not allow it."""
     if request == Action.CANCEL or state is JobState.CANCELLED:
         return {} if action is Action.CANCEL else None
     match action, state:

@@ -14,7 +14,7 @@ _ROWS_AT_ONCE = 64
 
 
 def copy_to_file(source: Store, path: Path, lock_folder: Path) -> None:
-    """As a new SQLite database, whichever kind the source is."""
+    """Copy the database to a new SQLite file, whichever kind the source is."""
     if source.engine.dialect.name != "sqlite":
         with closing(Store(URL.create("sqlite", database=str(path)), lock_folder)) as target:
             copy_into(source, target)
@@ -26,7 +26,7 @@ def copy_to_file(source: Store, path: Path, lock_folder: Path) -> None:
 
 
 def copy_into(source: Store, target: Store) -> None:
-    """In one transaction. Raises ConflictError unless the target has never been used."""
+    """Copy every row, in one transaction. Raises ConflictError unless the target is unused."""
     with source.engine.connect() as reading, target.engine.begin() as writing:
         if reading.dialect.name == "sqlite":
             reading.exec_driver_sql("BEGIN")

@@ -52,7 +52,7 @@ def _engine(address: URL, **options: Any) -> Engine:
 
 
 def as_json(document: Any) -> str:
-    """NaN and infinity become null."""
+    """The document as JSON text, in which NaN and infinity become null."""
     options = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
     return orjson.dumps(document, option=options).decode()
 

@@ -17,7 +17,7 @@ _COLUMNS = (
 
 
 def add_epochs(connection: Connection, job_id: int, stored: int, new: Sequence[NewEpoch]) -> None:
-    """Add them after the `stored` ones. Raises ValueError if the training has diverged."""
+    """Add epochs after the job's `stored` ones. Raises ValueError if the training has diverged."""
     if not new:
         return
     _check_finite(new)

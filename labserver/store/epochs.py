@@ -34,7 +34,7 @@ class Epochs:
         run: int | None = None,
         epoch: int | None = None,
     ) -> Page[Epoch]:
-        """In the order stored. A page of large epochs has fewer than `limit`."""
+        """Epochs in the order stored. A page of large epochs has fewer than `limit`."""
         query = select(*_SUMMARY).where(epochs.c.job_id == job_id, epochs.c.cursor > after)
         query = query.order_by(epochs.c.cursor)
         if run is not None:
@@ -50,7 +50,7 @@ class Epochs:
         return Page[Epoch](items=[_epoch(row) for row in rows], next=last)
 
     def all(self, job_id: int, *, detail: bool = True) -> Iterator[Epoch]:
-        """Read a page at a time."""
+        """All of a job's epochs, read a page at a time."""
         return every_item(lambda after: self.page(job_id, after or 0, _PAGE, detail=detail))
 
     def curves(self, job_id: int) -> dict[int, list[float]]:

@@ -22,7 +22,7 @@ class Housekeeping:
         self._engine = engine
 
     def change(self, job_id: int, change: JobChange, by: str | None = None) -> None:
-        """The job's spec stays as it was submitted. Its log keeps each earlier name."""
+        """Rename, annotate or tag a job. Its spec is unchanged, and its log keeps earlier names."""
         with self._engine.begin() as connection:
             job = _locked(connection, job_id)
             if job is None:
@@ -57,7 +57,7 @@ class Housekeeping:
 
 
 def _locked(connection: Connection, job_id: int) -> RowMapping | None:
-    """A write that changes nothing locks the row, on either database."""
+    """The job's row, locked by a write that changes nothing, which works on either database."""
     locking = update(jobs).where(jobs.c.id == job_id).values(state=jobs.c.state)
     return connection.execute(locking.returning(jobs)).mappings().first()
 

@@ -28,13 +28,13 @@ from labserver.store.tables import (
 _UNFINISHED = [state for state in JobState if not state.has_ended]
 _LAST_IDS = (select(func.coalesce(func.max(table.c.id), 0)) for table in (jobs, deleted_jobs))
 _NEXT_ID = 1 + func.max(*(last.scalar_subquery() for last in _LAST_IDS))
-"""For SQLite, which left to itself would use the id of a deleted last job again."""
+"""The next job's id on SQLite, which would otherwise reuse the id of a deleted last job."""
 
 
 class Idempotency(NamedTuple):
     key: str
     fingerprint: str
-    """Of the job as it was submitted."""
+    """A hash of the job as it was submitted."""
 
 
 def absence(connection: Connection, job_id: int) -> NotFoundError:
@@ -119,7 +119,7 @@ class Jobs:
         return device
 
     def gate_order(self, job_id: int) -> list[str]:
-        """As when the job was submitted. Empty unless its spec has angles that follow it."""
+        """The device's gates at submission. Empty unless the spec has angles in their order."""
         query = select(job_contents.c.gate_order).join(jobs)
         return list(self._one(query, job_id).gate_order or ())
 
@@ -157,7 +157,7 @@ class Jobs:
         return {state: found.get(state, 0) for state in JobState}
 
     def epochs_stored(self) -> int:
-        """Those of deleted jobs too, so that the count never falls."""
+        """How many epochs were ever stored. Deleted jobs count too, so that it never falls."""
         both = union_all(select(jobs.c.epochs), select(deleted_jobs.c.epochs)).subquery()
         with self._engine.connect() as connection:
             return int(connection.scalar(select(func.sum(both.c.epochs))) or 0)

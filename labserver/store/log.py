@@ -1,4 +1,4 @@
-"""What happened to each job, for whoever asks in the morning."""
+"""Each job's log: its starts, pauses, faults and warnings."""
 
 import logging
 
@@ -12,7 +12,7 @@ _log = logging.getLogger("labserver.jobs")
 
 
 def storable(text: str) -> str:
-    """PostgreSQL takes no NUL, and neither database half a surrogate pair."""
+    """Escape what a database refuses: NUL in PostgreSQL, and half a surrogate pair in both."""
     return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()
 
 

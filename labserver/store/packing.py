@@ -8,7 +8,7 @@ import numpy as np
 
 _FIELD = "iq"
 _SAMPLE = np.dtype("<c8")
-"""What a digitiser gives, so nothing is lost."""
+"""A digitiser's own precision, so packing loses nothing."""
 
 
 def packed(document: Any) -> Any:
@@ -31,7 +31,7 @@ def _unpack(stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_each(document: Any, change: Callable[[Any], Any]) -> Any:
-    """Shots stand in a result, in a point's `result`, or in that of each of its `points`."""
+    """Apply `change` to the shots of a result, of a point's `result`, or of each of `points`."""
     if not isinstance(document, dict):
         return document
     if _FIELD in document:

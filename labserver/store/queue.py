@@ -1,4 +1,4 @@
-"""A job's way from queued to ended. Every write of a worker holds only while it has the claim."""
+"""A job's way from queued to ended. A worker can write only while it holds the job's claim."""
 
 import logging
 from collections.abc import Mapping

@@ -16,7 +16,7 @@ class RackRecord:
     def report(
         self, state: RackState, reason: str | None = None, snapshot: dict[str, Any] | None = None
     ) -> None:
-        """Without a new `snapshot`, the last one stays."""
+        """Store the rack's state. Without a new `snapshot`, the last one stays."""
         change = update(rack).values(
             state=state, reason=reason and storable(reason), updated_at=now()
         )

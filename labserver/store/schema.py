@@ -51,7 +51,7 @@ def _revision(connection: Connection) -> str | None:
 
 
 def _back_up(connection: Connection, revision: str) -> None:
-    """A plain copy of the file would lack whatever is still in the write-ahead log."""
+    """Copy the database by VACUUM INTO, since a copy of the file would lack the write-ahead log."""
     copy = f"{connection.engine.url.database}.{revision}.{now():%Y%m%dT%H%M%S%f}.backup"
     draft = Path(f"{connection.engine.url.database}.unfinished.backup")
     draft.unlink(missing_ok=True)

@@ -13,7 +13,7 @@ from labserver.store.tables import metadata
 
 _log = logging.getLogger(__name__)
 RESERVE_BYTES = 64 * 2**20
-"""Jobs stop short of this, so that there is room to say why, and to delete some."""
+"""The disk space that jobs leave free, so that the reason can be logged and jobs deleted."""
 _RESERVE_SHARE = 0.05
 """The reserve of a disk that is very small."""
 _INCREMENTAL = 2
@@ -83,7 +83,10 @@ class Space:
 
     @contextmanager
     def _sqlite(self, purpose: str) -> Iterator[Connection]:
-        """For upkeep, which loses nothing if it fails."""
+        """A raw connection for upkeep.
+
+        An error is only logged, since failed upkeep loses nothing.
+        """
         with closing(self._engine.raw_connection()) as pooled:
             assert isinstance(pooled.driver_connection, Connection)
             try:

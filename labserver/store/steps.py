@@ -38,4 +38,4 @@ class Step:
     steps: int | None = None
     """The job's steps in all, if the dry run could only estimate them."""
     is_progress_only: bool = False
-    """The work goes on from the last checkpoint, so that and the rack's chunks are kept."""
+    """Whether only progress is stored. The last checkpoint and the rack's chunks are then kept."""

@@ -22,9 +22,9 @@ from labserver.quantum.algebra import Complex, Real
 class Program:
     maps: tuple[Map, ...]
     elements: int
-    """The most that the register holds."""
+    """The most elements that the register holds at once."""
     total: int
-    """The register's elements, summed over the maps that hold as many."""
+    """The register's size, summed over the maps on several qubits. It bounds their memory."""
 
     @property
     def taped(self) -> int:

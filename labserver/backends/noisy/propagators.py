@@ -33,7 +33,7 @@ def relaxation(coherence: Coherence, duration_ns: float) -> Real:
 class Propagator:
     pulse: Pulse
     span_ns: tuple[float, float]
-    """From the pulse's start."""
+    """The start and the end of the stretch, counted from the pulse's start."""
     coherence: Coherence
     detunings: tuple[tuple[float, float], ...]
     """On the left and on the right of each kind of block, in radians a nanosecond."""

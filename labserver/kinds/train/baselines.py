@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from labserver.kinds.train.method import tested_states
 from labserver.kinds.train.problem import LearningProblem
 from labserver.kinds.train.scoring import tests
 from labserver.learning.backpropagation import isometry_size
@@ -34,7 +35,7 @@ def baselines(spec: TrainJob, problem: LearningProblem) -> Baselines:
 
 def are_quick(spec: TrainJob, problem: LearningProblem) -> bool:
     """Whether the target's outputs, and `baselines`, take well under a second."""
-    tested = len(problem.test_pairs.inputs) if problem.test_pairs else spec.test_states
+    tested = tested_states(spec, problem)
     states = len(problem.objective.inputs) + tested / 10
     widths = problem.network.widths
     passes = (problem.network.size + len(widths) * (states + tested)) * isometry_size(widths)
@@ -45,7 +46,7 @@ def are_quick(spec: TrainJob, problem: LearningProblem) -> bool:
 
 
 def _mean(parts: Iterable[MeanOverlap | MeanRootFidelity], output: Complex | None) -> float | None:
-    """Over all pairs, if each input gives this output; or if there is none, itself."""
+    """The mean value over all pairs, if every input gives `output`; or with None, itself."""
     values, sizes = [], []
     for part in checking_in(parts):
         values.append(part.value(part.inputs if output is None else output))

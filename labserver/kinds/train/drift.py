@@ -12,7 +12,7 @@ from labserver.specs.train_result import DriftRecord
 
 
 def planned_shots(spec: TrainJob, problem: LearningProblem, epochs: int) -> int:
-    """For one run, if it is never recalibrated."""
+    """The shots of one run's drift checks, if none of them recalibrates."""
     if spec.drift_check is None:
         return 0
     return ceil(epochs / spec.drift_check.every) * len(_qubits(problem)) * drift.CHECK.shots
@@ -26,7 +26,7 @@ def is_due(spec: TrainJob, epoch: int, done: list[dict[str, Any]]) -> bool:
 def check(
     spec: TrainJob, problem: LearningProblem, context: Context, run: int, epoch: int
 ) -> tuple[dict[str, Any], dict[str, Any] | None]:
-    """Its record, and the new calibration if one was needed, as they are stored."""
+    """Check for drift. Returns the record, and the new calibration if one was needed."""
     assert spec.drift_check is not None
     key = context.noise_seed, Stream.DRIFT, run, epoch
     found = drift.check(context.player, _qubits(problem), spec.drift_check.tolerance_mhz, key)

@@ -18,12 +18,12 @@ from labserver.specs.train import TrainJob
 from labserver.specs.train_result import Baselines, Contradiction, QubitDrift, Run
 
 _WORTH_HAVING = 0.01
-"""Of the way from a baseline to the best value that there is."""
+"""The least lead that counts, as a share of the way from a baseline to the best possible value."""
 _DEEPER = 2
 """How many greater depths are tried."""
 _ROUNDING = 1e-7
 _SIGNIFICANT = 3
-"""Standard errors."""
+"""The standard errors by which a drift must differ from zero to be named."""
 _LARGE_GAIN, _LARGE_DETUNING_MHZ = 0.03, 0.2
 
 
@@ -79,7 +79,7 @@ def in_result(problem: LearningProblem, runs: list[Run], best: int, found: Basel
 
 
 def refit_fields(trainer: RefitTrainer, position: Position) -> dict[str, Any]:
-    """Of a run's result, where the chip contradicted the calibration."""
+    """The fields of a run's result that report a contradiction of the calibration, if any."""
     if "contradiction" not in position.memory:
         return {}
     epoch, distance = position.memory["contradiction"]

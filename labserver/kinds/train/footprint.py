@@ -21,7 +21,9 @@ _SETTING_BYTES, _COUNT_BYTES = 12, 4
 def footprint(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> Footprint:
     epochs, on_rack = method.affordable_epochs(spec, problem), spec.backend == "rack"
     with_errors = 2 if on_rack or spec.method == "swap_test" else 1
-    scores = _parameters(spec, problem) + 2 * _tests(spec, problem) * (1 + on_rack) + 10
+    scores = (
+        _parameters(spec, problem) + 2 * method.tested_states(spec, problem) * (1 + on_rack) + 10
+    )
     one_run = _run_bytes(spec, problem, noisy)
     batch = max(one_run, min(spec.runs * one_run, _BATCH_BYTES))
     shared = _task_bytes(spec, problem) + (noisy.model_bytes if noisy else 0)
@@ -41,7 +43,7 @@ def most_runs(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None)
 def _run_bytes(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> int:
     """For each run of a batch."""
     widths, inputs = problem.network.widths, len(problem.objective.inputs)
-    tests = min(_tests(spec, problem), tests_at_once(problem))
+    tests = min(method.tested_states(spec, problem), tests_at_once(problem))
     most = max(inputs, tests)
     states = sum(4**width for width in widths[1:]) * max(4 * inputs, 2 * tests)
     scoring = 4 * most * 4 ** widths[-1]
@@ -67,7 +69,9 @@ def _refit_bytes(problem: LearningProblem) -> int:
 
 def _task_bytes(spec: TrainJob, problem: LearningProblem) -> int:
     first, *_, last = widths = problem.network.widths
-    pairs = len(problem.objective.inputs) + (_tests(spec, problem) if problem.test_pairs else 0)
+    pairs = len(problem.objective.inputs) + (
+        method.tested_states(spec, problem) if problem.test_pairs else 0
+    )
     numbers = 2 * pairs * (4**first + 4**last)
     if problem.target:
         # The target may be this network, through which the inputs and the test states pass.
@@ -90,7 +94,3 @@ def _epoch_bytes(spec: TrainJob, problem: LearningProblem) -> int:
 def _parameters(spec: TrainJob, problem: LearningProblem) -> int:
     """A unitary is held as the real and imaginary parts of its elements."""
     return problem.network.size * (2 if spec.unitary else 1)
-
-
-def _tests(spec: TrainJob, problem: LearningProblem) -> int:
-    return len(problem.test_pairs.inputs) if problem.test_pairs else spec.test_states

@@ -25,7 +25,7 @@ from labserver.specs.train import TrainJob
 from labserver.store.steps import NewEpoch, Step
 
 STEP_S = 0.2
-"""Computed epochs are stored together, about this often. A measured one is stored at once."""
+"""How often computed epochs are stored, all together. A measured epoch is stored at once."""
 
 
 class Training:
@@ -88,7 +88,7 @@ class Training:
         if self._sampled:
             return 1
         problem = self._problem
-        tests = len(problem.test_pairs.inputs) if problem.test_pairs else self._spec.test_states
+        tests = method.tested_states(self._spec, problem)
         largest = isometry_size(problem.network.widths)
         noisy = NoisySize.of(self._backend) if isinstance(self._backend, NoisyNetwork) else None
         if noisy:
@@ -119,7 +119,7 @@ class Training:
 
 
 def _with_raw_values(epoch: Epoch, problem: LearningProblem) -> Epoch:
-    """A curve is raw, as `final` is, whatever training aims at."""
+    """The epoch with its raw energy: a curve is raw, as `final` is, even if training purifies."""
     if problem.purified is None:
         return epoch
     seen, energy = epoch.observation, problem.objective

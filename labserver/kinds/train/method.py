@@ -52,7 +52,7 @@ def _efficient_on_rack(spec: TrainJob, problem: LearningProblem) -> TrainJob:
     assert isinstance(problem.network, Network)
     optimizer, steps = spec.optimizer, spec.rehearsal_steps
     if steps is None:
-        # Someone who names a rule for the steps expects every update to be its.
+        # Someone who names an optimizer expects it to make every update.
         steps = 0 if optimizer and not spec.refits else _REHEARSAL_STEPS
     if is_refittable(problem.network, len(problem.objective.inputs)):
         optimizer = optimizer or RefitOptimizer(kind="refit")
@@ -63,7 +63,7 @@ def _efficient_on_rack(spec: TrainJob, problem: LearningProblem) -> TrainJob:
 
 
 def _gentle(adam: AdamOptimizer, spec: TrainJob) -> AdamOptimizer:
-    """Adam's first step is a full one however good the start, which a given start may well be."""
+    """Add a warm-up if the job gives its start, which Adam's full first step would spoil."""
     is_given = spec.initial_parameters or spec.initial_unitaries
     return adam.model_copy(update={"warmup_epochs": _WARMUP_EPOCHS}) if is_given else adam
 
@@ -101,7 +101,7 @@ def scoring_plan(problem: LearningProblem) -> list[Probe]:
 
 
 def epoch_shots(spec: TrainJob, problem: LearningProblem) -> int:
-    """The fewest that an epoch takes."""
+    """The fewest shots that an epoch takes."""
     if spec.method == "swap_test" and isinstance(problem.network, UnitaryNetwork):
         each_input = evaluations(problem.network, spec.difference_step) * (spec.shots or 0)
     else:
@@ -111,9 +111,13 @@ def epoch_shots(spec: TrainJob, problem: LearningProblem) -> int:
     return len(problem.objective.inputs) * each_input
 
 
+def tested_states(spec: TrainJob, problem: LearningProblem) -> int:
+    """How many inputs a finished run is tested on."""
+    return len(problem.test_pairs.inputs) if problem.test_pairs else spec.test_states
+
+
 def scoring_shots(spec: TrainJob, problem: LearningProblem, *, rehearsed: bool) -> int:
-    tests = len(problem.test_pairs.inputs) if problem.test_pairs else spec.test_states
-    states = len(problem.objective.inputs) * (1 + rehearsed) + 2 * tests
+    states = len(problem.objective.inputs) * (1 + rehearsed) + 2 * tested_states(spec, problem)
     settings: int = 3 ** problem.network.widths[-1]
     return states * settings * SCORING_SHOTS if spec.backend == "rack" else 0
 
@@ -126,7 +130,7 @@ def affordable_epochs(spec: TrainJob, problem: LearningProblem) -> int:
 
 
 def most_shots(spec: TrainJob, problem: LearningProblem) -> int:
-    """That one run may spend on training."""
+    """The most shots that one run may spend on training."""
     epochs = affordable_epochs(spec, problem)
     if not saves_shots(spec):
         return epochs * epoch_shots(spec, problem)

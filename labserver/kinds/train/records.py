@@ -15,7 +15,7 @@ from labserver.store.steps import NewEpoch
 def epoch_rows(
     epoch: Epoch, runs: range, problem: LearningProblem, calibration_id: int | None
 ) -> list[NewEpoch]:
-    """One for each run of the batch."""
+    """The epoch's rows, one for each run of the batch."""
     arrays = ArrayWriter()
     details = _details(epoch, problem, arrays)
     number, shots = epoch.before.epoch, epoch.after.shots - epoch.before.shots

@@ -44,7 +44,7 @@ def score(
 def _values(
     problem: LearningProblem, backend: StateSource, parameters: Real, raw: str, purified: str
 ) -> dict[str, Real | None]:
-    """Under these names, each with its error."""
+    """The raw and purified values at `parameters`, with their errors, under the given names."""
     objective = problem.objective
     seen = backend.observe(parameters, objective.inputs, method.scoring_plan(problem))
     (outputs,) = seen.states

@@ -3,7 +3,7 @@
 from statistics import fmean, median
 
 from labserver.reports.learning import BASELINE_NAMES
-from labserver.reports.summary import Summary, cell, facts, listed
+from labserver.reports.summary import Summary, cell, facts, listed, with_error
 from labserver.specs.train_result import TrainResult
 
 _OF_THE_BEST = "purified", "purified_error", "rehearsed", "rehearsed_error", "rehearsed_purified"
@@ -22,9 +22,9 @@ def summarise(result: TrainResult) -> Summary:
     yield from listed(rows, "runs")
     yield f"Best: {cell(best.final)}, in run {result.best_run}"
     if best.purified is not None:
-        line = f"Purified, an estimate: {_measured(best.purified, best.purified_error)}"
+        line = f"Purified, an estimate: {with_error(best.purified, best.purified_error)}"
         if best.rehearsed_purified is not None:
-            rehearsed = _measured(best.rehearsed_purified, best.rehearsed_purified_error)
+            rehearsed = with_error(best.rehearsed_purified, best.rehearsed_purified_error)
             line += f"; at the rehearsed angles, {rehearsed}"
         yield line
     for name, value in result.baselines or ():
@@ -41,7 +41,3 @@ def numbers(result: TrainResult) -> dict[str, float]:
     found |= {name: getattr(best, name) for name in _OF_THE_BEST}
     found |= {f"baseline_{name}": value for name, value in result.baselines or ()}
     return {name: value for name, value in found.items() if value is not None}
-
-
-def _measured(value: float, error: float | None) -> str:
-    return cell(value) + (f" +- {error:.2g}" if error else "")

@@ -19,7 +19,7 @@ from labserver.quantum.unitaries import nearest_unitary
 from sequences.gates import NamedGate
 
 _SPREADS = (0.001, 0.01, 0.1, 1.0)
-"""How far from the identity trials start, in turn. Near suits short evolutions; far, the rest."""
+"""How far from the identity each trial starts, in turn. A near start suits a short evolution."""
 
 
 @dataclass(frozen=True)

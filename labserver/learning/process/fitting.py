@@ -29,7 +29,7 @@ _STALLED = 1e-5
 """A trial is over when an epoch, on average, takes less than this share off the loss."""
 _LEARNING_RATE = 0.2
 _HALVINGS = 5
-"""Of Adam's rate in the course of a trial, to average the shot noise away."""
+"""How often Adam's rate halves in a trial, to average the shot noise away."""
 
 
 class Stretch(NamedTuple):
@@ -44,7 +44,7 @@ class Fitter:
     ansatz: Ansatz
     examples: Examples
     epochs: int
-    """The most in a trial. Sampled losses are too noisy to tell a stall, and take them all."""
+    """The most epochs in a trial. A sampled one takes all, since noise hides a stall."""
 
     def advance(self, position: Position, epochs: int, meter: Meter) -> Stretch:
         """Take up to `epochs` more. L-BFGS learns its curvature afresh in each call."""

@@ -16,7 +16,7 @@ CIRCUITS_PER_OVERLAP = 2
 
 class Meter(Protocol):
     sampled: ClassVar[bool]
-    """If not, `real_part` may be handed the mean over the states in their place."""
+    """Whether overlaps are sampled. If not, `real_part` may be given their mean over the states."""
 
     def real_part(self, overlaps: Complex) -> Real: ...
 

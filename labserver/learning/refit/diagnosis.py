@@ -39,7 +39,7 @@ def contradiction(fit: Fit) -> float | None:
 
 
 def drifts(fit: Fit) -> dict[str, Drift]:
-    """For each qubit. Empty if the model cannot explain the evidence: its parameters then mean
+    """Each qubit's drift. Empty if the model cannot explain the evidence: its parameters then mean
     little."""
     if fit.prior.shortfalls[-1] > _MOST_SHORTFALL:
         return {}

@@ -23,12 +23,12 @@ _REACH_RAD = 2.0
 _READOUT_EXCESS = 1.2
 """Correcting readout errors of a few percent raises a variance by about this factor."""
 _SETTLED = 3.0
-"""A fall of chi-squared that is too small to go on for."""
+"""A fit stops once a step lowers chi-squared by less than this."""
 _DAMPINGS = (0.0, 3.0, 30.0, 300.0, 3000.0)
 
 
 def wrapped(angles: Real) -> Real:
-    """As they are played: from -pi to pi, either end staying as it is."""
+    """The angles as they are played, from -pi to pi. Exactly -pi and pi are both kept."""
     return np.asarray(np.clip(angles - tau * np.round(angles / tau), -pi, pi))
 
 
@@ -39,11 +39,11 @@ class Prior:
     model: ChipModel
     parameters: Real
     spreads: Real
-    """Of each parameter."""
+    """The spread of each parameter."""
     shortfalls: Real
-    """For each layer: of what the model lacks, in any one expectation."""
+    """For each layer, the spread of what the model lacks in any one expectation."""
     jitters: Real
-    """For each layer: of how the chip wanders from one measurement to the next."""
+    """For each layer, the spread of the chip's wander from one measurement to the next."""
 
     def by_expectation(self, by_layer: Real) -> Real:
         return by_layer.repeat(self.model.expectations)
@@ -142,7 +142,7 @@ class Fit:
         return np.asarray(self.prior.spreads * np.linalg.norm(self._scatter, axis=1))
 
     def outlook(self, angles: Real) -> "Outlook":
-        """Of the output layer at (runs, P)."""
+        """What the fit predicts of the output layer, at angles (runs, P)."""
         prediction = Prediction(self.prior.model, self.parameters[None], angles)
         return Outlook(self, angles, prediction)
 
@@ -228,7 +228,7 @@ class Outlook:
     def draws(self, count: int, rng: np.random.Generator) -> Real:
         """(count, runs, inputs, 4^width - 1): what the chip's own expectations might be.
 
-        All runs share each draw's luck, so that their differences are not lost in it.
+        All runs share each draw's random numbers, so that sampling noise does not hide differences.
         """
         fit, (_, inputs, size) = self.fit, self.expectations.shape
         explained = fit._whitening[-size:] @ self._likeness.T

@@ -69,7 +69,7 @@ class ChipModel:
 
     @property
     def expectations(self) -> list[int]:
-        """How many each layer's state has."""
+        """The number of Pauli expectations of each layer's state."""
         return [4**width - 1 for width in self.network.widths[1:]]
 
     @property

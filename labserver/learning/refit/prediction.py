@@ -171,7 +171,7 @@ class _Tape:
         self._undos.append(undo)
 
     def add_qubits(self, qubits: int) -> None:
-        """In |0>, after the others."""
+        """Add qubits in |0>, after the others."""
         shape = self.register.shape
         grown = np.zeros((*shape[:-1], 4**qubits, 1), complex)
         grown[..., 0, :] = self.register
@@ -179,7 +179,7 @@ class _Tape:
         self._undos.append(lambda covector, _: covector.reshape(*grown.shape[:-1], -1)[..., 0, :])
 
     def drop_qubits(self, qubits: int) -> None:
-        """Trace out the first ones."""
+        """Trace out this many of the first qubits."""
         shape, trace = self.register.shape, kron([_TO_PAULIS[0]] * qubits)
         kept = trace @ self.register.reshape(shape[0], len(trace), -1)
         self.register = kept.reshape(shape[0], *shape[1 + qubits :])

@@ -22,7 +22,7 @@ _OTHER_SCALES = (1.0, 0.5)
 
 
 def refitted(fit: Fit, calibrated: Prior) -> Fit:
-    """From where the fit is; and if that explains the evidence badly, afresh as well.
+    """Improve the fit from its present parameters, and if it stays poor, from a fresh scan too.
 
     The evidence also chooses how wide the prior is, and how much noise there is besides the shots.
     """
@@ -49,7 +49,7 @@ def _with_likeliest_noise(fit: Fit, calibrated: Prior) -> Fit:
 
 
 def _with_likeliest_spreads(fit: Fit) -> Fit:
-    """On a chip that has not drifted, a wide prior would only fit shot noise."""
+    """The fit with the likeliest prior widths. A wide prior on a steady chip only fits noise."""
     is_drift = np.zeros(fit.prior.model.size, bool)
     is_drift[fit.prior.model.flaw_places[:, [Flaw.GAIN, Flaw.DETUNING_MHZ]]] = True
     options = (

@@ -13,7 +13,7 @@ from labserver.quantum.algebra import Complex, Real, expectation, qubit_count
 from labserver.quantum.pauli import pauli_basis
 
 _CANDIDATES = (48, 12)
-"""How many take part in each round of a search."""
+"""How many sets of angles take part in each round of a search."""
 _FINALISTS = 3
 _EXPLORING = Adam(0.4, half_life_epochs=35)
 _CLIMB_STEPS = 64
@@ -51,7 +51,7 @@ class Landscape:
         return sign * self.objective.value(outputs), sign * outlook.gradient(weights)
 
     def assured(self, angles: Real) -> Real:
-        """The scores that can be counted on. Far from all that was measured, they are low."""
+        """The predicted scores, less a penalty for uncertainty, which grows away from the data."""
         scores = self._drawn_scores(angles)
         return np.asarray(scores.mean(axis=0) - _CAUTION * scores.std(axis=0))
 

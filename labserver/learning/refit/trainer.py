@@ -23,10 +23,10 @@ from labserver.quantum.uncertainty import resampled_error
 MOST_POINTS = 24
 """Older epochs are forgotten, which bounds the time of a fit and lets the chip wander."""
 _FIRST_SHOTS = 500
-"""With a rehearsal, whose first step is long. Short ones begin with the fewest."""
+"""The first epoch's shots if there is a rehearsal. Without one, a run starts with the fewest."""
 _GROWTH = 3
 _SIGNIFICANT = 2
-"""Standard errors."""
+"""The standard errors by which a gain must differ from zero to count."""
 _PATIENCE = 3
 """Epochs in a row that promise too little to measure, after which a run has converged."""
 _CHANGE_OF_MIND = 0.06
@@ -49,7 +49,7 @@ class RefitTrainer:
     """For each setting of the measurement that will judge the run."""
     prior: Callable[[], Prior]
     calibration_id: int
-    """What was learnt under one calibration is void under the next."""
+    """The active calibration. A fit that was made under another is discarded."""
     search_steps: int
     """Zero leaves out the rehearsal and every later search."""
     rng: np.random.Generator
@@ -112,7 +112,7 @@ class RefitTrainer:
         return replace(fit, evidence=evidence.last(MOST_POINTS))
 
     def _error(self, seen: Observation, share: float) -> float:
-        """Of the objective, if its variances were this share of what they are."""
+        """The objective's standard error, if its variances were this share of what they are."""
         assert seen.covariance is not None
         outputs, covariance = seen.states[-1][0], share * seen.covariance[0]
         return max(resampled_error(self.objective.value, outputs, covariance), 1e-12)
@@ -133,7 +133,7 @@ class RefitTrainer:
 
 
 def _next_angles(landscape: Landscape, summits: Real, stride_rad: float) -> tuple[Real, float]:
-    """And what they are predicted to gain over the best angles that have been measured."""
+    """The next angles, and their predicted gain over the best angles that have been measured."""
     measured = landscape.fit.evidence.angles
     measured = measured[np.argsort(-landscape.slope(measured)[0])[:3]]
     known = np.vstack([measured, summits])
@@ -146,7 +146,7 @@ def _next_angles(landscape: Landscape, summits: Real, stride_rad: float) -> tupl
 
 
 def _disagreement(fit: Fit, parameters: Real) -> float:
-    """Between the outputs at the fit's parameters and at these: a root mean square."""
+    """The rms difference between the outputs at the fit's parameters and at these."""
     model = fit.prior.model
     angles = np.random.default_rng(0).uniform(-pi, pi, (_PROBES, model.network.size))
     ours, theirs = (

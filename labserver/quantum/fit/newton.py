@@ -14,30 +14,30 @@ import numpy as np
 from labserver.quantum.algebra import Complex, Real, dagger, qubit_count
 from labserver.quantum.fit.problem import LeastSquares
 from labserver.quantum.pauli import pauli_basis, pauli_combination, pauli_expectations
+from labserver.quantum.states import shifted_to_sum_one
 
 MOST_STEPS = 25
 _GAP = 1e-6
-"""In chi squared. Anything computed from the state is then within 0.001 standard errors of its
-value at the optimum."""
+"""The gap allowed, in chi squared. It keeps the state within 0.001 standard errors of the best."""
 _ROUNDING = 1e-14
-"""Times the curvature: the gap that double precision can resolve, where shots are very many."""
+"""Where shots are very many, double precision resolves no gap below this times the curvature."""
 
 
 def solve(problem: LeastSquares) -> Complex | None:
     """The best state, or None if none could be proved the best."""
-    hessian = 2 * problem.design.T @ problem.design
+    hessian, pull = 2 * (problem.design.T @ problem.design), 2 * problem.target @ problem.design
     curvature, identity = hessian.trace() / len(hessian), np.eye(len(hessian))
     tolerance = max(_GAP, _ROUNDING * curvature)
+    # With c = curvature, the equation reads: excess P(z) + z - pull / c = 0.
+    excess = hessian / curvature - identity
     try:
-        point = np.asarray(np.linalg.solve(hessian, 2 * problem.target @ problem.design), float)
+        point = np.asarray(np.linalg.solve(hessian, pull), float)
         for _ in range(MOST_STEPS):
             nearest = NearestState(point)
             if problem.duality_gap(nearest.expectations) <= tolerance:
                 return nearest.rho
-            residual = problem.gradient(nearest.expectations) / curvature
-            residual += point - nearest.expectations
-            jacobian = (hessian / curvature - identity) @ nearest.derivative() + identity
-            point = point - np.linalg.solve(jacobian, residual)
+            residual = excess @ nearest.expectations + point - pull / curvature
+            point = point - np.linalg.solve(excess @ nearest.derivative() + identity, residual)
     except np.linalg.LinAlgError:
         return None
     return None
@@ -51,15 +51,12 @@ class NearestState:
 
     def __init__(self, point: Real) -> None:
         values, self._vectors = np.linalg.eigh(pauli_combination(point))
-        values /= len(values)
-        # Whichever number of eigenvalues stays positive, they must sum to one.
-        shifts = (values[::-1].cumsum() - 1) / np.arange(1, len(values) + 1)
-        self._values = values - shifts.max()
+        self._values = shifted_to_sum_one(values / len(values))
         self.rho: Complex = (self._vectors * np.maximum(self._values, 0)) @ dagger(self._vectors)
         self.expectations = pauli_expectations(self.rho)
 
     def derivative(self) -> Real:
-        """Of `expectations` by the point.
+        """The Jacobian of `expectations` with respect to the point.
 
         In the eigenbasis, each element of a small change is scaled by the divided difference of
         max(value, 0) between its row's eigenvalue and its column's (Daleckii and Krein).

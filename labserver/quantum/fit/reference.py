@@ -13,7 +13,7 @@ from labserver.quantum.pauli import pauli_basis, pauli_combination
 
 _WORST_EIGENVALUE = -1e-6
 _WORST_GAP = 2e-3
-"""For a problem that is scaled so that its largest coefficient is one."""
+"""The duality gap allowed, for a problem that is scaled so that its largest coefficient is one."""
 
 
 def solve(problem: LeastSquares) -> Fit:
