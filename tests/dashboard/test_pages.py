@@ -276,6 +276,7 @@ def test_a_failed_routine_shows_its_data_until_a_resumed_job_passes_it(lab, serv
     tab = tab_on(serve(lab))
     page = tab.open("/device")
     expect(page.locator("#routines .notice.bad")).to_have_text(record["reason"])
+    expect(page.locator("#warnings")).to_contain_text(f"job, {job.id}, failed: t1 failed on Q6")
     (plot,) = record["plots"]
     assert tab.traces(f"{plot['title']} · Q6")[0]["y"] == plot["series"][0]["y"]
     (lab.folder / "chip.yaml").write_bytes(whole)
@@ -283,6 +284,7 @@ def test_a_failed_routine_shows_its_data_until_a_resumed_job_passes_it(lab, serv
     finish(lab, job.id)
     expect(page.locator("#routines .badge")).to_have_text("Passed", timeout=20_000)
     expect(page.locator("#routines .failed")).to_have_count(0)
+    expect(page.locator("#warnings")).to_be_empty()
 
 
 def test_past_jobs_come_in_pages(lab, serve, tab_on):
@@ -304,6 +306,10 @@ def test_the_form_marks_each_problem_at_its_line_and_keeps_the_draft(lab, serve,
         page.get_by_label("Job file"),
     )
     expect(page.locator("#estimate")).to_contain_text("Shots90,000Chip time9 s")
+    tops = page.locator("#gutter, #text").evaluate_all(
+        "(both) => both.map((each) => getComputedStyle(each).paddingTop)"
+    )
+    assert tops[0] == tops[1]
     page.get_by_label("Shots").fill("0")
     expect(page.get_by_label("Shots")).to_have_accessible_description(
         "input should be greater than or equal to 1, got 0"

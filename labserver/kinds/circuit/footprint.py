@@ -1,4 +1,4 @@
-"""What a `circuit` job takes."""
+"""The memory and storage that a `circuit` job takes."""
 
 from labserver.backends.ideal import MOST_QUBITS
 from labserver.kinds.circuit.native import NativeCircuit

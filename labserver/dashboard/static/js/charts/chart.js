@@ -16,7 +16,7 @@ const RETRY_MS = 2000;
 
 let plotly = null;
 
-/** It is large, so only a page that draws something loads it. */
+/** Plotly is large, so only a page that draws something loads it. */
 function loadPlotly() {
   plotly ??= new Promise((resolve) => {
     const onerror = () => setTimeout(attempt, RETRY_MS);

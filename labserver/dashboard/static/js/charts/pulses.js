@@ -20,7 +20,7 @@ const timeOf = (line, index) => line.start_ns + index * line.interval_ns;
 
 export const heightRem = (lines) => sum(lines.map(rowRem)) + 6;
 
-/** From the first sample to the last. */
+/** The times of the first sample and of the last, in ns. */
 export const extent = (lines) => [
   least(lines.map((line) => line.start_ns)),
   most(lines.map((line) => timeOf(line, line.samples.length))),

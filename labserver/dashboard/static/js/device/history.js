@@ -3,7 +3,7 @@
 import { errorBars } from "../charts/figure.js";
 import { symbol } from "../charts/palette.js";
 import { h } from "../lib/dom.js";
-import { exactly, localTime } from "../lib/format.js";
+import { exactly, localTime, tickFormat } from "../lib/format.js";
 import { placeholder, table } from "../lib/widgets.js";
 
 /** `rows` are all the qubits or gates, so that each keeps its colour. */
@@ -38,11 +38,15 @@ export function historyFigure({ title, history }, rows) {
 export function changeTable({ old, new: id, changes }) {
   if (old === id) return placeholder("This is the first version.");
   if (!changes.length) return placeholder(`It is the same as version ${old}.`);
-  const cell = (value) => [value].flat().map((each) => h("div", exactly(each)));
+  const cell = (change, side) => {
+    const numbers = [change.old, change.new].flat().filter(Number.isFinite);
+    const written = (value) => (Number.isFinite(value) ? tickFormat(numbers)(value) : exactly(value));
+    return [change[side]].flat().map((each) => h("div", written(each)));
+  };
   const columns = [
     ["Value", (change) => change.path.replaceAll(".", " › "), "text"],
-    [`Version ${old}`, (change) => cell(change.old), "number"],
-    [`Version ${id}`, (change) => cell(change.new), "number"],
+    [`Version ${old}`, (change) => cell(change, "old"), "number text"],
+    [`Version ${id}`, (change) => cell(change, "new"), "number text"],
   ];
   return table("Changed values", columns, changes, { short: true });
 }

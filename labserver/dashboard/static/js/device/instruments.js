@@ -14,7 +14,7 @@ function text({ value, unit }) {
   return `${value} ${unit ?? ""}`.trim();
 }
 
-/** Those that have a value, with the ones of its channels and other parts. */
+/** An instrument's settings that have a value, including those of its channels. */
 function settings(module, prefix = "") {
   const own = Object.entries(module.parameters ?? {})
     .filter(([, parameter]) => (parameter.value ?? null) !== null)

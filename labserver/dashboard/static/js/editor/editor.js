@@ -22,7 +22,7 @@ export class Editor {
     this.#changed();
   }
 
-  /** Each is {field, message}. */
+  /** Lists each {field, message}, and marks its line. */
   showProblems(problems) {
     const lines = problems.map(({ field, message }) => {
       const [, stated] = message.match(/\bline (\d+):/) ?? [];

@@ -17,7 +17,7 @@ function block(lines, start) {
   return numbers;
 }
 
-/** Of these lines, the one that has `key` furthest to the left. */
+/** The line, among `numbers`, that has `key` furthest to the left. */
 function findKey(lines, numbers, key) {
   const name = key.replace(/[^\w]/g, "\\$&");
   const pattern = new RegExp(`(?<=^|[\\s{,])["']?${name}["']?\\s*:`);

@@ -11,7 +11,7 @@ import { loader } from "../lib/live.js";
 import { field, indexed, loading, panel, setOptions } from "../lib/widgets.js";
 import { layerName } from "./network.js";
 
-/** Of a network with more layers, one is shown at a time. */
+/** A network with more layers than this shows one at a time. */
 const MOST_LAYERS = 3;
 const STATE_TITLES = { ideal: "Computed", noisy: "Computed with noise", rack: "From tomography" };
 
@@ -30,7 +30,7 @@ export class EpochPanel {
   #gradient = chart("Gradient", 15);
   #pulses = h("a.button", "Pulses of this epoch");
   #load = loader(() => this.#fetch(), (message) => say(this.#failure, message));
-  /** Until one is chosen, the panel follows the leading run, and that run's last epoch. */
+  /** The user's choice. Null follows the leading run, or the run's last epoch. */
   #chosen = { run: null, epoch: null };
   #job;
   #runs;

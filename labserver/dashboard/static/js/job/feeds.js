@@ -43,7 +43,7 @@ export class CurveFeed {
   }
 }
 
-/** For kinds that store their parts in order, which is all but sweeps. */
+/** A job's finished parts. Not for sweeps, which store theirs out of order. */
 export class PartFeed {
   parts = [];
   #last = null;

@@ -23,7 +23,7 @@ export class Progress {
     say(this.#left, job.state === "running" ? this.#timeLeft(job) : waitingFor(job));
   }
 
-  /** From the pace seen here: the time since the job started would count its pauses. */
+  /** Uses the pace that this page has seen, since the time from the job's start includes pauses. */
   #timeLeft({ steps, steps_done: done }) {
     if (this.#seen.at(-1)?.done !== done) {
       this.#seen = [...this.#seen.slice(-STEPS_REMEMBERED), { done, at: performance.now() }];

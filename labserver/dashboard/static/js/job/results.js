@@ -32,7 +32,7 @@ export function expectations({ values, errors, ideal }, xTitle) {
   return panel("Pauli expectations", chart("Pauli expectations", 19).draw(figure));
 }
 
-/** Of many outcomes, those that are commonest in the counts or in the ideal are drawn. */
+/** A bar for each outcome. If there are many, only the likeliest, measured or ideal, are drawn. */
 export function outcomes({ counts, ideal }, qubits) {
   const shots = sum(Object.values(counts));
   const weight = (name) => Math.max(counts[name] / shots, ideal?.[name] ?? 0);

@@ -7,11 +7,11 @@ import { CurveFeed, PartFeed } from "./feeds.js";
 
 export class Runs {
   feed = new CurveFeed();
-  /** Of a training; null for other kinds. */
+  /** A training's /problem; null for other kinds. */
   problem = null;
-  /** Of a training: what can be had without learning. */
+  /** A training's baselines: the values that need no learning. */
   baselines = null;
-  /** Those that have finished, in order: {run, final, ...}. */
+  /** The finished runs, in order: {run, final, ...}. */
   finished = [];
   /** Grows whenever there is more to show. */
   version = 0;
@@ -37,7 +37,7 @@ export class Runs {
     return this.problem?.maximised ?? !["Energy", "Loss"].includes(this.feed.quantity);
   }
 
-  /** Of those that have finished. Trials go by their validation accuracy. */
+  /** The best finished run. A process tomography's trials are ranked by validation accuracy. */
   get best() {
     const isTrial = this.finished[0]?.accuracy !== undefined;
     const score = (run) => (isTrial ? run.accuracy : (run.purified ?? run.final));

@@ -4,7 +4,7 @@ import { h, show } from "../lib/dom.js";
 import { hasEnded } from "../lib/jobs.js";
 import { panel, placeholder } from "../lib/widgets.js";
 
-/** A View of `finished(job)`. Until there is a result it shows why, and `meanwhile(job)`. */
+/** A View that shows `finished(job)` once there is a result, and `meanwhile(job)` until then. */
 export const viewOfResult = (finished, meanwhile = () => null) =>
   class {
     #node = h("div.stack");

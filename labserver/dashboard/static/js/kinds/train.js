@@ -129,7 +129,7 @@ export class View {
 
 const offset = (value, exact) => `${number(Math.abs(value - exact), 3)} ${value < exact ? "below" : "above"}`;
 
-/** What else was measured when this run ended. */
+/** Tiles for a run's purified energy and rehearsed angles, where it has them. */
 function scoredTiles(run, exact) {
   const has = (name) => Number.isFinite(run[name]);
   const value = (name) => measured(run[name], run[`${name}_error`]);

@@ -22,10 +22,13 @@ export function fixed(value, decimals) {
   return typeset(value.toFixed(decimals).replace(/^-(?=[0.]+$)/, ""));
 }
 
-/** With every digit that is stored. */
-export const exactly = (value) => (value === null ? MISSING : typeset(String(value)));
+/** A number with every digit that is stored, and a list or a mapping as JSON. */
+export function exactly(value) {
+  if (value === null) return MISSING;
+  return typeof value === "number" ? typeset(String(value)) : JSON.stringify(value).replace(/^"|"$/g, "");
+}
 
-/** To so many significant digits. */
+/** A value to so many significant digits. */
 export function number(value, digits = 5) {
   if (!Number.isFinite(value)) return MISSING;
   const isTiny = value !== 0 && Math.abs(value) < 1e-4;

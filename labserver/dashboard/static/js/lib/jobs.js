@@ -38,7 +38,7 @@ export function sourceOf(job) {
   return ["fit", "calibrate"].includes(job.kind) ? "Supplied data" : "Supplied counts";
 }
 
-/** For lists, in which the backend stands nowhere else. */
+/** The source with its backend, such as "Noisy model" or "Simulated rack". */
 export function backendOf(job) {
   if (job.needs_rack) return job.simulated ? "Simulated rack" : "Real rack";
   return job.simulated ? `${capitalised(job.backend ?? "computed")} model` : sourceOf(job);

@@ -11,7 +11,7 @@ export function median(values) {
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 
-/** Of the mean; null for a single value. */
+/** The standard error of the mean; null for a single value. */
 export function standardError(values) {
   if (values.length < 2) return null;
   const centre = mean(values);

@@ -26,7 +26,8 @@ export function showFacts(list, entries) {
 
 export const tiles = (entries) => showFacts(h("dl.tiles"), entries);
 
-/** Each column is [heading, row => cell, classes]: `number`, `text` to wrap, `minor` to drop. */
+/** Each column is [heading, row => cell, classes]: `number`, `text` to wrap, `minor` to
+ * drop on a phone, `pinned` to stay in view. */
 export function table(label, columns, rows, { short = false } = {}) {
   const headings = columns.map(([name, , kind]) => h("th", { scope: "col", class: kind }, name));
   const cells = (row) => columns.map(([, cell, kind]) => h("td", { class: kind }, cell(row)));

@@ -17,7 +17,7 @@ const LONGEST_DRAFT = 1_000_000;
 
 const query = new URLSearchParams(location.search);
 const [submit, picker] = [byId("submit"), byId("example")];
-/** What the picker offers, by its value: the text of a job file. */
+/** The job file's text for each of the picker's values. */
 const starts = new Map();
 /** New with each edit, so that a submission whose answer was lost can safely be repeated. */
 let idempotencyKey = null;
