@@ -1,4 +1,4 @@
-"""Timing on a shared machine: the sides of a comparison take turns, and medians are reported."""
+"""Wall times. The sides of a comparison take turns, so that other load slows them alike."""
 
 import time
 from statistics import median

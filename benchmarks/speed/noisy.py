@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import qutip
 
-from benchmarks.speed.clock import median_s, timed
+from benchmarks.speed.clock import in_turns, median_s, timed
 from labserver.backends.noisy import Coherence, Noise, noisy_network
 from labserver.learning.network import Network
 from labserver.learning.training import Probe
@@ -55,11 +55,16 @@ def measure(lab):
     ours = partial(model.observe, inputs=ground_state(2)[None], plan=[Probe(2, (), 0)])
     set_up_s, seen = timed(lambda: ours(angles))
     their_set_up_s, theirs = timed(lambda: prebuilt(coherence))
-    passes = [timed(partial(theirs, each)) for each in angles[:5]]
-    theirs_s = np.median([seconds for seconds, _ in passes])
-    gap = max(map(trace_distance, seen.states[0][:, 0], (state for _, state in passes)))
+    sides = {
+        "QuTiP": theirs,
+        1: lambda each: median_s(partial(ours, each[None]), 10),
+        len(angles): lambda _: median_s(partial(ours, angles), 10) / len(angles),
+    }
+    seconds, results = in_turns(sides, angles[:5])
+    theirs_s = np.median(seconds["QuTiP"])
+    gap = max(map(trace_distance, seen.states[0][:, 0], results.pop("QuTiP")))
     print(f"  set-up: ours {set_up_s:.2f} s, QuTiP {their_set_up_s:.2f} s")
     print(f"  QuTiP: {1e3 * theirs_s:.0f} ms; trace distance from ours at most {gap:.0e}")
-    for batch in (1, 30):
-        ours_s = median_s(partial(ours, angles[:batch]), 50) / batch
+    for batch, each_s in results.items():
+        ours_s = np.median(each_s)
         print(f"  ours, {batch} at a time: {1e3 * ours_s:.2f} ms, {theirs_s / ours_s:.0f}x")

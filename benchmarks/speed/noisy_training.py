@@ -10,6 +10,7 @@ from qiskit.circuit import ParameterVector
 from qiskit.quantum_info import Operator
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import thermal_relaxation_error
+from scipy.special import ndtr
 
 from benchmarks.speed.clock import in_turns
 from labserver.backends.noisy import Coherence, Noise, noisy_network
@@ -26,17 +27,18 @@ NETWORK = Network.of_widths([2, 2, 2], depth=2)
 JOB = example("error-analysis")["job"]
 COHERENCE = list(map(Coherence, JOB["noise"]["t1_us"], JOB["noise"]["t2_us"]))
 HAMILTONIAN = decode_hamiltonian(JOB["task"]["hamiltonian"], 2)
-RUNS = JOB["restarts"]
+RUNS, SLICES = JOB["restarts"], 32
 
 
-def aer_circuit(angles, wires):
-    """Pulses are played one at a time. Each acts at its midpoint, as an instant Rx.
+def aer_circuit(angles, wires, slices):
+    """Pulses are played one at a time, in slices. Each slice is an instant Rx at its midpoint.
 
     A qubit's decay between two of its gates is one channel, and a qubit in |0> gets none. With four
     wires, the output layer takes over those of the input layer.
     """
     circuit, angles = QuantumCircuit(wires), iter(angles)
     now_ns, decayed_until_ns = 0.0, {}
+    areas = np.diff(ndtr(np.linspace(-2, 2, slices + 1)))  # A Gaussian, cut at two sigma.
 
     def decay(qubit, until_ns):
         if waited_ns := until_ns - decayed_until_ns.get(qubit, until_ns):
@@ -51,9 +53,11 @@ def aer_circuit(angles, wires):
         for perceptron in layer.perceptrons:
             pair = 2 * number + perceptron.source, 2 * number + 2 + perceptron.target
             for qubit in pair:
-                decay(qubit, now_ns + PULSE_NS / 2)
-                circuit.rx(next(angles), qubit % wires)
-                now_ns += PULSE_NS
+                angle = next(angles)
+                for share in areas / areas.sum():
+                    decay(qubit, now_ns + PULSE_NS / slices / 2)
+                    circuit.rx(angle * share, qubit % wires)
+                    now_ns += PULSE_NS / slices
             for qubit in pair:
                 decay(qubit, now_ns)
             circuit.cz(*(q % wires for q in pair))
@@ -63,11 +67,12 @@ def aer_circuit(angles, wires):
     return circuit
 
 
-def with_aer(wires, **options):
+def with_aer(wires, slices=1, shift=np.pi / 2, **options):
+    """The shift rule is exact for a pulse of one slice. For more, the shift must be small."""
     symbols = ParameterVector("angle", NETWORK.size)
-    circuit = aer_circuit(symbols, wires)
+    circuit = aer_circuit(symbols, wires, slices)
     simulator = AerSimulator(method="density_matrix", **options)
-    shifts = np.pi / 2 * np.eye(NETWORK.size)
+    shifts = shift * np.eye(NETWORK.size)
     shifts = np.vstack([np.zeros(NETWORK.size), shifts, -shifts])
 
     def epoch(angles):
@@ -78,7 +83,7 @@ def with_aer(wires, **options):
         values, ahead, behind = np.split(
             np.reshape(energies, (len(angles), -1)), [1, 1 + NETWORK.size], axis=1
         )
-        return np.column_stack([values, (ahead - behind) / 2])
+        return np.column_stack([values, (ahead - behind) / (2 * np.sin(shift))])
 
     return epoch
 
@@ -98,6 +103,11 @@ def with_labserver(lab):
     return epoch
 
 
+def within(theirs, ours):
+    gaps = np.abs(np.subtract(theirs, ours)).max(axis=(0, 1))
+    return f"energies within {gaps[0]:.0e}, gradients within {gaps[1:].max():.0e}"
+
+
 def measure(lab):
     sides = {
         "labserver": with_labserver(lab),
@@ -112,9 +122,10 @@ def measure(lab):
         ours_s = np.median(seconds.pop("labserver"))
         print(f"  an epoch of {runs} at a time: labserver {1e3 * ours_s:.1f} ms")
         for name, peer_s in seconds.items():
-            gaps = np.abs(np.subtract(results[name], results["labserver"])).max(axis=(0, 1))
-            print(
-                f"    {name}: {1e3 * np.median(peer_s):.0f} ms, {np.median(peer_s) / ours_s:.0f}x; "
-                f"energies within {gaps[0]:.0e}, gradients within {gaps[1:].max():.0e}",
-                flush=True,
-            )
+            ratio = np.median(peer_s) / ours_s
+            agreement = within(results[name], results["labserver"])
+            print(f"    {name}: {1e3 * np.median(peer_s):.0f} ms, {ratio:.0f}x; {agreement}")
+    # What is left above is decay during a pulse, which Aer follows better in more slices.
+    angles = rng.uniform(0, 4 * np.pi, (5, NETWORK.size))
+    finely = with_aer(4, slices=SLICES, shift=1e-4)(angles)
+    print(f"  untimed, in {SLICES} slices: {within([finely], [sides['labserver'](angles)])}")
