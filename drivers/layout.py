@@ -7,19 +7,21 @@ records spell it, none before them was lost or added.
 """
 
 from collections.abc import Sequence
+from math import ceil
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.digitiser import IQ
-from drivers.pace import FEWEST_REFERENCES, REFERENCE_SHARE
+from drivers.pace import REFERENCE_SHARE
 
 References: TypeAlias = NDArray[np.complex128]
 """(records, all tones), with NaN where a record was not demodulated at a tone."""
 
-_WORD = tuple(-1 if index.bit_count() % 2 else 1 for index in range(16))
-"""Thue and Morse's. Its first four and first eight letters serve too."""
+_WORD = tuple(-1 if index.bit_count() % 2 else 1 for index in range(32))
+"""Thue and Morse's. It is long, because an excited qubit can make a record look negated."""
+_FEWEST_PASSES = 8
 
 
 class Layout:
@@ -30,17 +32,18 @@ class Layout:
         self._columns = [[self.tones_ghz.index(tone) for tone in tones] for tones in tones_ghz]
         # References must fill whole passes. With few shots a pass of all the entries is too dear,
         # so a pass is then one record, at every tone.
-        self._is_by_entry = int(REFERENCE_SHARE * shots) >= FEWEST_REFERENCES
+        self._is_by_entry = int(REFERENCE_SHARE * shots) >= _FEWEST_PASSES
         self.slots = self._entries if self._is_by_entry else [self.tones_ghz]
         """The tones of each record in one of the digitiser's passes."""
         self._data = shots * len(self._entries) // len(self.slots)
-        references = max(FEWEST_REFERENCES, int(REFERENCE_SHARE * self._data))
+        fewest = max(_FEWEST_PASSES, 2 * ceil(len(_WORD) / len(self.slots)))
+        references = max(fewest, int(REFERENCE_SHARE * self._data))
         self._lead = references // 2
         self.passes = self._data + references
         self.leading = self._lead * len(self.slots)
         """How many reference records come first."""
         self.trailing = references * len(self.slots) - self.leading
-        self.word = _WORD[: max(length for length in (4, 8, 16) if length <= self.trailing)]
+        self.word = _WORD
 
     @property
     def records(self) -> int:

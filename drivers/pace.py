@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 REFERENCE_SHARE = 0.016
 """Reference records for each shot."""
-FEWEST_REFERENCES = 8
 _ROUND_TRIP_S = 2e-3
 _COMMAND_S = 1e-3
 

@@ -83,10 +83,25 @@ def test_a_steady_rack_raises_no_alarm_and_is_seldom_corrected(device, calibrati
     stream = Stream(device, calibration, [["Q5"]], 1)
     layout, rng, corrected = stream.layout, np.random.default_rng(0), 0
     for _ in range(300):
-        volts = stream.volts[: layout.records] + NOISE_V * rng.normal(size=(9, 1, 2)) @ [1, 1j]
+        volts = stream.volts[: layout.records] + NOISE_V * rng.normal(
+            size=(layout.records, 1, 2)
+        ) @ [1, 1j]
         (gain,) = stream.reference.gains(*layout.references([volts]), len(layout.word), "card")
         corrected += gain != 1
     assert corrected < 12
+
+
+def test_warm_qubits_raise_no_alarm_where_excited_looks_like_negated(device, calibration):
+    ground_v = calibration.qubits["Q1"].readout.ground_v
+    opposite = calibration.updated(
+        {("qubits", "Q1", "readout", "excited_v"): [-v for v in ground_v]}
+    )
+    stream, rng = Stream(device, opposite, [["Q1"]], 1), np.random.default_rng(0)
+    for seed in range(200):
+        hot = rng.random(stream.volts.shape) < 0.02
+        hot[stream.layout.leading] = False
+        (points,) = stream.points(np.where(hot, -stream.volts, stream.volts), seed)
+        assert points == pytest.approx(stream.expected[0][None], abs=6 * NOISE_V)
 
 
 def test_a_jump_within_an_acquisition_is_noticed(device, calibration):
@@ -104,6 +119,6 @@ def test_a_readout_that_has_lost_its_contrast_is_refused(device, calibration, ga
 
 
 @given(st.integers(1, 512), st.integers(1, 10**5))
-def test_references_cost_under_two_per_cent_of_more_than_400_shots(entries, shots):
+def test_references_cost_under_two_per_cent_of_more_than_5000_shots(entries, shots):
     references = Layout([[0.15]] * entries, shots).records - entries * shots
-    assert references < 0.02 * entries * shots or (references == 8 and entries * shots <= 400)
+    assert references < 0.02 * entries * shots or (references < 100 and entries * shots <= 5000)
