@@ -63,10 +63,7 @@ class Cables:
 
     def controls(self, shot: Shot, steady: Steady, drive_gain: float, end: int) -> Controls:
         """What each qubit feels from the start of a shot until tick `end`."""
-        control = shot.control
-        flux_clips = tuple(control.clip(qubit.flux.channel) for qubit in self._qubits)
-        frequencies = self._frequencies_ghz(flux_clips, control.length, steady)
-
+        control, frequencies = shot.control, self.frequencies_ghz(shot, steady)
         bursts = dict(zip(self._delays_ns, shot.bursts, strict=True))
         envelopes = {
             (host, channel): self._envelope_v(bursts[host], channel, self._delays_ns[host], end)
@@ -82,6 +79,11 @@ class Cables:
             is_open[index] = coupling[: end * SUBSTEPS : SUBSTEPS].real > least
         rabi *= np.float32(drive_gain)
         return Controls(frequencies[:, :end], rabi, is_open)
+
+    def frequencies_ghz(self, shot: Shot, steady: Steady) -> NDArray[np.float64]:
+        """(qubits, ticks), through the whole of a shot's control step."""
+        clips = tuple(shot.control.clip(qubit.flux.channel) for qubit in self._qubits)
+        return self._frequencies_ghz(clips, shot.control.length, steady)
 
     @cachedmethod(attrgetter("_tuned"))
     def _frequencies_ghz(

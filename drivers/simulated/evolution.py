@@ -6,7 +6,7 @@ starts from where it parts from the shot before.
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import pairwise
 from math import ceil
@@ -15,6 +15,13 @@ import numpy as np
 from cachetools import LRUCache
 from numpy.typing import NDArray
 
+from drivers.simulated.exchange import (
+    Approach,
+    approaches,
+    channel,
+    refuse_driving_in_band,
+    through,
+)
 from drivers.simulated.following import followed
 from drivers.simulated.noise import Offsets
 from drivers.simulated.parameters import Chip
@@ -55,8 +62,11 @@ class State:
 class _Path:
     controls: Controls
     offsets: Offsets
+    excited: tuple[float, ...]
+    approaches: list[Approach]
     live: NDArray[np.bool_]
-    checkpoints: dict[int, State]
+    checkpoints: dict[int, State] = field(default_factory=dict)
+    """The state at some ticks, before any approach that starts there."""
 
 
 class Evolution:
@@ -72,40 +82,55 @@ class Evolution:
         controls: Controls,
         probed: NDArray[np.bool_],
         offsets: Offsets,
+        excited: tuple[float, ...],
         check_in: Callable[[], None] = lambda: None,
     ) -> State:
         """The state at the end of `controls`. `probed` marks the qubits that are read out then.
 
-        `check_in` is called between windows, and may raise.
+        `excited` is each qubit's population of |1> at the start. `check_in` is called between
+        windows, and may raise.
         """
-        live = followed(self._chip, controls, probed)
+        refuse_driving_in_band(self._chip, controls)
+        met = approaches(self._chip, controls.frequencies_ghz)
+        live = followed(self._chip, controls, probed, met)
         length = live.shape[1]
-        path = _Path(controls, offsets, live, self._shared_checkpoints(controls, offsets, live))
+        path = _Path(controls, offsets, excited, met, live)
+        path.checkpoints.update(self._shared_checkpoints(path))
         start = max(path.checkpoints)
         state = path.checkpoints[start]
         changes = start + 1 + np.flatnonzero(np.diff(live[:, start:]).any(axis=0))
+        cuts = {start, *changes.tolist(), *(a.start for a in met if a.start > start), length}
         stride = _WINDOW * ceil(length / _WINDOW / _CHECKPOINTS)
-        for begin, end in pairwise(sorted({start, *changes.tolist(), length})):
-            regrouped = self._regroup(state, tuple(np.flatnonzero(live[:, begin]).tolist()))
-            for tick, state in self._windows(regrouped, path, begin, end):
+        for begin, end in pairwise(sorted(cuts)):
+            qubits = tuple(np.flatnonzero(live[:, begin]).tolist())
+            entering = self._regroup(state, qubits, excited)
+            for approach in met:
+                if approach.start == begin:
+                    entering = self._after(approach, entering)
+            for tick, state in self._windows(entering, path, begin, end):
                 check_in()
                 if tick % stride == 0:
                     path.checkpoints[tick] = state
         self._last = path
         return self._settle(state)
 
-    def _shared_checkpoints(
-        self, controls: Controls, offsets: Offsets, live: NDArray[np.bool_]
-    ) -> dict[int, State]:
-        if self._last is None or self._last.offsets != offsets:
-            return {0: State()}
+    def _after(self, approach: Approach, state: State) -> State:
+        """All of an approach acts at its start, since it takes most of an excitation early on."""
+        axis, acting = state.qubits.index(approach.qubit), channel(self._chip, approach)
+        return replace(state, packed=through(state.packed, axis, len(state.qubits), acting))
+
+    def _shared_checkpoints(self, path: _Path) -> dict[int, State]:
+        controls, live = path.controls, path.live
         last = self._last
+        if last is None or (last.offsets, last.excited) != (path.offsets, path.excited):
+            return {0: State()}
         n = min(live.shape[1], last.live.shape[1])
         differs = live[:, :n] != last.live[:, :n]
         differs |= controls.frequencies_ghz[:, :n] != last.controls.frequencies_ghz[:, :n]
         # Bits are compared far faster than complex numbers.
         new, old = (c.rabi_ghz.view(np.int64)[:, : n * SUBSTEPS] for c in (controls, last.controls))
         shared = min(_first(differs.any(axis=0)), _first((new != old).any(axis=0)) // SUBSTEPS)
+        shared = min([shared, *(each.start for each in {*path.approaches} ^ {*last.approaches})])
         return {tick: state for tick, state in last.checkpoints.items() if tick <= shared}
 
     def _windows(
@@ -158,7 +183,7 @@ class Evolution:
             state.qubits, self.register(state.qubits).decohere(state.packed, state.owed_ns)
         )
 
-    def _regroup(self, state: State, qubits: tuple[int, ...]) -> State:
+    def _regroup(self, state: State, qubits: tuple[int, ...], excited: tuple[float, ...]) -> State:
         """Trace out the qubits that have left, and bring in new ones at rest."""
         if qubits == state.qubits:
             return state
@@ -167,10 +192,10 @@ class Evolution:
         for axis, qubit in reversed(list(enumerate(state.qubits))):
             if qubit not in kept:
                 reduced = np.trace(reduced, axis1=axis, axis2=axis + reduced.ndim // 2)
-        transmons, rho = list(self._chip.qubits.values()), reduced
+        rho = reduced
         for axis, qubit in enumerate(qubits):
             if qubit not in kept:
-                rho = np.multiply.outer(rho, np.diag(at_rest(transmons[qubit])).astype(np.float32))
+                rho = np.multiply.outer(rho, np.diag(at_rest(excited[qubit])).astype(np.float32))
                 rho = np.moveaxis(rho, (-2, -1), (axis, axis + rho.ndim // 2))
         return State(qubits, np.ascontiguousarray(rho).reshape(LEVELS ** len(qubits), -1))
 

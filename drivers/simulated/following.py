@@ -1,5 +1,6 @@
 """Which qubits the state holds at each tick. It has room for four."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drivers.simulated.errors import NotSimulatedError
+from drivers.simulated.exchange import Approach
 from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import TICK_NS
 from drivers.simulated.transmons import SUBSTEPS, Controls
@@ -23,25 +25,31 @@ _LONGEST_CROSSING_NS = 4.0
 """A neighbour that is too near for longer at a time must be followed."""
 
 
-def followed(chip: Chip, controls: Controls, probed: Flags) -> Flags:
+def followed(
+    chip: Chip, controls: Controls, probed: Flags, approaches: Sequence[Approach] = ()
+) -> Flags:
     """(qubits, ticks). `probed` marks the qubits that are read out at the end."""
+    # A qubit that meets its resonator counts as driven then.
+    meeting = np.zeros(controls.frequencies_ghz.shape, bool)
+    for approach in approaches:
+        meeting[approach.qubit, approach.start] = True
     if chip.parked_below_ghz is None:
-        return _by_encounters(chip, controls, probed)
-    live = _unparked(chip.parked_below_ghz, controls, probed)
+        return _by_encounters(chip, controls, probed, meeting)
+    live = _unparked(chip.parked_below_ghz, controls, probed, meeting)
     _require_room(chip, live, f"hold a state or are above {chip.parked_below_ghz} GHz")
     return live
 
 
-def _unparked(parked_below_ghz: float, controls: Controls, probed: Flags) -> Flags:
+def _unparked(parked_below_ghz: float, controls: Controls, probed: Flags, meeting: Flags) -> Flags:
     """Those that are not parked, or hold a state that is needed later."""
     length = controls.frequencies_ghz.shape[1]
     strength = np.abs(controls.rabi_ghz[:, ::SUBSTEPS])
-    driven = strength > _DRIVEN_GHZ
+    driven = (strength > _DRIVEN_GHZ) | meeting
     live = (controls.frequencies_ghz > parked_below_ghz) | driven
     for qubit in np.flatnonzero(driven.any(axis=1)):
         until = length if probed[qubit] else length - live[qubit, ::-1].argmax()
         live[qubit, driven[qubit].argmax() : until] = True
-    anything = strength.any(axis=0)
+    anything = strength.any(axis=0) | meeting.any(axis=0)
     # Nothing happens to the resting state until the first pulse.
     live[:, : max(anything.argmax() - 1, 0) if anything.any() else length] = False
     return live
@@ -73,10 +81,10 @@ class _Spans:
         return live
 
 
-def _by_encounters(chip: Chip, controls: Controls, probed: Flags) -> Flags:
+def _by_encounters(chip: Chip, controls: Controls, probed: Flags, meeting: Flags) -> Flags:
     """Those that are driven, and those that come near a resonance with one that may be excited."""
     length = controls.frequencies_ghz.shape[1]
-    driven = controls.is_open & (controls.rabi_ghz[:, ::SUBSTEPS] != 0)
+    driven = (controls.is_open & (controls.rabi_ghz[:, ::SUBSTEPS] != 0)) | meeting
     is_driven = driven.any(axis=1)
     last = np.where(is_driven, length - driven[:, ::-1].argmax(axis=1), 0)
     spans = _Spans(

@@ -54,6 +54,9 @@ class Resonator(_Value):
     coupling_mhz: NonNegativeFloat
     q_internal: PositiveFloat
     q_coupling: PositiveFloat
+    filter_width_ghz: PositiveFloat | None = None
+    """Its Purcell filter's band. Only a qubit within it decays through the resonator."""
+    thermal_photons: float = Field(default=0.0, ge=0, le=0.05)
 
 
 class FluxNoise(_Value):

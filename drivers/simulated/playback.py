@@ -1,4 +1,4 @@
-"""Cuts what the AWGs play into shots: stretches of activity between long rests."""
+"""Cuts what the AWGs play into shots: stretches of activity between rests."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -18,7 +18,6 @@ Indices: TypeAlias = NDArray[np.intp]
 
 TICK_NS = 0.4
 DRIVE_SAMPLES_PER_TICK = 10
-_LIFETIMES_TO_RESET = 4
 _LONGEST_SHOT = round(1e6 / TICK_NS)
 _SHORTEST_TRIGGER = round(20 / TICK_NS)
 
@@ -36,6 +35,8 @@ class Shot(NamedTuple):
     bursts: tuple[Burst | None, ...]
     """For each drive AWG."""
     readout_trigger: int
+    rest: int
+    """The ticks of silence that follow its control step."""
 
 
 class Performance(NamedTuple):
@@ -59,7 +60,7 @@ def perform(
     """
     control = awgs[chip.control_awg]
     program = control.program()
-    steps, periods = _active_steps(program, chip)
+    steps, rests = _active_steps(program)
     readouts = [_trigger(step, chip.readout.trigger, threshold_v) for step in steps]
     is_read = np.array([tick is not None for tick in readouts], dtype=bool)
     opening, loop = (_order(passages, steps) for passages in program)
@@ -71,7 +72,8 @@ def perform(
     _require(control.sample_rate_hz == 1e9 / TICK_NS, "a control AWG at 2.5 GS/s")
 
     # Shots are told apart by their control step, and then by each drive AWG's burst.
-    shots = [Shot(step, (), tick or 0) for step, tick in zip(steps, readouts, strict=True)]
+    shots = [Shot(s, (), t or 0, rest) for s, t, rest in zip(steps, readouts, rests, strict=True)]
+    periods = np.array([shot.control.length + shot.rest for shot in shots])
     order = played
     for host, drive in chip.drive_awgs.items():
         awg = awgs[host]
@@ -102,27 +104,20 @@ def _distinct(values: Indices) -> tuple[list[int], Indices]:
     return np.flatnonzero(is_present).tolist(), (np.cumsum(is_present) - 1).take(values)
 
 
-def _active_steps(program: Program, chip: Chip) -> tuple[dict[PlayedStep, int], Indices]:
-    """The control steps that are not silent, numbered; and the ticks from each to the next shot.
-
-    Each starts from the ground state, so each must be followed by a rest.
-    """
+def _active_steps(program: Program) -> tuple[dict[PlayedStep, int], list[int]]:
+    """The control steps that are not silent, numbered; and the ticks of silence after each."""
     passages = program.opening + program.loop
     _require(not any(each.waits for each in passages), "a control AWG that waits for no trigger")
-    rest_us = _LIFETIMES_TO_RESET * max(qubit.t1_us for qubit in chip.qubits.values())
     steps = [step for passage in passages for step in passage.steps]
-    periods = {}
+    rests = {}
     for step, after in pairwise([*steps, *steps[:1]]):
         if any(step.clips):
-            rest = 0 if any(after.clips) else after.length * after.repeats
             _require(
-                step.repeats == 1
-                and step.length <= _LONGEST_SHOT
-                and rest * TICK_NS >= 1000 * rest_us,
-                f"shots of one control step, each followed by a silent one of {rest_us:.0f} us",
+                step.repeats == 1 and step.length <= _LONGEST_SHOT and not any(after.clips),
+                "shots of one control step, each followed by a silent one",
             )
-            periods[step] = step.length + rest
-    return {step: index for index, step in enumerate(periods)}, np.array([*periods.values()], int)
+            rests[step] = after.length * after.repeats
+    return {step: index for index, step in enumerate(rests)}, list(rests.values())
 
 
 def _order(passages: Sequence[Passage], numbers: Mapping[PlayedStep, int]) -> Indices:

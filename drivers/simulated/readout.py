@@ -22,6 +22,7 @@ from drivers.simulated.response import HISTORIES, JUMP_TIMES, Response, Trace
 from drivers.simulated.transmons import LEVELS
 
 _PROBED_GHZ = 0.005
+"""A tone this near to a resonator probes it, and so does one within two linewidths."""
 _SPECTRUM_STEP_GHZ = 1e-4
 _MAX_GAIN = 1e3
 _TRIGGER_GRID = 5
@@ -103,10 +104,11 @@ class FeedLine:
         for qubit, frequency_ghz in zip(self._qubits, qubits_ghz, strict=True):
             bare_ghz = resonators.bare_ghz(qubit.resonator)
             rest_ghz = resonators.dressed(qubit, frequency_ghz).frequencies_ghz[0]
-            near = np.abs(tones_ghz - rest_ghz) < _PROBED_GHZ
+            width_ghz = max(_PROBED_GHZ, 2 * sum(resonators.rates_per_ns(qubit.resonator)) / np.pi)
+            near = np.abs(tones_ghz - rest_ghz) < width_ghz
             is_probed.append(spectrum_v[near].max(initial=0) > 0.05 * spectrum_v.max(initial=0))
             # On its way to the bare frequency, the resonator meets any tone in between.
-            reach_ghz = abs(rest_ghz - bare_ghz) / 2 + _PROBED_GHZ / 2
+            reach_ghz = abs(rest_ghz - bare_ghz) / 2 + width_ghz / 2
             met = np.abs(tones_ghz - (rest_ghz + bare_ghz) / 2) < reach_ghz
             tone_v = passed * spectrum_v[met].max(initial=0)
             photons.append(resonators.photons(qubit.resonator, tone_v, duration_ns))

@@ -47,9 +47,12 @@ def dressed(qubit: Transmon, frequency_ghz: float, photon_number: float = 0.0) -
     resonator = qubit.resonator
     coupling_ghz, detuning = resonator.coupling_mhz / 1e3, resonator.frequency_ghz - frequency_ghz
     alpha, n = qubit.anharmonicity_mhz / 1e3, np.arange(LEVELS)
-    shifts = (n + 1) / (detuning + n * alpha) - n / (detuning + (n - 1) * alpha)
+    # Perturbation theory fails on a resonance, where a qubit cannot be read anyway.
+    gaps = detuning + np.arange(-1, LEVELS) * alpha
+    gaps = np.copysign(np.maximum(np.abs(gaps), coupling_ghz + 1e-9), gaps)
+    shifts = (n + 1) / gaps[1:] - n / gaps[:-1]
     pulls_ghz = coupling_ghz**2 * (shifts - shifts[0]) + _lamb_shift_ghz(resonator, frequency_ghz)
-    crowding = photon_number * (2 * coupling_ghz / detuning) ** 2
+    crowding = photon_number * (2 * coupling_ghz / gaps[1]) ** 2
     return Dressed(
         bare_ghz(resonator) + pulls_ghz / (1 + (crowding / _PUNCH_OUT) ** 3),
         qubit.t1_us / (1 + crowding**2),

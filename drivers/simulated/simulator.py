@@ -12,6 +12,7 @@ from ruamel.yaml.error import YAMLError
 from drivers.errors import InstrumentError, StationError
 from drivers.identity import VirtualInstrument
 from drivers.simulated import visa
+from drivers.simulated.aftermath import starts_excited
 from drivers.simulated.awg import Awg
 from drivers.simulated.awg_models import AWG5208, AWG70002A
 from drivers.simulated.cables import Cables, Steady
@@ -148,15 +149,16 @@ class Simulator(VirtualInstrument):
         controls = self._cables.controls(shot, steady, offsets.drive_gain, max(pulse.start, 1))
         qubits_ghz = controls.frequencies_ghz[:, -1]
         probed = self._feed_line.probed(pulse, chain, qubits_ghz.tolist())
-        state = self._evolution.run(controls, probed, offsets, self.check_in.get())
+        excited = starts_excited(self._chip, shot, self._cables.frequencies_ghz(shot, steady))
+        state = self._evolution.run(controls, probed, offsets, excited, self.check_in.get())
         populations = self._evolution.register(state.qubits).populations(
             state.packed, qubits_ghz[list(state.qubits)]
         )
         excitable = state.qubits
-        for index, qubit in enumerate(self._chip.qubits.values()):
-            if probed[index] and qubit.thermal_population and index not in excitable:
+        for index, population in enumerate(excited):
+            if probed[index] and population and index not in excitable:
                 excitable += (index,)
-                populations = np.outer(populations, at_rest(qubit)).ravel()
+                populations = np.outer(populations, at_rest(population)).ravel()
         response = self._feed_line.response(pulse, chain, qubits_ghz.tolist(), excitable)
         return _Outcome(state, Record(response, populations))
 

@@ -74,9 +74,9 @@ class Window(NamedTuple):
     """Each qubit's mean frequency change for a flux quantum."""
 
 
-def at_rest(transmon: Transmon) -> NDArray[np.float64]:
-    """The populations of its levels."""
-    return np.array([1 - transmon.thermal_population, transmon.thermal_population, 0])
+def at_rest(excited: float) -> NDArray[np.float64]:
+    """The populations of the levels of a qubit that has this much in |1>."""
+    return np.array([1 - excited, excited, 0])
 
 
 def unpacked(packed: Packed) -> Matrix:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from drivers.simulated import following, resonators
+from drivers.simulated.aftermath import thermal
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.evolution import Evolution
 from drivers.simulated.noise import Offsets
@@ -34,7 +35,7 @@ def controls(frequencies_ghz, wait_ns, turns):
 
 def alone(frequency_ghz, wait_ns, share=0.25, offsets=None):
     played = controls([frequency_ghz, *FAR_GHZ[1:]], wait_ns, {0: share})
-    state = Evolution(CHIP).run(played, np.arange(6) == 0, offsets or Offsets())
+    state = Evolution(CHIP).run(played, np.arange(6) == 0, offsets or Offsets(), thermal(CHIP))
     assert state.qubits == (0,)
     return state.rho
 
@@ -71,7 +72,9 @@ def test_a_resting_qubit_is_now_and_then_read_as_excited(player):
 
 def test_wander_shifts_a_qubit_by_its_slope():
     offsets = Offsets((1e-5,) * 6, (2e-5,) * 6)
-    moved, still = (alone(6.0, 1000, offsets=each)[1, 0] for each in (offsets, Offsets()))
+    moved, still = (
+        alone(6.0, 1000, offsets=each)[1, 0] for each in (offsets, Offsets(), thermal(CHIP))
+    )
     expected_ghz = 1e-5 * slope_ghz(6.0) + 2e-5
     assert -np.angle(moved / still) / tau / 1020 == pytest.approx(expected_ghz, rel=0.03)
 
@@ -130,9 +133,9 @@ def test_a_released_chip_file_has_none_of_this():
 @pytest.mark.parametrize(("neighbour_ghz", "followed"), [(6.005, (0, 1)), (5.6, (0,))])
 def test_a_neighbour_is_followed_when_near_and_only_pushes_when_far(neighbour_ghz, followed):
     played = controls([6.0, neighbour_ghz, *FAR_GHZ[2:]], 2000, {0: 0.25})
-    state = Evolution(CHIP).run(played, np.arange(6) == 0, Offsets())
+    state = Evolution(CHIP).run(played, np.arange(6) == 0, Offsets(), thermal(CHIP))
     with patch.object(following, "_NEAR_GHZ", 0.5):
-        both = Evolution(CHIP).run(played, np.arange(6) == 0, Offsets())
+        both = Evolution(CHIP).run(played, np.arange(6) == 0, Offsets(), thermal(CHIP))
     assert (state.qubits, both.qubits) == (followed, (0, 1))
     first, exact = (
         np.einsum("ajbj->ab", s.rho.reshape(3, len(s.rho) // 3, 3, -1)) for s in (state, both)
