@@ -1,6 +1,6 @@
 """Calibrate the simulated chips that are shipped, and write the results into their templates.
 
-python -m benchmarks.ship_calibration [pan] [pan-planned]
+python -m benchmarks.ship_calibration [pan] [pan-planned] [modern]
 """
 
 import shutil
@@ -8,14 +8,20 @@ import sys
 
 from benchmarks import harness
 from labserver.lab import Lab, create_lab
-from labserver.lab.creation import SHIPPED_CHIPS, TEMPLATE, to_yaml
+from labserver.lab.creation import DATASHEET_FILE, SHIPPED_CHIPS, TEMPLATE, to_yaml
 from tests.support.chip import edit_yaml
 
 CALIBRATION = "# What a calibrate job measured on the simulated chip. Edit a value to change it.\n"
-DEVICE = """\
+DEVICES = {
+    "pan-planned": """\
 # The six-qubit processor of Pan et al. (arXiv:2212.02521), at the frequencies that the planner
 # chose for its simulation. Frequencies are in GHz. Perceptrons play in the gates' order.
-"""
+""",
+    "modern": """\
+# The chip of datasheet.yaml, at the frequencies that the planner chose for its simulation.
+# Frequencies are in GHz. Perceptrons play in the gates' order.
+""",
+}
 PLANNED = {
     "name": "Pan et al. six-qubit processor, planned",
     "planned": True,
@@ -24,9 +30,12 @@ PLANNED = {
 
 
 def start(chip):
-    """A lab with the paper's device and the first guesses; for the planner, with no qubit found."""
+    """A lab with the first guesses; for the planner, with no qubit found."""
     folder = harness.WORK / f"shipped-{chip}"
     shutil.rmtree(folder, ignore_errors=True)
+    if (datasheet := TEMPLATE / chip / DATASHEET_FILE).exists():
+        create_lab(folder, chip=str(datasheet))
+        return folder
     create_lab(folder, chip="pan")
     shutil.copy(folder / "calibration-first-guess.yaml", folder / "calibration.yaml")
     if chip == "pan-planned":
@@ -43,7 +52,7 @@ def ship(chip, device, calibration):
     template = TEMPLATE / chip
     if device.planned:
         planned = calibration.applied_to(device).model_copy(update={"qubits": device.qubits})
-        text = to_yaml(planned.model_dump(mode="json"), DEVICE)
+        text = to_yaml(planned.model_dump(mode="json"), DEVICES[chip])
         (template / "device.yaml").write_text(text, encoding="utf-8")
     document = calibration.model_dump(mode="json", exclude={"plan"})
     text = to_yaml({"measured_on": "simulator"} | document, CALIBRATION)

@@ -71,6 +71,8 @@ class Resonator(Value):
     excited_v: tuple[float, float]
     p1_given_0: ErrorRate
     p0_given_1: ErrorRate
+    width_mhz: PositiveFloat | None = unless_given(None)
+    """kappa / 2 pi."""
 
 
 class Survey(Value):
@@ -120,6 +122,16 @@ class QubitCalibration(Value):
     """Why the rack must play no circuit on this qubit."""
 
 
+class ResetCalibration(Value):
+    height_v: float
+    duration_ns: Duration
+    """At half height."""
+    residues: tuple[ErrorRate, ErrorRate, ErrorRate]
+    """What it leaves excited, of a qubit at rest, in |1> and in |2>."""
+    phases_rad: dict[str, float]
+    """The phase that |1> of each other qubit of the working point gains."""
+
+
 class PointCalibration(Value):
     flux_v: dict[str, float]
     """For every qubit, parked or not: the level of its flux line."""
@@ -130,6 +142,7 @@ class PointCalibration(Value):
     """For each coupled pair: how far exciting one qubit raises the other's frequency."""
     arrival_phases_rad: dict[str, dict[str, float]]
     """For each point one can come from: the phase that |1> of each qubit gains on the way."""
+    resets: dict[str, ResetCalibration] = unless_given({})
 
 
 class GateCalibration(Value):

@@ -41,6 +41,16 @@ class CZ:
 
 
 @dataclass(frozen=True, slots=True)
+class Reset:
+    """Takes a qubit to |0>, by a flux pulse that lets it decay through its readout resonator.
+
+    Resets of different qubits that follow each other play at the same time.
+    """
+
+    qubit: str
+
+
+@dataclass(frozen=True, slots=True)
 class RawDrive:
     """A bare drive pulse about x, with a rotation's Gaussian shape and this peak."""
 
@@ -81,7 +91,7 @@ class Visit:
 
 
 Operation: TypeAlias = (
-    Rotation | VirtualZ | CPhase | CZ | RawDrive | FluxStep | Wait | Barrier | Visit
+    Rotation | VirtualZ | CPhase | CZ | Reset | RawDrive | FluxStep | Wait | Barrier | Visit
 )
 
 
@@ -101,7 +111,7 @@ class Circuit:
 def acted_on(operation: Operation) -> tuple[str, ...]:
     """The qubits whose states an operation is meant to change."""
     match operation:
-        case Rotation() | VirtualZ() | RawDrive() | FluxStep():
+        case Rotation() | VirtualZ() | Reset() | RawDrive() | FluxStep():
             return (operation.qubit,)
         case CPhase() | CZ():
             return operation.qubits
@@ -114,7 +124,7 @@ def acted_on(operation: Operation) -> tuple[str, ...]:
 def renamed(operation: Operation, names: Mapping[str, str]) -> Operation:
     """The same operation on other qubits."""
     match operation:
-        case Rotation() | VirtualZ() | RawDrive() | FluxStep():
+        case Rotation() | VirtualZ() | Reset() | RawDrive() | FluxStep():
             return replace(operation, qubit=names[operation.qubit])
         case CPhase((first, second)) | CZ((first, second)):
             return replace(operation, qubits=(names[first], names[second]))

@@ -15,7 +15,8 @@ from sequences.errors import SequenceError
 from sequences.grid import DRIVE_SAMPLES_PER_TICK, MIN_SAMPLES, TICK_NS, ticks
 from sequences.program import Entry, Segment
 from sequences.reference import MICROSECOND, TRIGGER, readout_end, readout_lines
-from sequences.schedule import DrivePulse, Schedule
+from sequences.resets import resets_between_shots
+from sequences.schedule import DrivePulse, Readout, Schedule
 from sequences.scheduler import schedule
 
 _MIN_DRIVE = MIN_SAMPLES // DRIVE_SAMPLES_PER_TICK
@@ -40,6 +41,12 @@ class Compiler:
             if reason := self.calibration.qubits[qubit].unusable:
                 raise SequenceError(f"{qubit} cannot be used: {reason}")
         return self.sample(schedule(circuit, self.device, self.calibration))
+
+    def period_us(self, circuit: Circuit) -> int:
+        """From the start of one of its shots to the next."""
+        if not resets_between_shots(self.device, self.calibration):
+            return self.device.timing.repetition_us
+        return sum(self._lengths_us(schedule(circuit, self.device, self.calibration)))
 
     def sample(self, shot: Schedule) -> Entry:
         # Circuits that differ only in their angles have the same control steps.
@@ -78,21 +85,9 @@ class Compiler:
         return Segment((end - start) * DRIVE_SAMPLES_PER_TICK, waveforms)
 
     def _control_steps(self, shot: Schedule) -> tuple[Segment, Segment]:
-        """One step of whole microseconds, then the rest in which the qubits relax."""
-        origin = -ticks(self.calibration.drive_delay_ns)
-        end = max(edge.start + edge.length for edge in shot.flux)
-        # Off that grid, the phase that the digitiser sees would depend on the circuit's length.
-        readout = shot.readout._replace(
-            start=shot.readout.start + (origin - shot.readout.start) % _COMMON_GRID
-        )
-        last = max(end + _FLUX_TAIL, readout_end(readout, self.calibration))
-        microseconds = ceil((last - origin) / MICROSECOND)
-        period_us = self.device.timing.repetition_us
-        if 2 * microseconds > period_us:
-            raise SequenceError(
-                f"the circuit and its readout take {(end - origin) * TICK_NS / 1000:.1f} us; they "
-                f"must leave half of the {period_us} us between shots for the qubits to relax"
-            )
+        """One step of whole microseconds, then the rest before the next shot."""
+        origin, readout = -ticks(self.calibration.drive_delay_ns), self._aligned_readout(shot)
+        microseconds, rest_us = self._lengths_us(shot)
         length, limits = microseconds * MICROSECOND, self.device.limits
         waveforms = readout_lines(readout, origin, length, self.device, self.calibration)
         waveforms[program.DRIVE_TRIGGER] = shapes.marker(((0, TRIGGER),), length)
@@ -105,7 +100,28 @@ class Compiler:
             )
             if spans := self._switch_spans(shot, qubit, origin):
                 waveforms[program.switch_line(qubit)] = shapes.marker(spans, length)
-        return Segment(length, waveforms), Segment(MICROSECOND, {}, period_us - microseconds)
+        return Segment(length, waveforms), Segment(MICROSECOND, {}, rest_us)
+
+    def _aligned_readout(self, shot: Schedule) -> Readout:
+        """On the common grid. Off it, the digitiser's phase would depend on a circuit's length."""
+        start, origin = shot.readout.start, -ticks(self.calibration.drive_delay_ns)
+        return shot.readout._replace(start=start + (origin - start) % _COMMON_GRID)
+
+    def _lengths_us(self, shot: Schedule) -> tuple[int, int]:
+        """Of the control step that plays a shot, and of the rest after it."""
+        origin, timing = -ticks(self.calibration.drive_delay_ns), self.device.timing
+        end = max(edge.start + edge.length for edge in shot.flux)
+        last = max(end + _FLUX_TAIL, readout_end(self._aligned_readout(shot), self.calibration))
+        microseconds = ceil((last - origin) / MICROSECOND)
+        if 2 * microseconds > timing.repetition_us:
+            raise SequenceError(
+                f"the circuit and its readout take {(end - origin) * TICK_NS / 1000:.1f} us; they "
+                f"must leave half of the {timing.repetition_us} us between shots for the qubits "
+                "to relax"
+            )
+        if shot.ends_with_reset and timing.rest_after_reset_us:
+            return microseconds, timing.rest_after_reset_us
+        return microseconds, timing.repetition_us - microseconds
 
     def _switch_spans(self, shot: Schedule, qubit: str, origin: int) -> tuple[tuple[int, int], ...]:
         margin = ticks(self.device.timing.switch_margin_ns)

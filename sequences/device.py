@@ -25,6 +25,8 @@ def unless_given(default: Any) -> Any:
 class Qubit(Value):
     drive_line: Name
     anharmonicity_mhz: PositiveFloat
+    can_reset: bool = unless_given(default=False)
+    """Whether a flux pulse can take it to its readout resonator, and that decays fast."""
 
 
 class Gate(Value):
@@ -61,7 +63,9 @@ class Timing(Value):
     """From the first flux edge of a shot to its first gate."""
     readout_ns: Annotated[Duration, Field(gt=0)]
     repetition_us: int = Field(ge=2)
-    """The time from one shot to the next. Qubits are reset by waiting, for half of it or more."""
+    """From one shot to the next, where the qubits are left to relax for half of it or more."""
+    rest_after_reset_us: Annotated[int, Field(ge=1)] | None = unless_given(None)
+    """If given, a shot ends by resetting every qubit, and the next follows after this long."""
 
 
 class Limits(Value):
@@ -125,6 +129,11 @@ class Device(Value):
                 return gate
         known = ", ".join(gate.name for gate in self.gates)
         raise SequenceError(f"no gate between {first} and {second}; the device has {known}")
+
+    def waiting(self) -> Self:
+        """The same device, on which qubits relax between shots and are not reset."""
+        timing = self.timing.model_copy(update={"rest_after_reset_us": None})
+        return self.model_copy(update={"timing": timing})
 
     def home(self, qubit: str) -> str:
         """The first working point that holds a qubit."""

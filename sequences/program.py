@@ -8,6 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sequences.grid import TICK_NS
+
 READOUT_I = "readout.i"
 READOUT_Q = "readout.q"
 READOUT_TRIGGER = "readout.trigger"
@@ -53,3 +55,8 @@ class Entry:
     control: tuple[Segment, ...]
     tones_ghz: tuple[float, ...]
     """The readout tones' offsets from the LO, one for each measured qubit."""
+
+    @property
+    def period_us(self) -> int:
+        """From the start of one shot to the next."""
+        return round(sum(step.length * step.repeats for step in self.control) * TICK_NS / 1e3)

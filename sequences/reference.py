@@ -9,6 +9,7 @@ from sequences.device import Device
 from sequences.errors import SequenceError
 from sequences.grid import ticks
 from sequences.program import Segment, Waveform
+from sequences.resets import resets_between_shots
 from sequences.schedule import FluxEdge, Readout, Tone
 
 MICROSECOND = ticks(1000)
@@ -46,7 +47,7 @@ def reference_steps(
     triggers_drive: bool = False,
     late_ns: float = 0,
 ) -> tuple[Segment, Segment]:
-    """The control steps of one reference record, which takes as long as any other shot.
+    """The control steps of one reference record, with as long a rest as a shot has.
 
     The qubits `at_home` get the flux of their first working point. A resonator moves with its
     qubit, so only there does the record show the discriminator's centre.
@@ -68,4 +69,6 @@ def reference_steps(
     if triggers_drive:
         waveforms[program.DRIVE_TRIGGER] = shapes.marker(((0, TRIGGER),), length)
     rest_us = max(1, device.timing.repetition_us - microseconds)
+    if resets_between_shots(device, calibration):
+        rest_us = device.timing.rest_after_reset_us or rest_us
     return Segment(length, waveforms), Segment(MICROSECOND, {}, rest_us)

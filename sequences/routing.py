@@ -11,6 +11,7 @@ from sequences.circuits import (
     FluxStep,
     Operation,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
@@ -68,7 +69,7 @@ def _choices(needs: tuple[_Need, ...], points: _Points) -> list[list[str]]:
 
 def _need(operation: Operation, device: Device) -> _Need:
     match operation:
-        case Rotation() | RawDrive() | FluxStep():
+        case Rotation() | Reset() | RawDrive() | FluxStep():
             return (operation.qubit,), None
         case CPhase(qubits) | CZ(qubits):
             return qubits, device.gate(*qubits).working_point

@@ -68,6 +68,8 @@ class Schedule:
     slots: tuple[Slot, ...] = ()
     """One for each of the circuit's operations, in their order."""
     arrivals: tuple[Arrival, ...] = ()
+    ends_with_reset: bool = False
+    """If so, the next shot need not wait for the qubits to relax."""
 
     def __post_init__(self) -> None:
         _refuse_overlap("drive line", [(p.line, p.start, p.length) for p in self.drive])

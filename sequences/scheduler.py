@@ -10,9 +10,11 @@ angle, so the phase that a flux pulse leaves on a qubit is undone by subtracting
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import takewhile
 from math import pi, remainder, tau
 from typing import assert_never
 
+from sequences import resets
 from sequences.calibration import Calibration, GateCalibration
 from sequences.circuits import (
     CZ,
@@ -22,6 +24,7 @@ from sequences.circuits import (
     FluxStep,
     Operation,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
@@ -109,6 +112,8 @@ class _Scheduler:
         readout = Readout(self._latest + self._margin, ticks(self._device.timing.readout_ns), tones)
         self._hold(self._margin + readout.length + self._margin)
         self._move_flux(self._device.qubits, dict.fromkeys(self._device.qubits, 0.0))
+        if ends_with_reset := resets.resets_between_shots(self._device, self._calibration):
+            self._reset_all()
         return Schedule(
             tuple(self._drive),
             tuple(self._flux),
@@ -116,6 +121,7 @@ class _Scheduler:
             tuple(self._barriers),
             tuple(self._slots),
             tuple(self._arrivals),
+            ends_with_reset,
         )
 
     def _play(self, operation: Operation) -> tuple[int, int]:  # noqa: C901
@@ -138,6 +144,8 @@ class _Scheduler:
             case CZ(qubits):
                 gate = self._device.gate(*qubits)
                 self._entangle(gate, as_cz(gate, self._device, self._calibration))
+            case Reset(qubit):
+                return self._reset(qubit)
             case FluxStep(qubit, height_v, duration_ns, edge_ns):
                 self._step({qubit: height_v}, duration_ns, edge_ns)
             case Wait(duration_ns, qubits) if qubits:
@@ -156,6 +164,37 @@ class _Scheduler:
     def _entangle(self, gate: Gate, tuned: GateCalibration) -> None:
         self._step({gate.moves: tuned.height_v} | tuned.aside_v, tuned.duration_ns, gate.edge_ns)
         self._undo(tuned.phases_rad)
+
+    def _reset(self, qubit: str) -> tuple[int, int]:
+        tuned = resets.tuned_reset(qubit, self._point_name, self._device, self._calibration)
+        start, level_v = self._latest, self._point.flux_v[qubit]
+        before = takewhile(lambda slot: isinstance(slot.operation, Reset), reversed(self._slots))
+        running = [slot for slot in before if slot.start >= self._arrivals[-1].start]
+        if running and all(slot.operation != Reset(qubit) for slot in running):
+            start = running[0].start
+        end = self._there_and_back(
+            qubit, start, level_v + tuned.height_v, tuned.duration_ns, level_v
+        )
+        self._hold(max(end - self._latest, 0))
+        self._undo(tuned.phases_rad)
+        return start, end
+
+    def _reset_all(self) -> None:
+        """From zero volts, once the resonators are empty. No phase matters any more."""
+        start = self._latest + ticks(resets.ring_down_ns(self._calibration))
+        for qubit in self._device.qubits:
+            home = self._calibration.working_points[self._device.home(qubit)]
+            tuned = home.resets[qubit]
+            level_v = home.flux_v[qubit] + tuned.height_v
+            self._there_and_back(qubit, start, level_v, tuned.duration_ns, 0.0)
+
+    def _there_and_back(
+        self, qubit: str, start: int, there_v: float, duration_ns: float, back_v: float
+    ) -> int:
+        """A reset's flux pulse. Returns the tick by which it has settled."""
+        edge, returns = ticks(resets.EDGE_NS), start + ticks(duration_ns)
+        self._flux += FluxEdge(qubit, start, edge, there_v), FluxEdge(qubit, returns, edge, back_v)
+        return returns + edge + ticks(resets.SETTLING_NS)
 
     def _drive_pulse(
         self,

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from drivers.rack import Rack
 from labserver.backends.player import CircuitPlayer
-from labserver.lab import Lab
+from labserver.lab import Lab, create_lab
 from tests.support.chip import paper_lab
 from tests.support.databases import POSTGRES_URL, new_postgres_database
 
@@ -45,6 +45,25 @@ def lab(tmp_path):
 def planned_lab(tmp_path):
     with Lab(tmp_path / "planned") as opened:
         yield opened
+
+
+@pytest.fixture
+def modern_lab(tmp_path):
+    """The chip that can reset."""
+    create_lab(tmp_path / "modern", chip="modern")
+    with Lab(tmp_path / "modern") as opened:
+        yield opened
+
+
+@pytest.fixture
+def modern_rack(modern_lab):
+    with closing(Rack(modern_lab.station, modern_lab.folder)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def modern_player(modern_lab, modern_rack):
+    return CircuitPlayer(modern_rack, modern_lab.device, modern_lab.calibration().calibration)
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])

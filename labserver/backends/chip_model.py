@@ -19,6 +19,7 @@ from sequences.calibration import Calibration
 from sequences.circuits import Rotation
 from sequences.device import Device
 from sequences.grid import TICK_NS
+from sequences.resets import left_excited, starts_excited
 from sequences.scheduler import schedule
 
 _TURNING = 0.42
@@ -62,7 +63,7 @@ def calibrated_prior(
     evidence = Evidence(angles, examples, np.full(points, _EXAMPLE_SHOTS))
     fit = Fit(guess, evidence, guess.parameters).improved(6)
     shortfall = np.hypot(_LEAST_SHORTFALL, np.sqrt(np.mean(fit.residuals**2)))
-    parameters = fit.parameters + _heat(model, calibration)
+    parameters = fit.parameters + _heat(model, placement, device, calibration)
     return Prior(model, parameters, _spreads(model, 1), shortfall * each_layer, 0 * each_layer)
 
 
@@ -80,7 +81,13 @@ def _timed_model(
                 pulses.append((qubit, now_us - last_us.get(qubit, now_us)))
                 last_us[qubit] = now_us
         readings += pulses[-len(qubits) :]
-    names, idle_us = zip(*pulses[: -len(qubits)], *readings, strict=True)
+    # The model has its pulses in the order of the network's angles.
+    listed = pulses[: len(placement.qubits[0])]
+    for layer in range(1, len(placement.qubits)):
+        listed += [
+            pulses[len(listed) + turn] for turn in np.argsort(placement.played_angles(layer))
+        ]
+    names, idle_us = zip(*listed, *readings, strict=True)
     turning_us = _TURNING * device.timing.pulse_ns / 1000
     preparations = np.array([preparation(rho) for rho in inputs])
     return ChipModel(placement.network, names, np.array(idle_us), turning_us, preparations)
@@ -111,12 +118,16 @@ def _guess(
     return parameters
 
 
-def _heat(model: ChipModel, calibration: Calibration) -> Real:
+def _heat(model: ChipModel, placement: Placement, device: Device, calibration: Calibration) -> Real:
     """The fine model starts every qubit in |0>. A warm one's Bloch vector is shorter."""
-    changes = np.zeros(model.size)
-    for name in model.names:
-        first_pulse = model.flaw_places[model.qubits.index(name)]
-        changes[first_pulse[Flaw.DEPOLARISING]] = 2 * calibration.qubits[name].thermal_population
+    changes, first = np.zeros(model.size), 0
+    pulses = [len(placement.qubits[0]), *(layer.size for layer in model.network.layers)]
+    for layer, reused, count in zip(placement.qubits, placement.resets, pulses, strict=True):
+        for name in layer:
+            excited = left_excited if name in reused else starts_excited
+            first_pulse = model.flaw_places[model.qubits.index(name, first)]
+            changes[first_pulse[Flaw.DEPOLARISING]] = 2 * excited(name, device, calibration)
+        first += count
     return changes
 
 

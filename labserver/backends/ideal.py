@@ -10,7 +10,7 @@ import numpy as np
 from labserver.learning.backpropagation import Model, propagate
 from labserver.learning.training import Observation, Plan
 from labserver.pausing import check_in
-from labserver.quantum.algebra import Complex, Real
+from labserver.quantum.algebra import Complex, Real, dagger
 from labserver.quantum.gates import apply_gate, cphase, rotation, rz
 from sequences.calibration import Calibration
 from sequences.circuits import (
@@ -21,6 +21,7 @@ from sequences.circuits import (
     FluxStep,
     Operation,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
@@ -52,13 +53,13 @@ class ComputedBackend:
 def circuit_unitary(
     operations: Sequence[Operation], qubits: Sequence[str], device: Device, calibration: Calibration
 ) -> Complex:
-    """What a circuit is meant to do to `qubits`, with the calibration's conditional phases."""
+    """What a circuit without resets is meant to do to `qubits`, with the calibrated phases."""
     phases_rad = conditional_phases(device, calibration)
     return _evolved(np.eye(2 ** len(qubits), dtype=complex), operations, qubits, phases_rad)
 
 
 def ideal_state(circuit: Circuit, phases_rad: ConditionalPhases) -> Complex:
-    """An A of (2^measured, 2^others), such that the measured qubits end in the state A A+.
+    """An A with 2^measured rows, such that the measured qubits end in the state A A+.
 
     Only the qubits that the circuit uses take any memory.
     """
@@ -72,7 +73,11 @@ def ideal_state(circuit: Circuit, phases_rad: ConditionalPhases) -> Complex:
 def is_computable(circuit: Circuit) -> bool:
     """Whether `ideal_state` takes seconds at most, and little memory."""
     qubits = len(circuit.qubits)
-    return qubits <= MOST_QUBITS and len(circuit.operations) << qubits <= MOST_AMPLITUDES
+    resets = sum(isinstance(each, Reset) for each in circuit.operations)
+    # Each reset may double the columns, and costs a product of matrices where it has to thin them.
+    column_bits = min(resets, qubits)
+    work = len(circuit.operations) + ((resets - column_bits) << column_bits)
+    return qubits + column_bits <= MOST_QUBITS and work << qubits + column_bits <= MOST_AMPLITUDES
 
 
 def _evolved(
@@ -83,24 +88,36 @@ def _evolved(
 ) -> Complex:
     for operation in operations:
         check_in()
-        if (matrix := _matrix(operation, phases_rad)) is not None:
-            columns = apply_gate(matrix, list(map(qubits.index, acted_on(operation))), columns)
+        places = list(map(qubits.index, acted_on(operation)))
+        if branches := [
+            apply_gate(each, places, columns) for each in _kraus(operation, phases_rad)
+        ]:
+            columns = branches[0] if len(branches) == 1 else _thinned(np.hstack(branches))
     return columns
 
 
-def _matrix(operation: Operation, phases_rad: ConditionalPhases) -> Complex | None:
-    """None where a perfect chip would do nothing."""
+def _thinned(columns: Complex) -> Complex:
+    """A matrix B with B B+ = A A+, and no more columns than rows."""
+    if columns.shape[1] <= len(columns):
+        return columns
+    return dagger(np.asarray(np.linalg.qr(dagger(columns), mode="r")))
+
+
+def _kraus(operation: Operation, phases_rad: ConditionalPhases) -> list[Complex]:
+    """Empty where a perfect chip would do nothing."""
     match operation:
         case Rotation(_, angle_rad, axis_rad):
-            return rotation(angle_rad, axis_rad)
+            return [rotation(angle_rad, axis_rad)]
         case VirtualZ(_, angle_rad):
-            return rz(angle_rad)
+            return [rz(angle_rad)]
         case CPhase(pair):
-            return cphase(phases_rad[frozenset(pair)])
+            return [cphase(phases_rad[frozenset(pair)])]
         case CZ():
-            return cphase(np.pi)
+            return [cphase(np.pi)]
+        case Reset():
+            return [np.outer([1, 0], level) for level in np.eye(2, dtype=complex)]
         case Wait() | Barrier() | Visit():
-            return None
+            return []
         case RawDrive() | FluxStep():
             raise SequenceError("only the rack can play a raw pulse")
         case _:

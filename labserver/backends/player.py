@@ -26,6 +26,7 @@ from sequences.program import Entry
 CHUNK_S = 10
 """The most chip time that one acquisition takes. A job can stop between two of them."""
 ENTRIES_AT_ONCE = 512
+_RECORDS_AT_ONCE = 500_000
 
 _ErrorRates: TypeAlias = tuple[tuple[float, float], ...]
 _Arrays: TypeAlias = list[NDArray[Any]]
@@ -124,7 +125,8 @@ class CircuitPlayer:
 
         The cuts depend on the request alone, so a seeded run is the same wherever it is paused.
         """
-        records = max(1, CHUNK_S * 10**6 // self.device.timing.repetition_us)
+        period_us = max(entry.period_us for entry in entries)
+        records = max(1, min(int(CHUNK_S * 10**6 // period_us), _RECORDS_AT_ONCE))
         longest = max(len(entry.drive) for entry in entries)
         batch = max(1, min(ENTRIES_AT_ONCE, records, MAX_STEPS // max(longest, 2)))
         # A simulated chip wanders between measurements, and not between the chunks of one.

@@ -25,6 +25,7 @@ from labserver.calibration import (
     rabi,
     readout,
     readout_delay,
+    reset,
     targets,
     timing,
 )
@@ -85,7 +86,7 @@ ROUTINES = (
         flux.fit_spectrum,
         targets.each_qubit,
         52_500,
-        ("frequency",),
+        ("frequency", "reset"),
     ),
     Routine(
         "step_response",
@@ -93,7 +94,7 @@ ROUTINES = (
         flux.fit_step,
         targets.each_qubit,
         336_000,
-        ("gate", "arrival_phases"),
+        ("gate", "arrival_phases", "reset"),
     ),
     Routine(
         "flux_crosstalk",
@@ -109,7 +110,7 @@ ROUTINES = (
         frequency.fit_frequency,
         targets.each_point,
         150_000,
-        ("gate_phases",),
+        ("gate_phases", "reset_phases"),
     ),
     Routine("drag", drag.acquire, drag.fit, targets.each_qubit, 28_000, ("pi_amplitude",)),
     Routine("pi_amplitude", rabi.acquire, rabi.fit, targets.each_qubit_at_each_point, 46_000),
@@ -143,6 +144,8 @@ ROUTINES = (
     Routine(
         "arrival_phases", phases.acquire_arrival, phases.fit_arrival, targets.each_arrival, 72_000
     ),
+    Routine("reset", reset.acquire, reset.fit, targets.each_reset, 216_000, ("reset_phases",)),
+    Routine("reset_phases", reset.acquire_phases, reset.fit_phases, targets.each_reset, 144_000),
     Routine("zz", frequency.acquire_zz, frequency.fit_zz, targets.each_coupled_pair, 36_000),
     Routine("benchmarking", benchmarking.acquire, benchmarking.fit, targets.each_qubit, 78_000),
     Routine("gate_fidelity", gate_fidelity.acquire, gate_fidelity.fit, targets.each_gate, 144_000),
@@ -192,7 +195,8 @@ def perform(
     shots, data, mishap = player.shots, Dataset(), None
     player.adopt(calibration)
     player.seed(*key)
-    setting = calibration.applied_to(player.device), calibration, task.target.point
+    # A routine waits between its shots, since a reset may be what has gone wrong.
+    setting = calibration.applied_to(player.device).waiting(), calibration, task.target.point
     experiment = Experiment(*setting, player, np.random.default_rng(key))
     try:
         # A fit to data from before and after a long pause would hide the drift between them.

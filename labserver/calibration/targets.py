@@ -50,6 +50,11 @@ def each_qubit_at_each_point(device: Device, chosen: Collection[str]) -> Iterato
             yield RoutineTarget(f"{qubit} at {point}", (qubit,), point)
 
 
+def each_reset(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
+    able = [qubit for qubit in chosen if device.qubits[qubit].can_reset]
+    return each_qubit_at_each_point(device, able)
+
+
 def each_gate(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
     for gate in device.gates:
         if not set(gate.qubits).isdisjoint(chosen):

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from math import isfinite
 
-from qiskit.circuit import Barrier, CircuitInstruction, Delay, Gate, Measure, QuantumCircuit, Reset
+from qiskit.circuit import Barrier, CircuitInstruction, Delay, Gate, Measure, QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from labserver.circuits.logical import LogicalCircuit
 from labserver.circuits.writing import WAIT
 from labserver.specs import limits
-from sequences.circuits import Wait
+from sequences.circuits import Reset, Wait
 from sequences.gates import RULES, Instruction, NamedGate
 from sequences.grid import TICK_NS, snapped
 
@@ -70,9 +70,10 @@ class _Reader:
                 self._append(Wait(duration_ns, waiting), origin)
         elif ended := self._ended.intersection(qubits):
             raise ValueError(f"{min(ended)} is used after its measurement, which must come last")
-        elif isinstance(operation, Reset):
+        elif name == "reset" and not isinstance(operation, Gate):
+            # Every qubit starts in |0>, so a reset before its first gate needs no pulse.
             if qubits[0] in self._touched:
-                raise ValueError("a qubit can be reset only before its first gate")
+                self._append(Reset(qubits[0]), origin)
         elif instruction.is_standard_gate() and name in RULES:
             self._touched.update(qubits)
             self._append(NamedGate(name, tuple(qubits), _numbers(operation.params)), origin)

@@ -7,7 +7,17 @@ from typing import Any
 
 from labserver.loading import load
 from sequences.calibration import Calibration
-from sequences.circuits import CZ, Circuit, Operation, Rotation, VirtualZ, Wait, acted_on, renamed
+from sequences.circuits import (
+    CZ,
+    Circuit,
+    Operation,
+    Reset,
+    Rotation,
+    VirtualZ,
+    Wait,
+    acted_on,
+    renamed,
+)
 from sequences.device import Device
 from sequences.errors import SequenceError
 from sequences.routing import route
@@ -78,7 +88,9 @@ def _usable_part(device: Device, calibration: Calibration) -> Device:
 
 def _routings(circuit: Circuit, device: Device) -> list[Circuit]:
     """A swap would take a state from under a raw pulse, or change which cphase is played."""
-    if not all(isinstance(each, Rotation | VirtualZ | CZ | Wait) for each in circuit.operations):
+    if not all(
+        isinstance(each, Rotation | VirtualZ | CZ | Reset | Wait) for each in circuit.operations
+    ):
         return []
     used = set(circuit.qubits)
     points = [name for name, held in device.working_points.items() if used <= held.keys()]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from qiskit.circuit import Delay, Measure, Parameter
+from qiskit.circuit import Delay, Measure, Parameter, Reset
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
@@ -54,5 +54,11 @@ def target(working_point: str, device: Device, calibration: Calibration) -> Targ
     misread = [(each.readout.p1_given_0 + each.readout.p0_given_1) / 2 for each in tuned]
     readouts = {(i,): InstructionProperties(timing.readout_ns * 1e-9, misread[i]) for i in indices}
     made.add_instruction(Measure(), readouts)
+    if resets := calibration.working_points[working_point].resets:
+        emptying = {
+            (names.index(name),): InstructionProperties(each.duration_ns * 1e-9, each.residues[1])
+            for name, each in resets.items()
+        }
+        made.add_instruction(Reset(), emptying)
     made.add_instruction(Delay(Parameter("t")), {(i,): None for i in indices})
     return made

@@ -13,6 +13,7 @@ from sequences.circuits import (
     CPhase,
     FluxStep,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
@@ -79,6 +80,8 @@ def _statements(  # noqa: C901
             yield call("cz", pair) if phase_rad == pi else call("cu1", pair, phase_rad)
         case CZ(pair):
             yield call("cz", pair)
+        case Reset(qubit):
+            yield call("reset", [qubit])
         case Wait(duration_ns, qubits):
             waiting = [wires[qubit] for qubit in qubits] or whole_registers
             yield f"barrier {','.join(waiting)};"

@@ -79,7 +79,8 @@ def init(
         typer.Option(
             metavar="NAME|FILE",
             help="pan-planned (the default) or pan: the paper's chip, calibrated, at the planner's "
-            "frequencies or the paper's. Or the datasheet of a chip of your own.",
+            "frequencies or the paper's. modern: a calibrated chip that can reset its qubits. "
+            "Or the datasheet of a chip of your own.",
         ),
     ] = None,
     chip_seed: Annotated[

@@ -37,17 +37,15 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
     caution = None if resolved.supplied else conditions.caution(lab, device, active.id, spec.kind)
 
     from labserver.backends.player import CHUNK_S
-    from labserver.kinds.running import chip_seconds
 
-    chip_s = chip_seconds(resolved.shots, device)
     return Estimate(
         spec=document,
         needs_rack=resolved.needs_rack,
         simulated=lab.simulated if resolved.needs_rack else not resolved.supplied,
         steps=resolved.steps,
         shots=resolved.shots,
-        chip_seconds=chip_s,
-        rack_seconds=rack_seconds(chip_s, resolved.rack_loads, CHUNK_S),
+        chip_seconds=resolved.chip_seconds,
+        rack_seconds=rack_seconds(resolved.chip_seconds, resolved.rack_loads, CHUNK_S),
         backend="rack" if resolved.needs_rack else _backend(document),
         quantity=kinds.named(spec.kind).quantity(document),
         gate_order=[gate.name for gate in device.gates] if resolved.has_ordered_angles else None,

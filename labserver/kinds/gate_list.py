@@ -11,6 +11,7 @@ from labserver.specs.circuit import (
     FluxGate,
     GateSpec,
     PairGate,
+    ResetGate,
     RotationGate,
     WaitGate,
 )
@@ -21,6 +22,7 @@ from sequences.circuits import (
     FluxStep,
     Operation,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
@@ -64,6 +66,8 @@ def _instructions(gate: GateSpec, device: Device) -> Sequence[Instruction]:
             return [NamedGate(gate.gate, tuple(gate.qubits))]
         case CPhaseGate():
             return [CPhase(device.gate(*gate.qubits).qubits)]
+        case ResetGate():
+            return list(map(Reset, gate.qubits))
         case WaitGate():
             return [Wait(gate.duration_ns, tuple(gate.qubits or ()))]
         case DriveGate():
@@ -90,6 +94,8 @@ def _gates(operation: Operation) -> list[GateSpec]:  # noqa: C901
             return [CPhaseGate(gate="cphase", qubits=list(pair))]
         case CZ(pair):
             return [PairGate(gate="cz", qubits=list(pair))]
+        case Reset(qubit):
+            return [ResetGate(gate="reset", qubits=[qubit])]
         case RawDrive(qubit, amplitude_v, duration_ns, detuning_mhz):
             settings = {"amplitude_v": amplitude_v, "duration_ns": duration_ns}
             return [DriveGate(gate="drive", qubits=[qubit], detuning_mhz=detuning_mhz, **settings)]

@@ -6,14 +6,15 @@ from typing import TypeAlias
 
 import numpy as np
 
-from labserver.backends.circuits import Placement, measured
+from labserver.backends.circuits import Placement
+from labserver.backends.layout import choose_qubits
 from labserver.backends.noisy import NoisyNetwork, noisy_network
 from labserver.errors import InputError, blaming
 from labserver.kinds.noise import device_noise, unnamed_noise
 from labserver.learning.network import Network
 from labserver.learning.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Complex, Real, qubit_count
-from labserver.quantum.states import ground_state, preparation
+from labserver.quantum.states import preparation
 from labserver.specs import limits
 from labserver.specs.networks import NetworkSpec, is_unitary
 from labserver.specs.noise import NoiseSpec
@@ -36,6 +37,20 @@ def listed(spec: NetworkSpec | str, device: Device) -> NetworkSpec:
     return network.model_copy(update={"name": None, "layers": device.networks[network.name]})
 
 
+def for_the_rack(spec: NetworkSpec | str, device: Device, calibration: Calibration) -> NetworkSpec:
+    """As `listed`, and with qubits chosen for a network of widths that names none."""
+    network = listed(spec, device)
+    if network.qubits or is_unitary(network) or not (widths := _widths(network)):
+        return network
+    with blaming("network.layers"):
+        return network.model_copy(update={"qubits": choose_qubits(widths, device, calibration)})
+
+
+def follows_gate_order(spec: NetworkSpec | str, device: Device) -> bool:
+    """Whether the order of its angles is that of the device's gates."""
+    return not _widths(listed(spec, device))
+
+
 def placed(
     spec: NetworkSpec | str, device: Device, calibration: Calibration
 ) -> tuple[AnyNetwork, Placement | None]:
@@ -52,14 +67,20 @@ def rotations(
     if is_unitary(spec):
         raise InputError("unitary perceptrons have no circuit", "network.perceptron")
     network = listed(spec, device)
-    if names := [layer for layer in network.layers or () if isinstance(layer, list)]:
+    names = [layer for layer in network.layers or () if isinstance(layer, list)]
+    widths = _widths(network) or tuple(map(len, names))
+    if network.depth * sum(a * b for a, b in pairwise(widths)) > limits.PERCEPTRONS:
+        raise InputError(f"more than {limits.PERCEPTRONS:,} two-qubit gates", "network")
+    if names:
         with blaming("network.layers"):
             placement = Placement.on(names, network.depth, device, calibration)
         return placement.network, placement
-    widths = _widths(network)
-    if network.depth * sum(a * b for a, b in pairwise(widths)) > limits.PERCEPTRONS:
-        raise InputError(f"more than {limits.PERCEPTRONS:,} two-qubit gates", "network")
-    return Network.of_widths(widths, network.depth), None
+    unplaced = Network.of_widths(widths, network.depth)
+    if network.qubits is None:
+        return unplaced, None
+    with blaming("network.qubits"):
+        placement = Placement.of(unplaced, network.qubits, device, calibration)
+    return placement.network, placement
 
 
 def noisy_backend(
@@ -74,23 +95,21 @@ def noisy_backend(
 
 
 def check_playable(
-    placement: Placement | None,
+    placement: Placement,
     inputs: Mapping[str, Complex],
     device: Device,
     calibration: Calibration,
 ) -> None:
     """`inputs` are by their field, in which {} stands for a state's position."""
-    if placement is None:
-        raise InputError("the rack needs named qubits, such as dqnn1 or [[Q1], [Q3]]", "network")
     for field, states in inputs.items():
         for index, rho in enumerate(states):
             with blaming(field.format(index)):
                 preparation(rho)
-    network = placement.network
-    bodies = placement.bodies(np.full(network.size, np.pi), ground_state(network.widths[0]))
+    compiler = Compiler(device, calibration)
     with blaming("network"):
-        for body, qubits in zip(bodies, placement.qubits[1:], strict=True):
-            Compiler(device, calibration).compile(measured(body, qubits, ("X180",) * len(qubits)))
+        # The deepest goes first: where a network is too long, it is the one that fails.
+        for layer in reversed(range(1, len(placement.qubits))):
+            compiler.compile(placement.circuit(layer))
 
 
 def check_angles(angles: list[float], network: Network, field: str) -> None:

@@ -21,6 +21,8 @@ from labserver.specs.base import Document, JobBase
 from labserver.store import Store
 from labserver.store.steps import Step
 from sequences.calibration import Calibration
+from sequences.circuits import Circuit
+from sequences.compiler import Compiler
 from sequences.device import Device
 
 _Spec = TypeVar("_Spec", bound=JobBase)
@@ -44,6 +46,7 @@ class Resolved(Generic[_Spec]):
     steps: int = 1
     shots: int = 0
     """The shots that the job plays on the rack."""
+    chip_seconds: float = 0.0
     details: Mapping[str, int | float] = field(default_factory=dict)
     """Further figures for the dry run, by name."""
     supplied: bool = False
@@ -137,5 +140,11 @@ class Runner(Protocol[_Spec]):
     def run(self, spec: _Spec, context: Context) -> Steps: ...
 
 
-def chip_seconds(shots: int, device: Device) -> float:
+def shot_seconds(circuit: Circuit, device: Device, calibration: Calibration) -> float:
+    """The chip time of one shot, with the wait or the reset that follows it."""
+    return Compiler(device, calibration).period_us(circuit) / 1e6
+
+
+def waiting_seconds(shots: int, device: Device) -> float:
+    """The chip time of calibration shots, between which the qubits always relax."""
     return shots * device.timing.repetition_us / 1e6

@@ -11,11 +11,13 @@ from ruamel.yaml import YAML
 
 from labserver.errors import LabError
 from labserver.lab.datasheet import Datasheet
+from labserver.lab.wiring import design_chip, wire_station
 from labserver.readers.documents import parse_document
 from labserver.specs.validation import validate
 
 DEVICE_FILE, LOCKS = "device.yaml", ".locks"
-SHIPPED_CHIPS = ("pan-planned", "pan")
+SHIPPED_CHIPS = ("pan-planned", "pan", "modern")
+DATASHEET_FILE = "datasheet.yaml"
 TEMPLATE = Path(__file__).with_name("template")
 
 
@@ -59,6 +61,8 @@ def _write(folder: Path, files: Mapping[str, str]) -> None:
 def _shipped(name: str) -> dict[str, str]:
     paths = [*TEMPLATE.glob("*.yaml"), *(TEMPLATE / name).glob("*.yaml")]
     files = {path.name: path.read_text(encoding="utf-8") for path in paths}
+    if DATASHEET_FILE in files:
+        return files | _rack_files(_datasheet(TEMPLATE / name / DATASHEET_FILE), {})
     if name != "pan":
         files["chip.yaml"] = files["chip.yaml"].replace("_below_ghz: 5.8", "_below_ghz: null")
     return files
@@ -66,22 +70,10 @@ def _shipped(name: str) -> dict[str, str]:
 
 def _from_datasheet(path: Path) -> dict[str, str]:
     from labserver.lab.derived import derived
-    from labserver.lab.wiring import design_chip, wire_station
 
-    try:
-        data = path.read_bytes()
-        sheet = validate(TypeAdapter(Datasheet), parse_document(data))
-    except OSError as error:
-        names = ", ".join(SHIPPED_CHIPS)
-        message = f"expected {names} or a datasheet file, but cannot read {path}: {error.strerror}"
-        raise LabError(message) from error
-    except ValueError as error:
-        raise LabError(f"{path}: {error}") from error
+    sheet = _datasheet(path)
     device, guesses = derived(sheet)
-
-    chip = YAML(typ="safe").load(TEMPLATE / "chip.yaml")
-    design_chip(chip, sheet, guesses)
-    files = {
+    return _rack_files(sheet, {"fabrication_seed": None}) | {
         DEVICE_FILE: to_yaml(
             device.model_dump(mode="json"),
             "# Derived from a datasheet. The frequencies are planned for the chip as designed,\n"
@@ -91,16 +83,35 @@ def _from_datasheet(path: Path) -> dict[str, str]:
             {"measured_on": "nothing"} | guesses.model_dump(mode="json"),
             "# Guesses from a datasheet, from which a calibrate job brings the chip up.\n",
         ),
+    }
+
+
+def _datasheet(path: Path) -> Datasheet:
+    try:
+        return validate(TypeAdapter(Datasheet), parse_document(path.read_bytes()))
+    except OSError as error:
+        names = ", ".join(SHIPPED_CHIPS)
+        message = f"expected {names} or a datasheet file, but cannot read {path}: {error.strerror}"
+        raise LabError(message) from error
+    except ValueError as error:
+        raise LabError(f"{path}: {error}") from error
+
+
+def _rack_files(sheet: Datasheet, seeds: dict[str, None]) -> dict[str, str]:
+    """The station files, and the simulator's chip file, which begins with `seeds`."""
+    chip = YAML(typ="safe").load(TEMPLATE / "chip.yaml")
+    design_chip(chip, sheet)
+    files = {
         "chip.yaml": to_yaml(
-            {"fabrication_seed": None} | chip,
+            seeds | chip,
             "# The simulated chip as designed; only the simulator reads this file. What the\n"
-            "# datasheet did not give is an assumption. The seeds move it off its design.\n",
+            "# datasheet did not give is an assumption. A seed moves it off its design.\n",
         ),
     }
     for name in ("station.yaml", "station-hardware.yaml"):
         yaml, text = YAML(), StringIO()
         station = yaml.load(TEMPLATE / name)
-        wire_station(station, sheet, guesses)
+        wire_station(station, sheet)
         yaml.width = 120
         yaml.dump(station, text)
         files[name] = text.getvalue()

@@ -1,6 +1,7 @@
 """A datasheet: what a chip was designed to be. `init` derives a lab's files from it."""
 
 from itertools import chain, combinations, pairwise
+from statistics import fmean
 from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, model_validator
@@ -8,12 +9,17 @@ from pydantic import Field, PositiveFloat, model_validator
 from sequences.calibration import Amplifier
 from sequences.device import Name, Value
 from sequences.grid import Duration
+from sequences.resets import NARROWEST_MHZ
 
 MOST_QUBITS = 6
 """The control AWG has eight channels, and the readout takes two."""
+PI_AREA_V_NS = 3.7
+"""A pi pulse's height times its length, as guessed."""
+_JPA_BIAS_V = 0.88
 _LARGEST_POINT = 4
 _WIDEST_BAND_GHZ = 0.7
-_LEAST_DETUNING_GHZ = 0.35
+_LEAST_ABOVE_GHZ, _LEAST_BELOW_GHZ = 0.35, 1.0
+"""A resonator's distance from its qubit's sweet spot. Above one, a qubit needs room to work in."""
 
 
 class DesignedQubit(Value):
@@ -21,19 +27,27 @@ class DesignedQubit(Value):
     anharmonicity_mhz: float = Field(default=220, ge=100, le=400)
     resonator_ghz: float = Field(ge=4, le=12)
     """With the qubit in |0>, at its sweet spot."""
+    resonator_width_mhz: float | None = Field(default=None, ge=0.2, le=15)
+    """kappa / 2 pi. Left out, about 1 MHz."""
     t1_us: float = Field(default=20, ge=1, le=500)
     t2_us: PositiveFloat | None = None
     """At the sweet spot. Left out, it equals T1."""
     drive_line: int | None = Field(default=None, ge=1, le=2)
     """The drive AWG's channel."""
 
+    @property
+    def can_reset(self) -> bool:
+        is_fast = (self.resonator_width_mhz or 0) >= NARROWEST_MHZ
+        return is_fast and self.resonator_ghz < self.max_ghz
+
     @model_validator(mode="after")
     def _can_be_read(self) -> Self:
         if self.t2_us and self.t2_us > 2 * self.t1_us:
             raise ValueError(f"t2_us cannot exceed twice t1_us, {2 * self.t1_us:g}")
-        if self.resonator_ghz < self.max_ghz + _LEAST_DETUNING_GHZ:
+        if -_LEAST_BELOW_GHZ < round(self.resonator_ghz - self.max_ghz, 9) < _LEAST_ABOVE_GHZ:
             raise ValueError(
-                f"resonator_ghz must be {_LEAST_DETUNING_GHZ} GHz or more above max_ghz"
+                f"resonator_ghz must be {_LEAST_ABOVE_GHZ} GHz or more above max_ghz, or "
+                f"{_LEAST_BELOW_GHZ:g} GHz or more below it"
             )
         return self
 
@@ -62,6 +76,15 @@ class Datasheet(Value):
     @property
     def resonators_ghz(self) -> list[float]:
         return [qubit.resonator_ghz for qubit in self.qubits.values()]
+
+    @property
+    def jpa(self) -> Amplifier | None:
+        """The given working point, or a guess."""
+        if isinstance(self.amplifier, Amplifier):
+            return self.amplifier
+        pump_ghz = round(2 * fmean(self.resonators_ghz), 3)
+        guess = Amplifier(pump_ghz=pump_ghz, pump_dbm=5, bias_v=_JPA_BIAS_V)
+        return guess if self.amplifier else None
 
     @property
     def points(self) -> dict[str, list[str]]:
@@ -101,8 +124,12 @@ class Datasheet(Value):
         for a, b in combinations(self.qubits, 2):
             if a.lower() == b.lower():
                 raise ValueError(f"{a} and {b} differ only in case")
-            if abs(self.qubits[a].resonator_ghz - self.qubits[b].resonator_ghz) < 0.005:
-                raise ValueError(f"the resonators of {a} and {b} are less than 5 MHz apart")
+            first, second = self.qubits[a], self.qubits[b]
+            least_mhz = 5 * max(first.resonator_width_mhz or 1, second.resonator_width_mhz or 1)
+            if 1e3 * abs(first.resonator_ghz - second.resonator_ghz) < least_mhz:
+                raise ValueError(
+                    f"the resonators of {a} and {b} are less than {least_mhz:g} MHz apart"
+                )
         if max(self.resonators_ghz) - min(self.resonators_ghz) > _WIDEST_BAND_GHZ:
             raise ValueError(
                 f"the resonators must lie within {_WIDEST_BAND_GHZ} GHz, to share one LO"

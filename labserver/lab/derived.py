@@ -1,17 +1,15 @@
 """The device, and the calibration of guesses, that a datasheet stands for."""
 
 from math import ceil, pi
-from statistics import fmean
 
-from labserver.lab.datasheet import Datasheet
+from labserver.lab.datasheet import PI_AREA_V_NS, Datasheet
 from labserver.planning import first_settings, plan_frequencies
-from sequences.calibration import Amplifier, Calibration, Path
+from sequences.calibration import Calibration, Path
 from sequences.device import Device
 
-PI_AREA_V_NS = 3.7
-"""A pi pulse's height times its length, as guessed."""
-JPA_BIAS_V = 0.88
 _LIFETIMES_BETWEEN_SHOTS = 8
+_REST_AFTER_RESET_US = 2
+"""For the digitiser to finish its record and to arm again."""
 _LO_BELOW_GHZ = 0.15
 _QUICK_PLANS = 24
 _NEVER_CALIBRATED = "it has not been brought up; run a calibrate job"
@@ -33,11 +31,16 @@ def _device(sheet: Datasheet) -> Device:
     """With every qubit at its sweet spot, for the planner to start from."""
     points, low_ghz, high_ghz = sheet.points, min(sheet.resonators_ghz), max(sheet.resonators_ghz)
     longest_t1_us = max(qubit.t1_us for qubit in sheet.qubits.values())
+    can_reset = all(qubit.can_reset for qubit in sheet.qubits.values())
     return Device.model_validate(
         {
             "name": sheet.name,
             "qubits": {
-                name: {"drive_line": f"XY{channel}", "anharmonicity_mhz": qubit.anharmonicity_mhz}
+                name: {
+                    "drive_line": f"XY{channel}",
+                    "anharmonicity_mhz": qubit.anharmonicity_mhz,
+                    "can_reset": qubit.can_reset,
+                }
                 for (name, qubit), channel in zip(
                     sheet.qubits.items(), sheet.drive_channels.values(), strict=True
                 )
@@ -70,6 +73,7 @@ def _device(sheet: Datasheet) -> Device:
                 "lead_in_ns": 200,
                 "readout_ns": 640,
                 "repetition_us": max(50, 10 * ceil(_LIFETIMES_BETWEEN_SHOTS * longest_t1_us / 10)),
+                "rest_after_reset_us": _REST_AFTER_RESET_US if can_reset else None,
             },
             "limits": {
                 "drive_v": 0.25,
@@ -86,7 +90,7 @@ def _guesses(sheet: Datasheet, device: Device) -> Calibration:
     return Calibration.model_validate(
         {
             "drive_delay_ns": sheet.drive_delay_ns,
-            "amplifier": _amplifier(sheet),
+            "amplifier": sheet.jpa,
             "couplings_mhz": sheet.couplings_mhz,
             "qubits": {
                 name: {
@@ -107,6 +111,7 @@ def _guesses(sheet: Datasheet, device: Device) -> Calibration:
                         "excited_v": (1, 0),
                         "p1_given_0": 0,
                         "p0_given_1": 0,
+                        "width_mhz": qubit.resonator_width_mhz,
                     },
                 }
                 for name, qubit in sheet.qubits.items()
@@ -136,10 +141,3 @@ def _guesses(sheet: Datasheet, device: Device) -> Calibration:
             },
         }
     )
-
-
-def _amplifier(sheet: Datasheet) -> Amplifier | None:
-    if isinstance(sheet.amplifier, Amplifier):
-        return sheet.amplifier
-    pump_ghz = round(2 * fmean(sheet.resonators_ghz), 3)
-    return Amplifier(pump_ghz=pump_ghz, pump_dbm=5, bias_v=JPA_BIAS_V) if sheet.amplifier else None

@@ -93,6 +93,8 @@ def _of_working_point(device: Device, name: str) -> Iterator[_Dependency]:
             f"qubits.{qubit}.drive_line": device.qubits[qubit].drive_line,
         }
         yield _Dependency(f"{where}.pi_amplitude_v.{qubit}", "pi_amplitude", drive)
+        if device.qubits[qubit].can_reset:
+            yield _Dependency(f"{where}.resets.{qubit}", "reset", {f"{where}.{qubit}": ghz})
     for qubit in device.qubits:
         if qubit not in point:
             setting = f"parked_ghz.{qubit}" if qubit in device.parked_ghz else "parking_ghz"

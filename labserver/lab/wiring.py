@@ -4,9 +4,7 @@ from copy import deepcopy
 from math import acos, pi
 from typing import Any
 
-from labserver.lab.datasheet import Datasheet, DesignedQubit
-from labserver.lab.derived import PI_AREA_V_NS
-from sequences.calibration import Calibration
+from labserver.lab.datasheet import PI_AREA_V_NS, Datasheet, DesignedQubit
 
 _GAUSSIAN_AREA = 0.535
 """Of a rotation's pulse, over its height and length."""
@@ -15,7 +13,7 @@ _FIRST_MARKER_CHANNEL = 7
 _FLUX_CROSSTALK = 0.003
 
 
-def wire_station(station: Any, sheet: Datasheet, guesses: Calibration) -> None:
+def wire_station(station: Any, sheet: Datasheet) -> None:
     """Change the paper's station file into one for this chip."""
     instruments = station["instruments"]
     source, place = instruments["bias_q1"], list(instruments).index("bias_q1")
@@ -35,14 +33,14 @@ def wire_station(station: Any, sheet: Datasheet, guesses: Calibration) -> None:
     instruments["switches"]["init"]["gates"] = _switches(sheet)
     if not _switches(sheet):
         del instruments["switches"]
-    if guesses.amplifier is None:
+    if sheet.jpa is None:
         del instruments["jpa_pump"], instruments["jpa_bias"]
         instruments["readout"]["type"] = "drivers.readout.Readout"
         for key in ("pump", "max_pump_dbm", "bias_source", "ramp"):
             del instruments["readout"]["init"][key]
 
 
-def design_chip(chip: dict[str, Any], sheet: Datasheet, guesses: Calibration) -> None:
+def design_chip(chip: dict[str, Any], sheet: Datasheet) -> None:
     """Change the paper's chip file into one with this design. What a datasheet lacks is assumed."""
     chip["qubits"] = {name: _transmon(name, qubit, sheet) for name, qubit in sheet.qubits.items()}
     chip["couplings_mhz"] = sheet.couplings_mhz
@@ -50,12 +48,12 @@ def design_chip(chip: dict[str, Any], sheet: Datasheet, guesses: Calibration) ->
     del chip["parked_below_ghz"]
     models = {h: model for h, model in chip["instruments"].items() if not h.startswith("bias-")}
     chip["instruments"] = models | {_bias_host(qubit): "GS200" for qubit in sheet.qubits}
-    if guesses.amplifier is None:
+    if (point := sheet.jpa) is None:
         del chip["readout"]["amplifier"]
         del chip["instruments"]["jpa-pump"], chip["instruments"]["jpa-bias"]
         return
     # A JPA that the datasheet's working point suits.
-    jpa, point = chip["readout"]["amplifier"], guesses.amplifier
+    jpa = chip["readout"]["amplifier"]
     flux = acos((point.pump_ghz / 2 / (top_ghz := 0.6 * point.pump_ghz)) ** 2) / pi
     jpa["max_ghz"], jpa["threshold_dbm"] = round(top_ghz, 3), point.pump_dbm + 1
     jpa["sweet_spot_v"] = round(point.bias_v - flux * jpa["bias_period_v"], 4)
@@ -64,7 +62,6 @@ def design_chip(chip: dict[str, Any], sheet: Datasheet, guesses: Calibration) ->
 def _transmon(name: str, qubit: DesignedQubit, sheet: Datasheet) -> dict[str, Any]:
     place, switch = list(sheet.qubits).index(name), _switches(sheet).get(name)
     neighbours = [other for pair in sheet.pairs if name in pair for other in pair if other != name]
-    detuning_mhz = 1e3 * (qubit.resonator_ghz - qubit.max_ghz)
     return {
         "max_ghz": qubit.max_ghz,
         "anharmonicity_mhz": qubit.anharmonicity_mhz,
@@ -73,13 +70,7 @@ def _transmon(name: str, qubit: DesignedQubit, sheet: Datasheet) -> dict[str, An
         "thermal_population": 0.015,
         "flux_noise": {"micro_quanta": 1.0},
         "drift_mhz_per_hour": 0,
-        "resonator": {
-            "frequency_ghz": qubit.resonator_ghz,
-            "at_qubit_ghz": qubit.max_ghz,
-            "coupling_mhz": round(min(max(0.1 * detuning_mhz, 70), 150)),
-            "q_internal": 100_000,
-            "q_coupling": 7000,
-        },
+        "resonator": _resonator(qubit),
         "drive": {
             "channel": sheet.drive_channels[name],
             "rabi_mhz_per_v": round(500 / (_GAUSSIAN_AREA * PI_AREA_V_NS)),
@@ -96,6 +87,19 @@ def _transmon(name: str, qubit: DesignedQubit, sheet: Datasheet) -> dict[str, An
             "crosstalk": dict.fromkeys(neighbours, _FLUX_CROSSTALK),
         },
     }
+
+
+def _resonator(qubit: DesignedQubit) -> dict[str, float]:
+    resonator_mhz, width_mhz = 1e3 * qubit.resonator_ghz, qubit.resonator_width_mhz
+    resonator = {
+        "frequency_ghz": qubit.resonator_ghz,
+        "at_qubit_ghz": qubit.max_ghz,
+        "coupling_mhz": round(min(max(0.1 * abs(resonator_mhz - 1e3 * qubit.max_ghz), 70), 150)),
+        "q_internal": 100_000,
+        "q_coupling": round(resonator_mhz / width_mhz) if width_mhz else 7000,
+    }
+    is_in_reach = qubit.resonator_ghz < qubit.max_ghz
+    return resonator | ({"filter_width_ghz": 0.7, "thermal_photons": 0.002} if is_in_reach else {})
 
 
 def _switches(sheet: Datasheet) -> dict[str, dict[str, int]]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from labserver.planning.chip import Chip, Transmon
 from labserver.quantum.algebra import Real
+from sequences import resets
 from sequences.calibration import Calibration
 from sequences.device import Device, Gate
 
@@ -29,6 +30,7 @@ _SECOND_LEVEL_SHARE = 0.4
 _COHERENT_WEIGHT = 6.0
 """Phases and swaps add up in amplitude over a layer, and so count for more than decay does."""
 _LEAKAGE_WEIGHT = 3.0
+_RESET_NS = 300.0
 
 
 class Budget(NamedTuple):
@@ -115,6 +117,20 @@ def of_parking(chip: Chip, point: str, idle: Frequencies, rest: Frequencies) -> 
                 t.jump(idle[a] - idle[b], rest[a] - rest[b], edge_ns) for t in transitions
             )
             parts.append(Budget(swaps=swap / 2, leakage=(leaks[0] + leaks[1]) / 4))
+    return Budget.sum(parts)
+
+
+def of_reset(chip: Chip, qubit: str, point: str, rest: Frequencies) -> Budget:
+    """What the others suffer while one qubit goes to its resonator and back."""
+    members, there_ghz = chip.device.working_points[point], chip.qubits[qubit].reset_ghz
+    during, edge_ns = {**rest, qubit: np.array(there_ghz)}, np.array(resets.EDGE_NS)
+    parts = [Budget(), *_decays(chip, members.keys() - {qubit}, rest, _RESET_NS)]
+    for a, b, transitions in _pairs(chip, members):
+        if qubit in (a, b):
+            before, after = rest[a] - rest[b], during[a] - during[b]
+            swap, *leaks = (t.jump(before, after, edge_ns) for t in transitions)
+            # It comes back empty, so only the way down can leak.
+            parts.append(Budget(swaps=swap, leakage=(leaks[0] + leaks[1]) / 4))
     return Budget.sum(parts)
 
 

@@ -8,14 +8,30 @@ from typing import Self
 import numpy as np
 
 from labserver.quantum.algebra import Real
-from sequences.calibration import Calibration
+from sequences.calibration import Calibration, QubitCalibration
 from sequences.device import Device
 
 _STRAY_COUPLING_GHZ = 0.0005
 """Assumed between qubits that are not meant to be coupled."""
 _USABLE_FLUX = 0.88
 """Of a line's limit. The rest is for predistortion, crosstalk and drift."""
-LOWEST_BELOW_TOP_GHZ = 1.5
+_LOWEST_BELOW_TOP_GHZ = 1.5
+_CLEAR_OF_RESONATOR_GHZ = 0.5
+
+
+def lowest_ghz(known: QubitCalibration) -> float:
+    """The bottom of a qubit's working range.
+
+    Further down, its readout and flux curve are poorly known, or its resonator makes it decay.
+    """
+    top_ghz, below_ghz = known.spectrum.max_ghz, resonator_ghz(known)
+    clear_ghz = below_ghz + _CLEAR_OF_RESONATOR_GHZ if below_ghz < top_ghz else 0
+    return max(top_ghz - _LOWEST_BELOW_TOP_GHZ, clear_ghz)
+
+
+def resonator_ghz(known: QubitCalibration) -> float:
+    """Without its qubit's push, if bring-up has measured that."""
+    return known.survey.bare_resonator_ghz if known.survey else known.readout.frequency_ghz
 
 
 @dataclass(frozen=True)
@@ -27,11 +43,9 @@ class Transmon:
     """The tallest flux pulse that its line can carry."""
     t2_ns: tuple[tuple[float, float], ...]
     """Pairs of a frequency and T2 there, from the sweet spot down."""
-
-    @property
-    def lowest_ghz(self) -> float:
-        """Further down, its readout and its flux curve are poorly known."""
-        return self.max_ghz - LOWEST_BELOW_TOP_GHZ
+    lowest_ghz: float
+    reset_ghz: float | None
+    """Where a reset takes it, if it has one."""
 
     def flux_quanta(self, frequency_ghz: Real) -> Real:
         return np.asarray(np.arccos(self._root(frequency_ghz) ** 2) / np.pi)
@@ -74,6 +88,8 @@ class Chip:
                     1e3 * known.t1_us,
                     _USABLE_FLUX * device.limits.flux_v / known.spectrum.period_v,
                     tuple((ghz, 1e3 * us) for ghz, us in sorted(t2_us, reverse=True)),
+                    lowest_ghz(known),
+                    resonator_ghz(known) if design.can_reset else None,
                 )
         couplings_ghz = {
             pair: 1e-3 * (calibration.coupling_mhz(*pair) or 0) or _STRAY_COUPLING_GHZ

@@ -74,6 +74,7 @@ def first_settings(device: Device, calibration: Calibration) -> dict[Path, Any]:
         path = "working_points", name
         levels_v = {q: level_v(q, device.resting_ghz(q, name)) for q in device.qubits}
         changes[*path, "flux_v"], changes[*path, "frequency_ghz"] = levels_v, dict(point)
+        changes[*path, "resets"] = {}
         changes[*path, "zz_mhz"] = {
             f"{a}-{b}": round(1e3 * float(zz_ghz(chip, a, b, np.array(point[a] - point[b]))), 3)
             for a, b in device.coupled_pairs(name)

@@ -88,7 +88,11 @@ class _Search:
 
     def best(self) -> Plan:
         if self._cost(self._rest).item() >= _BARRED:
-            raise LabError("no plan brings every gate's qubits together within their ranges")
+            has_resets = any(qubit.reset_ghz for qubit in self._chip.qubits.values())
+            resets = ", and each qubit to its resonator," if has_resets else ""
+            raise LabError(
+                f"no plan brings every gate's qubits together{resets} within their ranges"
+            )
         self._rest = {key: np.round(values, 3) for key, values in self._rest.items()}
         idle = {name: self._idle(self._rest, name).item() for name in self._chip.qubits}
         gates = dict(zip((gate.name for gate in self._gates), self._steps, strict=True))
@@ -120,7 +124,7 @@ class _Search:
         )
 
     def _cost(self, genes: _Genes) -> Real:
-        """Of every gate and a rotation for each, and of parking."""
+        """Of every gate and a rotation for each, of parking, and of every reset."""
         idle = {name: self._idle(genes, name) for name in self._chip.qubits}
         costs = [
             self._gate_cost(g, genes, s) for g, s in zip(self._gates, self._steps, strict=True)
@@ -131,6 +135,10 @@ class _Search:
             costs.append(rotations * budget.at_rest(self._chip, point, rest).cost)
             costs.append(budget.of_parking(self._chip, point, idle, rest).cost)
             costs += [self._beyond_reach(q, idle[q], rest[q]) for q in self._parked]
+            for name in self._device.working_points[point]:
+                if name in rest and (there_ghz := self._chip.qubits[name].reset_ghz):
+                    costs.append(budget.of_reset(self._chip, name, point, rest).cost)
+                    costs.append(self._beyond_reach(name, rest[name], np.array(there_ghz)))
         return np.asarray(sum(costs))
 
     def _gate_cost(self, gate: Gate, genes: _Genes, steps: _Genes) -> Real:

@@ -37,6 +37,8 @@ RoutineName = Literal[
     "gate",
     "gate_phases",
     "arrival_phases",
+    "reset",
+    "reset_phases",
     "zz",
     "benchmarking",
     "gate_fidelity",

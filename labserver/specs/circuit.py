@@ -63,6 +63,13 @@ class CPhaseGate(Spec):
     qubits: _Pair
 
 
+class ResetGate(Spec):
+    """Takes each of its qubits to |0>. On the rack and on noisy, the chip must be able to."""
+
+    gate: Literal["reset"]
+    qubits: _Qubits
+
+
 class WaitGate(Spec):
     gate: Literal["wait"]
     duration_ns: Annotated[float, *real(ge=0, le=limits.MAGNITUDE)]
@@ -94,7 +101,7 @@ class FluxGate(Spec):
 
 
 GateSpec = Annotated[
-    RotationGate | FixedGate | PairGate | CPhaseGate | WaitGate | DriveGate | FluxGate,
+    RotationGate | FixedGate | PairGate | CPhaseGate | ResetGate | WaitGate | DriveGate | FluxGate,
     Field(discriminator="gate"),
 ]
 Gates = Annotated[list[GateSpec], Field(max_length=limits.GATES)]

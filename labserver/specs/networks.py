@@ -6,7 +6,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from labserver.errors import InputError
 from labserver.specs import limits
-from labserver.specs.base import Spec, Text, whole
+from labserver.specs.base import Spec, Text, left_out_if_none, whole
 from labserver.specs.noise import BackendName, NoiseSpec
 
 
@@ -29,7 +29,10 @@ class NetworkSpec(Spec):
     name: Text | None = None
     """One of the device's networks. A job may give the name alone."""
     layers: Layers | None = None
-    """The qubits of each layer, or off the rack each layer's width."""
+    """The qubits of each layer, or each layer's width. A qubit may come again in a later layer,
+    if the chip can reset it."""
+    qubits: Annotated[list[_Names], _LAYER_COUNT] | None = left_out_if_none()
+    """Beside widths: the qubits of each layer. Left out, the rack chooses them."""
     depth: Annotated[int, *whole(1, limits.DEPTH)] = 1
     """How often a perceptron repeats Rx, Rx, controlled phase."""
     perceptron: Literal["rotations", "unitary"] = "rotations"
@@ -39,6 +42,11 @@ class NetworkSpec(Spec):
     def _named_or_listed(self) -> Self:
         if (self.name is None) == (self.layers is None):
             raise ValueError("give either name or layers")
+        if self.qubits is not None:
+            if self.perceptron == "unitary":
+                raise InputError("unitary perceptrons run on no qubits of the device", "qubits")
+            if self.layers != (widths := [len(layer) for layer in self.qubits]):
+                raise InputError(f"these qubits need layers: {widths}", "qubits")
         if self.perceptron == "unitary":
             if _names_or_widths(self.layers) == "names" or self.name is not None:
                 raise InputError("unitary perceptrons need widths, such as [2, 3, 2]", "layers")

@@ -131,10 +131,6 @@ SQUARING = "".join(f"gate g{n + 1}(t) a {{ g{n}(t*t+t) a; }}\n" for n in range(2
             r"line 6: q\[1\] is used",
         ),
         (QASM2 + "qreg q[1]; creg c[1];\nif (c == 1) x q[0];", "line 4: if cannot be played"),
-        (
-            QASM2 + "qreg q[2]; reset q;\nh q; barrier q;\nreset q[0];",
-            "line 5: a qubit can be reset",
-        ),
         (QASM2 + "opaque magic a;\nqreg q[1];\nmagic q;", "line 5: magic has no definition"),
         (QASM3 + "qubit q;\nfor int i in [0:999999999] { x q; }", "line 4: "),
         (QASM3 + "input float t;", "line 3: input cannot be played"),

@@ -1,8 +1,9 @@
 """The noisy simulations that jobs ask for."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from labserver.backends.circuits import Placement, measured
 from labserver.backends.noisy.builder import Form
 from labserver.backends.noisy.network import NoisyNetwork, to_matrices, to_register
 from labserver.backends.noisy.program import Program, lifetimes
-from labserver.backends.noisy.timeline import Event, Noise
+from labserver.backends.noisy.timeline import Coherence, Event, Noise, life
 from labserver.backends.noisy.timing import Shot, one_at_a_time
 from labserver.learning.network import Network
 from labserver.quantum.algebra import Complex
@@ -25,9 +26,10 @@ def circuit_state(
     circuit: Circuit, device: Device, calibration: Calibration, noise: Noise
 ) -> Complex:
     """The state of the measured qubits as their readout begins. The circuit has no barriers."""
-    (events,) = Shot(circuit, device, calibration).timelines(noise.zz_mhz)
-    coherence = {qubit: noise.coherence[qubit] for qubit in (*circuit.measure, *device.qubits)}
-    program = Program.of(events, coherence, {}, dict.fromkeys(circuit.measure, Form.QUANTUM))
+    shot = Shot(circuit, device, calibration)
+    (events,), read = shot.timelines(noise.zz_mhz), list(map(shot.last_life, circuit.measure))
+    coherence = noise.of_lives([*read, *shot.lives])
+    program = Program.of(events, coherence, {}, dict.fromkeys(read, Form.QUANTUM))
     angles = np.array(
         [[each.angle_rad] for each in circuit.operations if isinstance(each, Rotation)]
     )
@@ -42,7 +44,8 @@ def noisy_network(
     if isinstance(network, Placement):
         setting = ("Z",) * len(network.qubits[-1])
         *timelines, _ = _timelines(network, setting, device, calibration, noise, transmons=False)
-        return NoisyNetwork.of(network.network, network.qubits, timelines, noise.coherence)
+        lives = _lives(network)
+        return NoisyNetwork.of(network.network, lives, timelines, noise.of_lives(chain(*lives)))
     names = iter(noise.coherence)
     qubits = [list(islice(names, width)) for width in network.widths]
     timelines = one_at_a_time(network, qubits, noise.zz_mhz or 0.0)
@@ -58,17 +61,23 @@ def rack_model(
     inversion: ZZ and decay go on during the pre-rotations. It may have a slightly negative
     eigenvalue.
     """
-    noise, qubits = Noise.of(calibration), placement.qubits
+    noise, qubits = Noise.of(calibration), _lives(placement)
+    coherence = noise.of_lives(chain(*qubits))
     shots = [
         _timelines(placement, setting, device, calibration, noise, transmons=True)
         for setting in settings or [("Z",) * len(qubits[-1])]
     ]
     if not settings:
-        return NoisyNetwork.of(placement.network, qubits, shots[0][:-1], noise.coherence)
-    model = NoisyNetwork.of(placement.network, qubits, shots[0], noise.coherence)
+        return NoisyNetwork.of(placement.network, qubits, shots[0][:-1], coherence)
+    model = NoisyNetwork.of(placement.network, qubits, shots[0], coherence)
     *layers, last = model.layers
-    reading = _reading(qubits, settings, [shot[-1] for shot in shots], noise)
+    reading = _reading(qubits, settings, [shot[-1] for shot in shots], coherence)
     return replace(model, layers=(*layers, replace(last, reading=reading)))
+
+
+def _lives(placement: Placement) -> list[list[str]]:
+    uses = defaultdict[str, Iterator[int]](count)
+    return [[life(qubit, next(uses[qubit])) for qubit in layer] for layer in placement.qubits]
 
 
 def _timelines(
@@ -83,7 +92,9 @@ def _timelines(
     """One for each layer, the first with the inputs' preparation; then the pre-rotations'."""
     inputs = len(placement.qubits[0])
     body = placement.bodies(np.zeros(placement.network.size), ground_state(inputs))[-1]
-    shot = Shot(measured(body, placement.qubits[-1], setting), device, calibration)
+    # Each layer has a list of angles to itself, and so have the pre-rotations, which come last.
+    angles = chain(range(inputs), *map(placement.played_angles, range(1, len(placement.qubits))))
+    shot = Shot(measured(body, placement.qubits[-1], setting), device, calibration, angles)
     preparing, first, *rest = shot.timelines(noise.zz_mhz, inputs=inputs, transmons=transmons)
     return [preparing + first, *rest]
 
@@ -92,10 +103,9 @@ def _reading(
     qubits: Sequence[Sequence[str]],
     settings: Sequence[Setting],
     timelines: Sequence[Sequence[Event]],
-    noise: Noise,
+    coherence: Mapping[str, Coherence],
 ) -> Complex:
     """The matrix from the last register to the least-squares fit of the settings' outcomes."""
-    coherence = {qubit: noise.coherence[qubit] for qubit in chain(*qubits)}
     outputs = dict.fromkeys(qubits[-1], Form.QUANTUM)
     _, needed = lifetimes(timelines[0], outputs)
     start = {qubit: Form.CLASSICAL for qubit in coherence if qubit in needed} | outputs

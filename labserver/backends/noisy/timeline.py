@@ -3,7 +3,7 @@
 Each qubit is in its own rotating frame: H = sum 2 pi zz n_a n_b + sum Omega(t) X / 2.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self, TypeAlias
 
@@ -12,6 +12,14 @@ from sequences.calibration import Calibration
 
 Couplings: TypeAlias = Mapping[tuple[str, str], float]
 """ZZ in MHz: how far exciting one qubit of a pair raises the other's frequency."""
+
+
+def life(qubit: str, resets: int) -> str:
+    """A timeline's name for a qubit after so many resets.
+
+    A reset is taken to be perfect, so each ends one qubit and starts another in |0>.
+    """
+    return f"{qubit}#{resets}" if resets else qubit
 
 
 class Coherence(NamedTuple):
@@ -31,6 +39,9 @@ class Noise:
         qubits = calibration.qubits.items()
         # A measured T2 can come out above 2 T1, which no physical channel has.
         return cls({name: Coherence(q.t1_us, min(q.t2_us, 2 * q.t1_us)) for name, q in qubits})
+
+    def of_lives(self, lives: Iterable[str]) -> dict[str, Coherence]:
+        return {name: self.coherence[name.partition("#")[0]] for name in lives}
 
 
 class Pulse(NamedTuple):

@@ -2,13 +2,13 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import combinations, count, islice, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, combinations, count, islice, pairwise
 from math import pi
 from typing import NamedTuple, assert_never
 
 from labserver.backends.noisy.flux_gates import side_effects
-from labserver.backends.noisy.timeline import Couplings, Drive, Event, Interval, Phase, Pulse
+from labserver.backends.noisy.timeline import Couplings, Drive, Event, Interval, Phase, Pulse, life
 from labserver.learning.network import Network
 from sequences.calibration import Calibration
 from sequences.circuits import (
@@ -18,10 +18,12 @@ from sequences.circuits import (
     CPhase,
     FluxStep,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
     Wait,
+    acted_on,
 )
 from sequences.device import Device, Gate
 from sequences.errors import SequenceError
@@ -61,16 +63,19 @@ def one_at_a_time(
 
 class _TimedRotation(NamedTuple):
     qubit: str
+    life: str
     start: int
     end: int
     angle: int
-    """Its place among the angles since the last barrier."""
 
 
 class Shot:
     """A circuit with the times that the scheduler gives it, in ticks."""
 
-    def __init__(self, circuit: Circuit, device: Device, calibration: Calibration) -> None:
+    def __init__(
+        self, circuit: Circuit, device: Device, calibration: Calibration, angles: Iterable[int] = ()
+    ) -> None:
+        """`angles` has each rotation's place in a list of angles. Left out, they are counted."""
         device = calibration.applied_to(device)
         self._device, self._calibration = device, calibration
         timed = schedule(circuit, device, calibration)
@@ -79,40 +84,51 @@ class Shot:
         self._rotations: list[_TimedRotation] = []
         self._gates: list[tuple[int, int, Gate]] = []
         self._phases: dict[int, list[Phase]] = defaultdict(list)
+        self._resets: dict[str, list[int]] = {qubit: [] for qubit in device.qubits}
 
-        angles, phases_rad = count(), conditional_phases(device, calibration)
+        places, phases_rad = chain(angles, count()), conditional_phases(device, calibration)
         for operation, start, end in timed.slots:
+            lives = tuple(map(self.last_life, acted_on(operation)))
             match operation:
                 case Rotation(qubit, _, axis_rad):
-                    self._rotations.append(_TimedRotation(qubit, start, end, next(angles)))
-                    self._phases[start].append(Phase((qubit,), -axis_rad))
-                    self._phases[end].append(Phase((qubit,), axis_rad))
-                case VirtualZ(qubit, angle_rad):
-                    self._phases[start].append(Phase((qubit,), angle_rad))
+                    self._rotations.append(
+                        _TimedRotation(qubit, lives[0], start, end, next(places))
+                    )
+                    self._phases[start].append(Phase(lives, -axis_rad))
+                    self._phases[end].append(Phase(lives, axis_rad))
+                case VirtualZ(_, angle_rad):
+                    self._phases[start].append(Phase(lives, angle_rad))
                 case CPhase(pair) | CZ(pair):
                     self._gates.append((start, end, device.gate(*pair)))
                     phase_rad = pi if isinstance(operation, CZ) else phases_rad[frozenset(pair)]
-                    self._phases[(start + end) // 2].append(Phase(pair, phase_rad))
-                case Barrier():
-                    angles = count()
-                case Wait() | Visit():
+                    self._phases[(start + end) // 2].append(Phase(lives, phase_rad))
+                case Reset(qubit):
+                    self._resets[qubit].append(start)
+                case Barrier() | Wait() | Visit():
                     pass
                 case RawDrive() | FluxStep():
                     raise SequenceError("only the rack can play a raw pulse")
                 case _:
                     assert_never(operation)
 
+    @property
+    def lives(self) -> list[str]:
+        return [life(q, n) for q, ticks in self._resets.items() for n in range(len(ticks) + 1)]
+
+    def last_life(self, qubit: str) -> str:
+        return life(qubit, len(self._resets[qubit]))
+
     def timelines(
         self, zz_mhz: float | None, *, inputs: int = 0, transmons: bool = False
     ) -> list[list[Event]]:
-        """One for each stretch between barriers, with its angles counted from zero.
+        """One for each stretch between barriers.
 
         The first `inputs` rotations are not played: each qubit's state appears at its pulse's peak.
         `transmons` adds what the third level does: to a driven qubit, and to a gate's neighbours.
         """
         births = {r.qubit: (r.start + r.end) // 2 for r in self._rotations[:inputs]}
         cuts = {self._end, *self._barriers, *self._points, *self._phases, *births.values()}
-        times = sorted(cuts.union(*((start, end) for start, end, _ in self._gates)))
+        times = sorted(cuts.union(*(gate[:2] for gate in self._gates), *self._resets.values()))
         drives = self._drives(self._rotations[inputs:], times, transmons)
         gated = {
             tick: gate for start, end, gate in self._gates for tick in _within(times, start, end)
@@ -125,6 +141,7 @@ class Shot:
                 couplings = self._couplings(self._points[now], zz_mhz)
             unprepared = frozenset(qubit for qubit, birth in births.items() if now < birth)
             acting = {pair: mhz for pair, mhz in couplings.items() if unprepared.isdisjoint(pair)}
+            lives = {q: life(q, bisect_right(ticks, now)) for q, ticks in self._resets.items()}
             events = timelines[bisect_right(self._barriers, now)]
             events += [phase for phase in self._phases.get(now, ()) if phase.phase_rad]
             if gate := gated.get(now):
@@ -132,7 +149,9 @@ class Shot:
                 others = {pair: mhz for pair, mhz in acting.items() if {*pair} != {*gate.qubits}}
                 acting = {} if transmons else others
                 if transmons and now in middles:
-                    events.append(side_effects(gate, couplings, self._device, self._calibration))
+                    effects = side_effects(gate, couplings, self._device, self._calibration)
+                    events.append(effects._replace(qubits=tuple(lives[q] for q in effects.qubits)))
+            acting = {(lives[a], lives[b]): mhz for (a, b), mhz in acting.items()}
             events.append(Interval((then - now) * TICK_NS, acting, tuple(drives[now]), unprepared))
         return timelines
 
@@ -140,12 +159,12 @@ class Shot:
         self, rotations: Sequence[_TimedRotation], times: list[int], transmons: bool
     ) -> dict[int, list[Drive]]:
         drives = defaultdict(list)
-        for qubit, start, end, angle in rotations:
+        for qubit, name, start, end, angle in rotations:
             alpha = self._device.qubits[qubit].anharmonicity_mhz if transmons else None
             drag_ns = self._calibration.qubits[qubit].drag_ns
             shape = Pulse((end - start) * TICK_NS, True, (-pi, pi), alpha, drag_ns)
             for tick in _within(times, start, end):
-                drives[tick].append(Drive(qubit, angle, shape, (tick - start) * TICK_NS))
+                drives[tick].append(Drive(name, angle, shape, (tick - start) * TICK_NS))
         return drives
 
     def _couplings(self, point: str, zz_mhz: float | None) -> Couplings:

@@ -13,11 +13,11 @@ from labserver.calibration.report import Report
 from labserver.calibration.setup import Setup
 from labserver.calibration.targets import RoutineTarget
 from labserver.fitting.values import Data, Value
-from labserver.planning.chip import LOWEST_BELOW_TOP_GHZ
+from labserver.planning.chip import lowest_ghz
 from labserver.quantum.algebra import Real
 from sequences.circuits import Operation, Rotation, Wait
 
-_DROPS_GHZ = np.array([0.0, 0.3, LOWEST_BELOW_TOP_GHZ])
+_NEAR_DROP_GHZ = 0.3
 _WAITS_NS = np.array([0, 600, 1600, 4000.0])
 _SHOTS = 3000
 
@@ -30,9 +30,11 @@ def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> Non
         for axis_rad in AXES_RAD.tolist()
     ]
     data["waits_ns"] = _WAITS_NS
-    data["frequencies_ghz"] = experiment.calibration.qubits[qubit].spectrum.max_ghz - _DROPS_GHZ
-    for index, drop_ghz in enumerate(_DROPS_GHZ.tolist()):
-        alone = solo.below_top(experiment, qubit, drop_ghz)
+    known = experiment.calibration.qubits[qubit]
+    top_ghz = known.spectrum.max_ghz
+    data["frequencies_ghz"] = frequencies_ghz = top_ghz, top_ghz - _NEAR_DROP_GHZ, lowest_ghz(known)
+    for index, ghz in enumerate(frequencies_ghz):
+        alone = solo.placed(experiment, {qubit: ghz})
         data[f"fringes {index}"] = solo.responses(alone, qubit, circuits, _SHOTS)
 
 

@@ -14,7 +14,7 @@ from labserver.calibration.targets import RoutineTarget
 from labserver.fitting.arc import arc, ridge
 from labserver.fitting.curves import oscillation
 from labserver.fitting.values import PoorFitError, Value, require
-from labserver.planning.chip import LOWEST_BELOW_TOP_GHZ
+from labserver.planning.chip import lowest_ghz
 from labserver.quantum.algebra import Real
 from sequences.circuits import Operation, RawDrive, Rotation
 
@@ -27,7 +27,8 @@ _PROBE_NS = 40.0
 _PROBE_TURN = 0.6
 """Of a pi pulse: strong enough to see, and too weak for the two-photon line."""
 _NEAR_DROPS_GHZ = 0.0, 0.06, 0.2
-_FAR_DROPS_GHZ = 0.45, 0.8, 1.15, LOWEST_BELOW_TOP_GHZ
+_FAR_DROPS_GHZ = 0.45, 0.8, 1.15
+"""As far as the working range goes, and then its bottom."""
 _SLOPE_DROP_GHZ = 0.4
 _PULSED_QUANTA = 0.015
 _SHOTS = 300
@@ -113,8 +114,9 @@ def acquire_arc(experiment: Experiment, target: RoutineTarget, data: Dataset) ->
         look(alone, bias_v)
         if drop_ghz:
             look(alone, 2 * sweet_spot_v - bias_v)
-    known = experiment
-    for drop_ghz in _FAR_DROPS_GHZ:
+    known, found = experiment, experiment.calibration.qubits[qubit]
+    range_ghz = found.spectrum.max_ghz - lowest_ghz(found)
+    for drop_ghz in [*(drop for drop in _FAR_DROPS_GHZ if drop < range_ghz), range_ghz]:
         if len(rows) >= 2 * len(_NEAR_DROPS_GHZ) - 1:
             _arc(data, experiment, qubit, report := Report())
             known = experiment.adjusted(report.changes)

@@ -19,7 +19,10 @@ from labserver.quantum.algebra import Real
 from sequences.calibration import Path
 
 _SEARCH_GHZ = np.arange(-0.026, 0.0181, 0.0008)
-"""The qubit can only push its resonator less, once it leaves its sweet spot."""
+"""A qubit below its resonator can only push it less, once it leaves its sweet spot."""
+_SEARCH_BELOW_GHZ = np.arange(-0.034, 0.0501, 0.0015)
+"""A qubit above its resonator pushes it down, and up once it has passed it."""
+_DIP_GHZ = 0.002
 _BIASES = 17
 _WEAK_V = 0.04
 _LINE_GHZ = np.linspace(-0.003, 0.003, 31)
@@ -36,7 +39,8 @@ def acquire_flux(experiment: Experiment, target: RoutineTarget, data: Dataset) -
     expected_ghz = known.readout.frequency_ghz
     if known.survey:
         expected_ghz = float(known.survey.resonator_ghz(known.spectrum.max_ghz))
-    data["tones_ghz"] = tones_ghz = np.round(expected_ghz + _SEARCH_GHZ, 6)
+    search_ghz = _SEARCH_BELOW_GHZ if solo.is_above_resonator(experiment, qubit) else _SEARCH_GHZ
+    data["tones_ghz"] = tones_ghz = np.round(expected_ghz + search_ghz, 6)
     data["biases_v"] = biases_v = np.round(np.linspace(-limit_v, limit_v, _BIASES), 4)
     alone = solo.aside(experiment, qubit)
     circuits = [
@@ -62,7 +66,9 @@ def fit_flux(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
     depths_v = np.quantile(np.abs(volts), 0.9, axis=0) - np.abs(volts)
     shows = depths_v.max(axis=1) > 8 * np.median(errors_v)
     require(shows.any(), "no resonator near its designed frequency follows the bias")
-    dips_ghz = np.array([_centre(tones_ghz, row) for row in depths_v[shows]])
+    dips_ghz = np.array(
+        [_centre(tones_ghz, row, solo.width_scale(setup, qubit)) for row in depths_v[shows]]
+    )
     axes = report.axes("The resonator against the bias", "Bias (V)", "Frequency (GHz)")
     axes.points("measured", biases_v[shows], dips_ghz)
     known, alpha_mhz = setup.calibration.qubits[qubit], setup.device.qubits[qubit].anharmonicity_mhz
@@ -94,13 +100,19 @@ def acquire_line(experiment: Experiment, target: RoutineTarget, data: Dataset) -
     """At the sweet spot, against the same tones with the resonator moved away."""
     qubit, timing = target.qubit, experiment.device.timing
     top = solo.below_top(experiment, qubit)
-    data["tones_ghz"] = tones_ghz = np.round(_tone_ghz(top, qubit) + _LINE_GHZ, 6)
+    data["tones_ghz"] = tones_ghz = np.round(
+        _tone_ghz(top, qubit) + solo.width_scale(top, qubit) * _LINE_GHZ, 6
+    )
     late_ns = experiment.calibration.readout_delay_ns + _RING_UP_NS
     slow = top.timed(readout_ns=timing.readout_ns + _RING_UP_NS)
     slow = slow.adjusted({("readout_delay_ns",): round(late_ns, 1)})
     circuits = [_tuned(slow, qubit, ghz, _WEAK_V / 2).compile((), qubit) for ghz in tones_ghz]
     data["line"] = solo.means(top, circuits, 4 * _SHOTS)
-    data["background"] = solo.means(solo.aside(experiment), circuits, 4 * _SHOTS)
+    away = solo.aside(experiment)
+    if solo.is_above_resonator(top, qubit):
+        # A qubit at the very frequency of its resonator splits it, far to either side.
+        away = solo.placed(experiment, {qubit: solo.survey_of(top, qubit).bare_resonator_ghz})
+    data["background"] = solo.means(away, circuits, 4 * _SHOTS)
 
 
 def fit_line(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
@@ -117,14 +129,18 @@ def fit_line(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
     report.note("resonator_ghz", found["frequency"])
     report.note("loaded_q", found["loaded_q"])
     report.note("coupling_q", found["coupling_q"])
+    width_mhz = 1e3 * found["frequency"].value / found["loaded_q"].value
+    report.changes["qubits", target.qubit, "readout", "width_mhz"] = round(width_mhz, 3)
 
 
 def acquire_punch_out(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
     """A strong tone frees the resonator from its qubit, which shows that there is one."""
     qubit, top = target.qubit, solo.below_top(experiment, target.qubit)
     dressed_ghz, bare_ghz = _tone_ghz(top, qubit), solo.survey_of(top, qubit).bare_resonator_ghz
+    low_ghz, high_ghz = sorted((bare_ghz, dressed_ghz))
+    beyond_ghz = _LINE_GHZ[-1] * solo.width_scale(top, qubit)
     data["tones_ghz"] = tones_ghz = np.round(
-        np.linspace(bare_ghz - 0.003, dressed_ghz + 0.003, 25), 6
+        np.linspace(low_ghz - beyond_ghz, high_ghz + beyond_ghz, 25), 6
     )
     loudest_v = 0.95 * experiment.device.limits.readout_v
     data["amplitudes_v"] = amplitudes_v = np.geomspace(_WEAK_V / 2, loudest_v, _POWERS)
@@ -174,7 +190,7 @@ def _tone_ghz(setup: Setup, qubit: str) -> float:
     return setup.calibration.qubits[qubit].readout.frequency_ghz
 
 
-def _centre(tones_ghz: Real, depths: Real) -> float:
+def _centre(tones_ghz: Real, depths: Real, width_scale: float) -> float:
     """The middle of the deepest dip's upper half."""
-    near = np.abs(np.arange(len(depths)) - depths.argmax()) <= 2
+    near = np.abs(tones_ghz - tones_ghz[depths.argmax()]) < _DIP_GHZ * width_scale
     return float(np.average(tones_ghz, weights=near * np.maximum(depths - depths.max() / 3, 0)))

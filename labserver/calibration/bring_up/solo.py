@@ -20,6 +20,7 @@ from sequences.circuits import Operation, Wait
 _Setup = TypeVar("_Setup", bound=Setup)
 _MARGIN_NS = 60.0
 """For the switches and before the readout, since the lines' delays are not known yet."""
+_USUAL_WIDTH_MHZ = 2.0
 SIGNAL = "Signal (mV)"
 
 
@@ -74,6 +75,16 @@ def placed(setup: _Setup, frequencies_ghz: Mapping[str, float]) -> _Setup:
 
 def below_top(setup: _Setup, qubit: str, drop_ghz: float = 0.0) -> _Setup:
     return placed(setup, {qubit: setup.calibration.qubits[qubit].spectrum.max_ghz - drop_ghz})
+
+
+def width_scale(setup: Setup, qubit: str) -> float:
+    """By how much to widen a scan of the tone, for a resonator that is wider than most."""
+    return max(1.0, (setup.calibration.qubits[qubit].readout.width_mhz or 0) / _USUAL_WIDTH_MHZ)
+
+
+def is_above_resonator(setup: Setup, qubit: str) -> bool:
+    known = setup.calibration.qubits[qubit]
+    return known.spectrum.max_ghz > known.readout.frequency_ghz
 
 
 def points(experiment: Experiment, circuits: Sequence[CompiledCircuit], shots: int) -> Complex:

@@ -40,7 +40,9 @@ def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> Non
     resonator_ghz = known.readout.frequency_ghz
     if known.survey:
         resonator_ghz = float(known.survey.resonator_ghz(experiment.tuned.frequency_ghz[qubit]))
-    data["tones_ghz"] = tones_ghz = np.round(resonator_ghz + _OFFSETS_GHZ, 6)
+    data["tones_ghz"] = tones_ghz = np.round(
+        resonator_ghz + solo.width_scale(experiment, qubit) * _OFFSETS_GHZ, 6
+    )
     found = clouds(loose, "frequency_ghz", tones_ghz, _SHOTS)
     distances_v = np.abs(np.diff(found.mean(axis=2)))[:, 0]
     data["distances"] = Data(

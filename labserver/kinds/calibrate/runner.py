@@ -21,12 +21,13 @@ from labserver.errors import InputError, blaming
 from labserver.kinds.calibrate import reanalysis
 from labserver.kinds.calibrate.recordings import AVERAGE_BYTES, Shelf
 from labserver.kinds.footprint import JSON_BYTES, Footprint
-from labserver.kinds.running import Context, Outcome, Resolved, Steps, chip_seconds
+from labserver.kinds.running import Context, Outcome, Resolved, Steps, waiting_seconds
 from labserver.planning.levels import out_of_the_way
 from labserver.specs.calibrate import CalibrateJob, CalibrateResult, RoutineRecord
 from labserver.store.steps import Step
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
+from sequences.resets import obstacle
 
 _NUMBERS_PER_ROUTINE = 500
 """How many numbers the plots of an average routine hold."""
@@ -41,6 +42,8 @@ def resolve(spec: CalibrateJob, device: Device, calibration: Calibration) -> Res
     applicable = [routine.name for routine in ROUTINES if any(routine.targets(device, qubits))]
     for name in spec.routines or ():
         if name not in applicable:
+            if name.startswith("reset"):
+                raise InputError(obstacle(qubits[0], device, calibration) or "", "routines")
             message = f"{name} has nothing to measure on {', '.join(qubits)} alone"
             raise InputError(message, "routines")
     lost = [qubit for qubit in qubits if calibration.qubits[qubit].unusable]
@@ -62,7 +65,8 @@ def resolve(spec: CalibrateJob, device: Device, calibration: Calibration) -> Res
     numbers = _NUMBERS_PER_ROUTINE * len(tasks)
     step_bytes = JSON_BYTES * numbers + AVERAGE_BYTES * len(tasks)
     footprint = Footprint(result_numbers=numbers, step_bytes=step_bytes)
-    return Resolved(spec, needs_rack=True, steps=len(tasks), shots=shots, footprint=footprint)
+    chip_s = waiting_seconds(shots, device)
+    return Resolved(spec, True, len(tasks), shots, chip_s, footprint=footprint)
 
 
 def run(spec: CalibrateJob, context: Context) -> Steps:
@@ -111,7 +115,7 @@ def _measure(spec: CalibrateJob, context: Context) -> Steps:
         routines=records,
         calibration_id=context.history.calibration_id(),
         shots=shots,
-        chip_seconds=chip_seconds(shots, context.device),
+        chip_seconds=waiting_seconds(shots, context.device),
         warnings=[
             f"{q} cannot be used: {c.unusable}" for q, c in draft.qubits.items() if c.unusable
         ],

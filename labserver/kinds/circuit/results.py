@@ -16,6 +16,7 @@ from labserver.specs.circuit import (
     CPhaseGate,
     DriveGate,
     FluxGate,
+    ResetGate,
     RotationGate,
     WaitGate,
 )
@@ -69,6 +70,6 @@ def _against_probabilities(counts: Mapping[str, int], ideal: Real) -> dict[str, 
 
 
 def _is_as_written(native: NativeCircuit) -> bool:
-    played_as_they_are = RotationGate | CPhaseGate | WaitGate | DriveGate | FluxGate
+    played_as_they_are = RotationGate | CPhaseGate | ResetGate | WaitGate | DriveGate | FluxGate
     gates = native.spec.gates
     return gates is not None and all(isinstance(gate, played_as_they_are) for gate in gates)

@@ -17,7 +17,7 @@ from labserver.kinds.circuit.native import NativeCircuit, native_circuit
 from labserver.kinds.circuit.results import ideal_amplitudes, probabilities, result
 from labserver.kinds.circuit.summary import excited
 from labserver.kinds.noise import device_noise
-from labserver.kinds.running import Context, Outcome, Resolved, Share, Steps, chip_seconds
+from labserver.kinds.running import Context, Outcome, Resolved, Share, Steps, shot_seconds
 from labserver.pausing import check_in
 from labserver.quantum.algebra import dagger
 from labserver.quantum.measurement import by_outcome, by_setting
@@ -50,13 +50,14 @@ def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resol
     if iq_points > limits.IQ_POINTS:
         message = f"a job records at most {limits.IQ_POINTS:,} IQ points, not {iq_points:,}"
         raise InputError(message, "shots")
-    circuits = len(native.settings) or 1
+    circuits, chip_s = len(native.settings) or 1, _chip_seconds(native, device, calibration)
     lasts_ns = schedule(native.circuit, device, calibration).readout.start * TICK_NS
     return Resolved(
         spec,
         needs_rack=True,
-        steps=_steps(circuits * spec.shots, device),
+        steps=ceil(chip_s / CHUNK_S),
         shots=circuits * spec.shots,
+        chip_seconds=chip_s,
         iq_points=iq_points,
         footprint=footprint(native),
         loads=circuits / ENTRIES_AT_ONCE,
@@ -87,7 +88,7 @@ def run_together(
     player.seed(context.noise_seed)
     blocks: list[list[NDArray[Any]]] = [[] for _ in entries]
     done, total = 0, shots * len(entries)
-    steps = sum(_steps(shots * (len(native.settings) or 1), device) for native in natives)
+    steps = sum(ceil(_chip_seconds(each, device, player.calibration) / CHUNK_S) for each in natives)
     for chunk in player.chunks(entries, shots, digest):
         for index, array in chunk.arrays.items():
             blocks[index].append(array)
@@ -101,8 +102,9 @@ def run_together(
     ]
 
 
-def _steps(shots: int, device: Device) -> int:
-    return ceil(chip_seconds(shots, device) / CHUNK_S)
+def _chip_seconds(native: NativeCircuit, device: Device, calibration: Calibration) -> float:
+    played = native.played()
+    return len(played) * native.spec.shots * shot_seconds(played[0], device, calibration)
 
 
 def _outcome(found: CircuitResult) -> Outcome:
@@ -114,7 +116,7 @@ def _measured(
 ) -> CircuitResult:
     """`blocks` holds, for each setting, what each chunk gave."""
     found: dict[str, Any] = {
-        "chip_seconds": chip_seconds(len(blocks) * native.spec.shots, context.device),
+        "chip_seconds": _chip_seconds(native, context.device, context.active.calibration),
         "calibration_id": context.active.id,
     }
     if native.spec.record == "iq":

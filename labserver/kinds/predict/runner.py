@@ -12,7 +12,7 @@ from labserver.errors import InputError, Problem
 from labserver.kinds import networks
 from labserver.kinds.footprint import COMPLEX_BYTES, JSON_BYTES, Footprint
 from labserver.kinds.noisy_size import noisy_size
-from labserver.kinds.running import Context, Outcome, Resolved, Steps, chip_seconds
+from labserver.kinds.running import Context, Outcome, Resolved, Steps, shot_seconds
 from labserver.learning.brownian import NoisyNeurons
 from labserver.learning.network import Network
 from labserver.learning.training import Probe, StateSource
@@ -43,8 +43,11 @@ def resolve(spec: PredictJob, device: Device, calibration: Calibration) -> Resol
     backend = spec.backend or "rack"
     on_rack, model_bytes = backend == "rack", 0
     try:
-        network, placement, _, inputs = _load(spec, device, calibration)
-        if on_rack:
+        named = networks.listed(spec.model.network, device)
+        named = networks.for_the_rack(named, device, calibration) if on_rack else named
+        spec = spec.model_copy(update={"model": spec.model.model_copy(update={"network": named})})
+        network, placement, _, inputs = loaded = _load(spec, device, calibration)
+        if on_rack and placement:
             networks.check_playable(placement, {"inputs[{}]": inputs}, device, calibration)
         elif backend == "noisy" and isinstance(network, Network):
             model_bytes = noisy_size(
@@ -52,9 +55,8 @@ def resolve(spec: PredictJob, device: Device, calibration: Calibration) -> Resol
             ).model_bytes
     except InputError as error:
         raise InputError.of(map(_in_model, error.problems)) from error
-    model = spec.model.model_copy(update={"network": networks.listed(spec.model.network, device)})
     shots = (spec.shots or _SHOTS) if on_rack else None
-    spec = spec.model_copy(update={"model": model, "backend": backend, "shots": shots})
+    spec = spec.model_copy(update={"backend": backend, "shots": shots})
     steps = len(range(0, len(inputs), _INPUTS_A_STEP))
     numbers = len(inputs) * 2 * 4 ** network.widths[-1] * (1 + on_rack)
     channels = sum(2**new * 4**old for old, new in pairwise(network.widths))
@@ -65,8 +67,9 @@ def resolve(spec: PredictJob, device: Device, calibration: Calibration) -> Resol
         on_rack,
         steps,
         _all_shots(spec, network),
+        _chip_seconds(spec, loaded, device, calibration),
         footprint=footprint,
-        has_ordered_angles=placement is not None,
+        has_ordered_angles=networks.follows_gate_order(named, device),
     )
 
 
@@ -88,7 +91,7 @@ def run(spec: PredictJob, context: Context) -> Steps:
     result = PredictResult(
         outputs=[rho for part in parts for rho in part["outputs"]],
         output_errors=[each for part in parts for each in part.get("errors", ())] or None,
-        chip_seconds=chip_seconds(_all_shots(spec, loaded.network), context.device),
+        chip_seconds=_chip_seconds(spec, loaded, context.device, calibration),
     )
     return Outcome(result)
 
@@ -126,6 +129,15 @@ def _backend(spec: PredictJob, loaded: _Loaded, context: Context, step: int) -> 
 def _all_shots(spec: PredictJob, network: networks.AnyNetwork) -> int:
     settings: int = 3 ** network.widths[-1]
     return len(spec.inputs) * settings * (spec.shots or 0)
+
+
+def _chip_seconds(
+    spec: PredictJob, loaded: _Loaded, device: Device, calibration: Calibration
+) -> float:
+    if spec.backend != "rack" or loaded.placement is None:
+        return 0.0
+    deepest = loaded.placement.circuit(len(loaded.network.widths) - 1)
+    return _all_shots(spec, loaded.network) * shot_seconds(deepest, device, calibration)
 
 
 def _in_model(problem: Problem) -> Problem:

@@ -12,6 +12,7 @@ from labserver.backends.ideal import circuit_unitary
 from labserver.backends.player import CircuitPlayer
 from labserver.errors import InputError, blaming
 from labserver.kinds.gate_list import instructions
+from labserver.kinds.running import shot_seconds
 from labserver.learning.process.examples import MixedExamples
 from labserver.quantum.algebra import Complex
 from labserver.quantum.measurement import (
@@ -21,7 +22,7 @@ from labserver.quantum.measurement import (
 )
 from labserver.quantum.states import density, preparation, product_ket, purity
 from labserver.quantum.unitaries import gate_fidelity, similarity
-from labserver.specs.circuit import WaitGate
+from labserver.specs.circuit import ResetGate, WaitGate
 from labserver.specs.process_tomography import (
     CIRCUIT_QUBITS,
     ChipReport,
@@ -49,6 +50,9 @@ class ChipProcess:
         no_pulses = "a raw pulse has no intended unitary to compare with"
         numbered = instructions(process.gates, device, "process.gates", raw_pulses=no_pulses)
         body = tuple(lowered(instruction for _, instruction in numbered))
+        for index, gate in enumerate(process.gates):
+            if isinstance(gate, ResetGate):
+                raise InputError("a reset has no unitary to learn", f"process.gates[{index}].gate")
         named = [
             (index, qubit)
             for index, gate in enumerate(process.gates)
@@ -79,8 +83,10 @@ class ChipProcess:
             message = f"it takes at least {fewest} to determine this unitary, got {training_states}"
             raise InputError(message, "training_states")
         with blaming("process.gates"):
-            circuit = self.circuit(",".join("1" * len(self.qubits)), self.settings[0])
-            Compiler(self.device, calibration).compile(circuit)
+            Compiler(self.device, calibration).compile(self._example())
+
+    def shot_seconds(self, calibration: Calibration) -> float:
+        return shot_seconds(self._example(), self.device, calibration)
 
     def intended(self, calibration: Calibration) -> Complex:
         return circuit_unitary(self.body, self.qubits, self.device, calibration)
@@ -108,6 +114,9 @@ class ChipProcess:
         turns = zip(self.qubits, preparation(density(product_ket(letters))), strict=True)
         prepare = (Rotation(qubit, *turn) for qubit, turn in turns)
         return measured((*prepare, Barrier(), *self.body), self.qubits, setting)
+
+    def _example(self) -> Circuit:
+        return self.circuit(",".join("1" * len(self.qubits)), self.settings[0])
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from labserver.circuits.writing import Register, to_qasm
 from labserver.kinds.process_tomography.chip import ChipProcess, ChipRecord
 from labserver.kinds.process_tomography.plan import Plan, Stream
 from labserver.kinds.process_tomography.trials import Trials
-from labserver.kinds.running import Context, Outcome, Resolved, Steps, chip_seconds
+from labserver.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.quantum.algebra import Complex
 from labserver.quantum.unitaries import gate_fidelity, phase_aligned, similarity
 from labserver.specs.process_tomography import (
@@ -43,7 +43,13 @@ def resolve(
     inputs = plan.training_states + plan.validation_states
     shots = inputs * _input_shots(plan, chip)
     return Resolved(
-        plan.spec, True, inputs + steps, shots=shots, loads=inputs, footprint=plan.footprint
+        plan.spec,
+        True,
+        inputs + steps,
+        shots=shots,
+        chip_seconds=shots * chip.shot_seconds(calibration),
+        loads=inputs,
+        footprint=plan.footprint,
     )
 
 
@@ -98,7 +104,7 @@ def _learn_chip(
     runs = trials.finished()
     unitary = phase_aligned(_unitary(plan, runs[_best(runs)]), record.intended)
     shots = len(_measurements(context)) * _input_shots(plan, chip)
-    seconds, report = chip_seconds(shots, context.device), record.report(unitary)
+    seconds, report = shots * chip.shot_seconds(context.active.calibration), record.report(unitary)
     return _result(plan, runs, unitary, shots=shots, chip_seconds=seconds, chip=report)
 
 

@@ -41,6 +41,7 @@ def resolve(spec: SweepJob, device: Device, calibration: Calibration) -> Resolve
         needs_rack=any(job.needs_rack for job in jobs),
         steps=sum(job.steps for job in jobs),
         shots=sum(job.shots for job in jobs),
+        chip_seconds=sum(job.chip_seconds for job in jobs),
         details={"points": len(jobs)}
         | ({"points_checked": checked} if checked < len(jobs) else {}),
         footprint=footprint(points),

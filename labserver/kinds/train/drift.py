@@ -42,4 +42,4 @@ def check(
 
 
 def _qubits(problem: LearningProblem) -> list[str]:
-    return list(chain(*problem.placement.qubits)) if problem.placement else []
+    return list(dict.fromkeys(chain(*problem.placement.qubits))) if problem.placement else []

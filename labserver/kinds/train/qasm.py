@@ -24,13 +24,23 @@ def write(stored: StoredJob[TrainJob, TrainResult], title: str) -> str:
     )
     unnamed = (tuple(f"{layer}.{i}" for i in range(n)) for layer, n in enumerate(network.widths))
     placement = on_device or Placement(tuple(unnamed), network)
+    registers, wiring = _registers(placement, on_device=bool(on_device))
     return to_qasm(
         chain(*placement.layer_operations(np.array(best.parameters))),
-        [Register(f"layer{i}", each, bool(on_device)) for i, each in enumerate(placement.qubits)],
+        registers,
         phases_rad=placement.phases_rad,
-        comments=[
-            title,
-            f"Run {run}, the best, with the final value {best.final:.6g}.",
-            f"Prepare the input on layer0. The output is the state of layer{len(network.layers)}.",
-        ],
+        comments=[title, f"Run {run}, the best, with the final value {best.final:.6g}.", wiring],
     )
+
+
+def _registers(placement: Placement, *, on_device: bool) -> tuple[list[Register], str]:
+    """One for each layer, or a single one where qubits are reused; and a comment on their use."""
+    layers = placement.qubits
+    if any(placement.resets):
+        qubits = list(dict.fromkeys(chain(*layers)))
+        registers = [Register("q", qubits, on_device)]
+        first, last = (", ".join(f"q[{qubits.index(q)}]" for q in layers[i]) for i in (0, -1))
+    else:
+        registers = [Register(f"layer{i}", each, on_device) for i, each in enumerate(layers)]
+        first, last = registers[0].name, registers[-1].name
+    return registers, f"Prepare the input on {first}. The output is the state of {last}."

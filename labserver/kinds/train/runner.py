@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from labserver.errors import InputError
-from labserver.kinds.networks import check_playable, listed
+from labserver.kinds.networks import check_playable, follows_gate_order, for_the_rack, listed
 from labserver.kinds.noisy_size import noisy_size
-from labserver.kinds.running import Context, Outcome, Resolved, Steps, chip_seconds
+from labserver.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.kinds.train import drift, findings, method
 from labserver.kinds.train.baselines import are_quick, baselines
+from labserver.kinds.train.chip_time import Shots, chip_seconds
 from labserver.kinds.train.footprint import footprint
 from labserver.kinds.train.loop import Training
 from labserver.kinds.train.problem import LearningProblem, pose
@@ -26,32 +27,37 @@ from sequences.device import Device
 
 
 def resolve(spec: TrainJob, device: Device, calibration: Calibration) -> Resolved[TrainJob]:
+    on_rack, noisy, network = spec.backend == "rack", None, listed(spec.network, device)
+    network = for_the_rack(network, device, calibration) if on_rack else network
+    spec = spec.model_copy(update={"network": network})
     problem = pose(spec, device, calibration, outline=True)
     given_parameters(spec, problem)
-    on_rack, noisy = spec.backend == "rack", None
     if on_rack:
         _check_playable(spec, problem, device, calibration)
     elif spec.backend == "noisy" and isinstance(problem.network, Network):
         noisy = noisy_size(problem.placement or problem.network, spec.noise, device, calibration)
-    spec = method.with_defaults(spec, problem).model_copy(
-        update={"network": listed(spec.network, device), "restarts": spec.runs}
-    )
+    spec = method.with_defaults(spec, problem).model_copy(update={"restarts": spec.runs})
     epochs, epoch_shots = method.affordable_epochs(spec, problem), method.epoch_shots(spec, problem)
     if spec.epochs and not epochs:
         raise InputError(f"one epoch takes {epoch_shots:,} shots", "shot_budget")
     _check_storable(problem, spec.runs * epochs)
-    shots = method.most_shots(spec, problem) + drift.planned_shots(spec, problem, epochs)
-    shots += method.scoring_shots(spec, problem, rehearsed=bool(spec.rehearsal_steps and epochs))
+    shots = Shots(
+        method.most_shots(spec, problem),
+        method.scoring_shots(spec, problem, rehearsed=bool(spec.rehearsal_steps and epochs)),
+        drift.planned_shots(spec, problem, epochs),
+    )
     target_angles = isinstance(spec.task, ChannelTask) and spec.task.target.parameters
+    has_angles = bool(spec.initial_parameters or target_angles)
     return Resolved(
         spec,
         on_rack,
         steps=spec.runs * (epochs + 1),
-        shots=spec.runs * shots * on_rack,
+        shots=spec.runs * sum(shots) * on_rack,
+        chip_seconds=spec.runs * chip_seconds(shots, spec, problem, device, calibration),
         details=method.details(spec, problem),
         advice=partial(_advice, spec, problem, device, calibration),
         footprint=footprint(spec, problem, noisy),
-        has_ordered_angles=bool(problem.placement and (spec.initial_parameters or target_angles)),
+        has_ordered_angles=has_angles and follows_gate_order(network, device),
     )
 
 
@@ -65,11 +71,11 @@ def run(spec: TrainJob, context: Context) -> Steps:
     ]
     best = int(np.argmax([problem.objective.direction * run.achieved for run in runs]))
     found = baselines(spec, problem)
-    shots = sum(
-        run.shots + method.scoring_shots(spec, problem, rehearsed=run.rehearsed is not None)
-        for run in runs
+    shots = Shots(
+        sum(run.shots for run in runs),
+        sum(method.scoring_shots(spec, problem, rehearsed=r.rehearsed is not None) for r in runs),
+        sum(check.shots for run in runs for check in run.drift_checks or ()),
     )
-    shots += sum(check.shots for run in runs for check in run.drift_checks or ())
     result = TrainResult(
         runs=runs,
         best_run=best,
@@ -77,7 +83,7 @@ def run(spec: TrainJob, context: Context) -> Steps:
         baselines=found,
         warnings=findings.in_result(problem, runs, best, found) or None,
         estimate=_estimate(spec, problem),
-        chip_seconds=chip_seconds(shots, context.device) if spec.backend == "rack" else 0,
+        chip_seconds=chip_seconds(shots, spec, problem, context.device, context.first_calibration),
     )
     return Outcome(result, runs[best].final)
 
@@ -112,4 +118,5 @@ def _check_playable(
     inputs = {field: problem.objective.inputs}
     if spec.test_pairs and problem.test_pairs:
         inputs["test_pairs.inputs[{}]"] = problem.test_pairs.inputs
+    assert problem.placement is not None
     check_playable(problem.placement, inputs, device, calibration)

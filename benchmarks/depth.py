@@ -1,0 +1,165 @@
+"""Networks that are deeper than the simulated `modern` chip.
+
+python -m benchmarks.depth [resets] [distance] [one-qubit] [two-qubit] [chip-time]
+"""
+
+import argparse
+from contextlib import closing
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks import harness
+from benchmarks.learning import column, spread
+from drivers.rack import Rack
+from labserver.backends.circuits import Placement
+from labserver.backends.ideal import ComputedBackend
+from labserver.backends.noisy import rack_model
+from labserver.backends.player import CircuitPlayer
+from labserver.backends.rack import RackBackend
+from labserver.kinds.networks import layer_states, rotations
+from labserver.lab import Lab
+from labserver.learning.training import Probe
+from labserver.quantum.measurement import pauli_settings
+from labserver.specs.networks import NetworkSpec
+from tests.support import relays
+from tests.support.chip import edit_yaml
+from tests.support.resets import neighbour_fidelities, residues
+
+RUNS = 5
+DEEPEST = 20
+NETWORKS = {
+    "one-qubit": (1, 12, 2, relays.one_qubit, ["0", "1", "+", "+i"]),
+    "two-qubit": (2, 6, 1, relays.two_qubits, ["0,0", "0,1", "1,0", "1,1"]),
+}
+"""Width, layers, perceptron depth, angles that hand the input on, and inputs."""
+SCATTER_RAD = 0.1
+"""Of a target's angles about those."""
+
+
+class NeverReset(Placement):
+    @property
+    def resets(self):
+        return [()] * len(self.qubits)
+
+
+def modern():
+    return harness.lab("modern", chip="modern")
+
+
+def resets():
+    with Lab(modern()) as lab, closing(Rack(lab.station, lab.folder)) as rack:
+        calibration = lab.calibration().calibration
+        player = CircuitPlayer(rack, lab.device, calibration)
+        for qubit, tuned in calibration.working_points["A"].resets.items():
+            kept = min(neighbour_fidelities(player, rack, qubit).values())
+            left = ", ".join(f"{each:.2%}" for each in residues(player, rack, qubit))
+            print(
+                f"{qubit}: {tuned.duration_ns} ns; true {left}; measured {tuned.residues}; {kept=:.3f}"
+            )
+
+
+def alternating(width, layers, depth):
+    """Left to itself, a one-qubit network would use all four qubits."""
+    sides = ["q0", "q1"][:width], ["q2", "q3"][:width]
+    qubits = [sides[layer % 2] for layer in range(layers)]
+    return {"layers": [width] * layers, "qubits": qubits, "depth": depth}
+
+
+def training(name, **changes):
+    width, layers, depth, relay, inputs = NETWORKS[name]
+    rng = np.random.default_rng(0)
+    target = relay(layers, rng)
+    target += SCATTER_RAD * rng.standard_normal(len(target))
+    task = {"kind": "channel", "inputs": inputs, "target": {"parameters": target.round(3).tolist()}}
+    job = {
+        "kind": "train",
+        "seed": 1,
+        "network": alternating(width, layers, depth),
+        "task": task,
+        "restarts": RUNS,
+    }
+    return job | {"epochs": 6, "test_states": 6} | changes
+
+
+def report(title, job):
+    result = job["result"]
+    tests = {n: [np.mean(r["test"][n]) for r in result["runs"]] for n in ("trained", "untrained")}
+    print(
+        f"{title}, {job['cpu_s']:.0f} s: "
+        f"final {spread(column(result, 'final'))}; rehearsed {spread(column(result, 'rehearsed'))}; "
+        f"test {spread(tests['trained'])}; untrained {spread(tests['untrained'])}; "
+        f"shots {spread(column(result, 'shots'), 0)}; {result['chip_seconds']:.1f} s of chip time; "
+        f"baselines {result['baselines']}",
+        flush=True,
+    )
+
+
+def learn(name):
+    report(name, harness.run(modern(), training(name)))
+
+
+def chip_time():
+    """The simulator's own clock counts the reference records too."""
+    for name, rest_us in (("resetting", 2), ("waiting", None)):
+        folder = harness.lab(f"modern-{name}", chip="modern")
+        edit_yaml(folder / "device.yaml", {"timing.rest_after_reset_us": rest_us})
+        report(name, harness.run(folder, training("one-qubit")))
+        print(f"  the simulator's clock: {float((folder / 'chip-time.txt').read_text()):.1f} s")
+
+
+def distances(name, player):
+    """For each way of getting a layer's state: its mean trace distance from the noiseless one."""
+    width, _, depth, relay, inputs = NETWORKS[name]
+    setting = player.device, player.calibration
+    spec = NetworkSpec(**alternating(width, DEEPEST, depth))
+    network, placement = rotations(spec, *setting)
+    angles = relay(DEEPEST, np.random.default_rng(0))[None]
+    plan = [Probe(layer, tuple(pauli_settings(width)), 4000) for layer in range(1, DEEPEST)]
+    sources = {
+        "noiseless": ComputedBackend(network),
+        "With reset": RackBackend(player, placement),
+        "Predicted from the calibration": rack_model(placement, *setting),
+        "Without reset": RackBackend(player, NeverReset(placement.qubits, network)),
+    }
+    states = {
+        label: np.array(source.observe(angles, layer_states(inputs, width, ""), plan).states)
+        for label, source in sources.items()
+    }
+    noiseless = states.pop("noiseless")
+    states["A maximally mixed state"] = np.eye(2**width) / 2**width
+    return {
+        label: np.abs(np.linalg.eigvalsh(each - noiseless)).sum(axis=-1).mean(axis=(1, 2)) / 2
+        for label, each in states.items()
+    }
+
+
+def distance():
+    figure, layers = Figure(figsize=(9, 3.8), layout="constrained"), np.arange(2, DEEPEST + 1)
+    styles = ("o-", "C0"), ("--", "C0"), ("s-", "C3"), (":", "gray")
+    with Lab(modern()) as lab, closing(Rack(lab.station, lab.folder)) as rack:
+        player = CircuitPlayer(rack, lab.device, lab.calibration().calibration)
+        for name, axes in zip(NETWORKS, figure.subplots(1, 2, sharey=True), strict=True):
+            for (label, y), (style, colour) in zip(
+                distances(name, player).items(), styles, strict=True
+            ):
+                axes.plot(layers, y, style, color=colour, label=label, markersize=4)
+                print(name, label, dict(zip(layers.tolist(), y.round(3).tolist(), strict=True)))
+            axes.set(title=f"A {name} network, simulated", xlabel="Layer (the input is 1)")
+            axes.set(xticks=layers[::2], ylim=(0, 1))
+    figure.axes[0].set_ylabel("Trace distance from the noiseless state")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    figure.savefig(harness.IMAGES / "depth.png", dpi=110)
+
+
+def main():
+    parts = {"resets": resets, "distance": distance, "chip-time": chip_time}
+    parts |= {name: lambda name=name: learn(name) for name in NETWORKS}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    for name in parser.parse_args().parts or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
