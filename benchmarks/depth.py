@@ -54,9 +54,8 @@ def resets():
         for qubit, tuned in calibration.working_points["A"].resets.items():
             kept = min(neighbour_fidelities(player, rack, qubit).values())
             left = ", ".join(f"{each:.2%}" for each in residues(player, rack, qubit))
-            print(
-                f"{qubit}: {tuned.duration_ns} ns; true {left}; measured {tuned.residues}; {kept=:.3f}"
-            )
+            print(f"{qubit}: {tuned.duration_ns} ns leave {left}; measured {tuned.residues}")
+            print(f"  the worst superposition beside it keeps {kept:.3f}")
 
 
 def alternating(width, layers, depth):
@@ -87,7 +86,8 @@ def report(title, job):
     tests = {n: [np.mean(r["test"][n]) for r in result["runs"]] for n in ("trained", "untrained")}
     print(
         f"{title}, {job['cpu_s']:.0f} s: "
-        f"final {spread(column(result, 'final'))}; rehearsed {spread(column(result, 'rehearsed'))}; "
+        f"final {spread(column(result, 'final'))}; "
+        f"rehearsed {spread(column(result, 'rehearsed'))}; "
         f"test {spread(tests['trained'])}; untrained {spread(tests['untrained'])}; "
         f"shots {spread(column(result, 'shots'), 0)}; {result['chip_seconds']:.1f} s of chip time; "
         f"baselines {result['baselines']}",

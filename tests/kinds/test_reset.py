@@ -44,7 +44,8 @@ def test_every_shipped_reset_is_quick_and_thorough_and_spares_the_others(
         (slot,) = schedule(Circuit((Reset(qubit),), (qubit,)), device, calibration).slots
         assert 0.4 * (slot.end - slot.start) <= 500
         true = residues(modern_player, modern_rack, qubit)
-        assert true[1] < 0.01 and true[2] < 0.03
+        assert true[1] < 0.01
+        assert true[2] < 0.03
         assert calibration.working_points["A"].resets[qubit].residues == pytest.approx(
             true, abs=3e-3
         )
