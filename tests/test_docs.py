@@ -74,11 +74,12 @@ def test_the_benchmarks_and_tests_that_are_named_exist():
         assert (ROOT / path).exists(), path
 
 
-def test_jobs_are_accepted(lab):
-    jobs = [code for blocks in BLOCKS.values() for _, code in blocks if code.startswith("kind:")]
+def test_jobs_are_accepted(lab, modern_lab):
+    jobs = [(p, code) for p, blocks in BLOCKS.items() for _, code in blocks if code[:5] == "kind:"]
     assert len(jobs) >= 3
-    for code in jobs:
-        assert estimate(parse_job(parse_document(code.encode())), lab).steps >= 1
+    for page, code in jobs:
+        where = modern_lab if "--chip modern" in PAGES[page] else lab
+        assert estimate(parse_job(parse_document(code.encode())), where).steps >= 1
 
 
 @pytest.mark.parametrize("page", COMMANDS)

@@ -72,9 +72,7 @@ def test_a_resting_qubit_is_now_and_then_read_as_excited(player):
 
 def test_wander_shifts_a_qubit_by_its_slope():
     offsets = Offsets((1e-5,) * 6, (2e-5,) * 6)
-    moved, still = (
-        alone(6.0, 1000, offsets=each)[1, 0] for each in (offsets, Offsets(), thermal(CHIP))
-    )
+    moved, still = (alone(6.0, 1000, offsets=each)[1, 0] for each in (offsets, Offsets()))
     expected_ghz = 1e-5 * slope_ghz(6.0) + 2e-5
     assert -np.angle(moved / still) / tau / 1020 == pytest.approx(expected_ghz, rel=0.03)
 

@@ -122,7 +122,7 @@ def test_a_shot_budget_ends_a_run_early(lab):
     ("changes", "message"),
     [
         ({"network": "dqnn3"}, "network: the device has no network 'dqnn3'"),
-        ({"network": {"layers": [3, 2]}}, "network.layers: layer 1 has no place.* no 2 usable"),
+        ({"network": {"layers": [3, 3]}}, "network.layers: layer 1 has no place.* no 3 usable"),
         (
             {"network": {"layers": [2] * 4}},
             "network.layers: layer 3 .* Q. cannot be reset: its res",
