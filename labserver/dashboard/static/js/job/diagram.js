@@ -8,7 +8,7 @@ import { most } from "../lib/numbers.js";
 const ROW = 62;
 const GAP = 8;
 const LINE = 13;
-/** Roughly, of the symbols' text. */
+/** The rough width of one character. */
 const CHARACTER = 6.6;
 
 const MEANINGS = {

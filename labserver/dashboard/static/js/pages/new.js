@@ -43,7 +43,7 @@ function showEstimate(estimate) {
   const notes = [
     ...(spec.notes ?? []),
     ...estimate.warnings,
-    spec.method === "efficient" && "These are the most it can take: a run stops once it converges.",
+    needsRack && spec.method === "efficient" && "These are the most it can take: a run stops once it converges.",
   ];
   fill(byId("estimate"), h("div.stack", facts, notes.filter(Boolean).map((n) => h("p.caption", n))));
 }
