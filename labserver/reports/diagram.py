@@ -14,6 +14,7 @@ from sequences.circuits import (
     FluxStep,
     Operation,
     RawDrive,
+    Reset,
     Rotation,
     VirtualZ,
     Visit,
@@ -80,6 +81,8 @@ def _looks(operation: Operation, wires: Sequence[str]) -> Iterator[_Look]:  # no
             yield _Look("pair", pair, "CP")
         case CZ(pair):
             yield _Look("pair", pair, "CZ")
+        case Reset(qubit):
+            yield _Look("reset", [qubit], "Reset")
         case RawDrive(qubit, amplitude_v, duration_ns, detuning_mhz):
             settings = [f"{amplitude_v:g} V", f"{duration_ns:g} ns"]
             settings += [f"{detuning_mhz:+g} MHz"] * bool(detuning_mhz)

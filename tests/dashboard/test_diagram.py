@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labserver.reports.diagram import MOST_SYMBOLS, angle_text, diagram
-from sequences.circuits import CZ, Barrier, Circuit, Rotation, VirtualZ, Wait
+from sequences.circuits import CZ, Barrier, Circuit, Reset, Rotation, VirtualZ, Wait
 
 QUBITS = ["a", "b", "c", "d"]
 _qubits = st.sampled_from(QUBITS)
@@ -17,6 +17,7 @@ _operations = st.one_of(
     st.builds(VirtualZ, _qubits, st.floats(-7, 7)),
     st.permutations(QUBITS).map(lambda order: CZ(tuple(order[:2]))),
     st.builds(Wait, st.sampled_from([0, 40]), st.sampled_from([(), ("a", "c")])),
+    st.builds(Reset, _qubits),
     st.just(Barrier()),
 )
 
