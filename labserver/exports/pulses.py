@@ -13,11 +13,14 @@ from labserver import kinds
 from labserver.errors import ConflictError
 from labserver.reports.diagram import diagram
 from labserver.reports.stored import AnyStoredJob
-from labserver.specs.views import Choice, Line, Pulses
+from labserver.specs.views import Choice, Line, Pulses, ResetSpan
 from sequences import program
+from sequences.circuits import Reset
 from sequences.compiler import Compiler
 from sequences.device import Device
 from sequences.grid import DRIVE_SAMPLES_PER_TICK, TICK_NS
+from sequences.schedule import Schedule
+from sequences.scheduler import schedule
 
 _DECIMALS = 7
 
@@ -42,12 +45,27 @@ def pulses(stored: AnyStoredJob, choice: Choice) -> Pulses:
     ]
     return Pulses(
         lines=lines,
+        resets=list(_resets(schedule(chosen.circuit, device, calibration))),
         diagram=diagram(chosen.circuit, list(device.qubits)),
         calibration_id=chosen.calibration_id or job.calibration_id,
         inputs=list(chosen.inputs),
         layers=list(chosen.layers),
         settings=list(chosen.settings),
     )
+
+
+def _resets(shot: Schedule) -> Iterator[ResetSpan]:
+    """A reset is the last two edges of its qubit's flux line, in its slot or in the whole shot."""
+    ends = [(op.qubit, end) for op, _, end in shot.slots if isinstance(op, Reset)]
+    if shot.ends_with_reset:
+        ends += {edge.qubit: edge.start + edge.length for edge in shot.flux}.items()
+    for qubit, end in ends:
+        *_, there, back = (edge for edge in shot.flux if edge.qubit == qubit and edge.start < end)
+        yield ResetSpan(
+            line=program.flux_line(qubit),
+            start_ns=there.start * TICK_NS,
+            end_ns=(back.start + back.length) * TICK_NS,
+        )
 
 
 def _control_lines(device: Device) -> Iterator[tuple[str, str]]:

@@ -38,7 +38,7 @@ class Quantity:
         """What stands at `path`, or None."""
         node: Any = document
         for key in self.path.format_map(row.fields).split("."):
-            node = (node or {}).get(key)
+            node = node[int(key)] if isinstance(node, list | tuple) else (node or {}).get(key)
         return node
 
     def record_key(self, row: Row) -> tuple[str, str, str]:
@@ -75,6 +75,12 @@ def _of_qubit(path: str, title: str, decimals: int, routine: str) -> Quantity:
 
 def _of_gate(name: str, title: str, decimals: int, routine: str) -> Quantity:
     return Quantity(name, title, decimals, f"gates.{{gate}}.{name}", routine, "{gate}")
+
+
+def _of_reset(field: str, title: str, decimals: int, noted_as: str) -> Quantity:
+    path = f"working_points.{{point}}.resets.{{qubit}}.{field}"
+    target = "{qubit} at {point}"
+    return Quantity(f"reset_{noted_as}", title, decimals, path, "reset", target, noted_as)
 
 
 def _gate_benchmark(name: str, title: str, routine: str, noted_as: str) -> Quantity:
@@ -151,6 +157,17 @@ GROUPS = (
             _of_qubit("readout.p1_given_0", "P(1|0)", 4, "assignment"),
             _of_qubit("readout.p0_given_1", "P(0|1)", 4, "assignment"),
             _of_qubit("thermal_population", "Thermal population", 4, "assignment"),
+        ),
+    ),
+    Group(
+        "Reset",
+        "qubit",
+        (
+            _of_reset("residues.0", "Left excited, from rest", 4, "residue_at_rest"),
+            _of_reset("residues.1", "Left excited, from |1⟩", 4, "residue_from_1"),
+            _of_reset("residues.2", "Left excited, from |2⟩", 4, "residue_from_2"),
+            _of_reset("duration_ns", "Length (ns)", 1, "duration_ns"),
+            _of_reset("height_v", "Height (V)", 4, "height_v"),
         ),
     ),
 )

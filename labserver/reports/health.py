@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from labserver.lab import Lab
 from labserver.lab.calibrations import CalibrationHistory
+from labserver.planning.chip import resonator_ghz
 from labserver.reports.chip_values import GROUPS, Group
 from labserver.reports.value_history import ValueHistory, value_history
 from labserver.specs.calibrations import CalibrationSummary
@@ -27,7 +28,7 @@ def chip_health(lab: Lab, calibration_id: int | None = None) -> ChipHealth:
     except ValueError as error:
         warnings, plan = [f"device.yaml has changed since: {error}", *warnings], []
     else:
-        plan = list(_plan(calibration.applied_to(device)))
+        plan = list(_plan(calibration.applied_to(device), calibration))
     tables = [_table(group, device, history) for group in GROUPS]
     return ChipHealth(
         calibration=summary,
@@ -75,12 +76,17 @@ def _table(group: Group, device: Device, history: ValueHistory) -> HealthTable:
     return HealthTable(title=group.title, subject=group.subject, rows=rows, columns=columns)
 
 
-def _plan(device: Device) -> Iterator[PlanStep]:
+def _plan(device: Device, calibration: Calibration) -> Iterator[PlanStep]:
     for point, members in device.working_points.items():
         at_rest = {qubit: device.resting_ghz(qubit, point) for qubit in device.qubits}
         parked = [qubit for qubit in device.qubits if qubit not in members]
         moves: dict[str | None, dict[str, float]] = {None: {}}
         moves |= {g.name: device.during_ghz(g) for g in device.gates if g.working_point == point}
+        moves |= {
+            f"Reset {qubit}": {qubit: resonator_ghz(calibration.qubits[qubit])}
+            for qubit in members
+            if device.qubits[qubit].can_reset
+        }
         for name, moved in moves.items():
             yield PlanStep(
                 working_point=point, operation=name, frequencies_ghz=at_rest | moved, parked=parked

@@ -47,11 +47,11 @@ class HealthTable(Document):
 
 
 class PlanStep(Document):
-    """Where every qubit's frequency is meant to be, at rest or during a gate."""
+    """Where every qubit's frequency is meant to be, at rest or during a gate or a reset."""
 
     working_point: str
     operation: str | None
-    """The gate's name; null at rest."""
+    """Such as "Q1-Q3" or "Reset q0"; null at rest."""
     frequencies_ghz: dict[str, float]
     parked: list[str]
 

@@ -61,10 +61,12 @@ class TrainingProblem(Document):
 
     layers: list[list[str]]
     """The qubits of each layer. A network of widths has a0, b0 and so on in layer 0."""
+    resets: list[list[str]]
+    """For each layer, the qubits that are reset before it, since an earlier layer used them."""
     on_device: bool
     """Whether the layers name the device's qubits."""
     links: list[Link]
-    """In the order played. Rotations have two angles for each, the source's first."""
+    """In the order of the angles. Rotations have two for each, the source's first."""
     inputs: list[str]
     maximised: bool
     exact: float | None
@@ -128,10 +130,20 @@ class Line(Document):
     """Volts, to 0.1 microvolt; 0 and 1 for a switch or a trigger. Zero before and after."""
 
 
+class ResetSpan(Document):
+    """A flux pulse that resets a qubit, from its first edge to the end of its last."""
+
+    line: str
+    start_ns: float
+    end_ns: float
+
+
 class Pulses(Document):
     """One shot of one circuit, and the choices that select the job's other circuits."""
 
     lines: list[Line]
+    resets: list[ResetSpan]
+    """Those in the circuit, and those after its readout."""
     diagram: Diagram
     calibration_id: int
     inputs: list[str]

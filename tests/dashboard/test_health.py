@@ -1,5 +1,7 @@
 """Where each of the chip's values came from, through jobs, edits and roll-backs."""
 
+from itertools import product
+
 import pytest
 
 from labserver.calibration.procedure import ROUTINES
@@ -24,14 +26,16 @@ def calibrate(routine):
     return {"kind": "calibrate", "routines": [routine], "qubits": ["Q6"], "seed": 1}
 
 
-def test_every_quantity_names_a_routines_own_target_and_a_value_of_the_calibration(planned_lab):
-    device, document = planned_lab.device, planned_lab.calibration().calibration.model_dump()
+@pytest.mark.parametrize("chip", ["planned_lab", "modern_lab"])
+def test_every_quantity_names_a_routines_own_target_and_a_value_of_the_calibration(request, chip):
+    lab = request.getfixturevalue(chip)
+    device, document = lab.device, lab.calibration().calibration.model_dump()
     made = {(r.name, t.label) for r in ROUTINES for t in r.targets(device, device.qubits)}
     for group in GROUPS:
-        for quantity in group.quantities:
-            for row in group.rows(device):
-                assert quantity.record_key(row)[:2] in made
-                assert quantity.in_calibration(document, row) is not None
+        is_present = group.title != "Reset" or chip == "modern_lab"
+        for quantity, row in product(group.quantities, group.rows(device)):
+            assert (quantity.record_key(row)[:2] in made) == is_present
+            assert (quantity.in_calibration(document, row) is not None) == is_present
 
 
 def test_a_value_keeps_its_origin_until_it_is_measured_or_edited(lab):

@@ -46,6 +46,7 @@ def test_the_problem_is_known_before_the_job_starts(read):
     assert problem.pop("baselines")["product"] == pytest.approx(-np.hypot(0.5, 0.3))
     assert problem == {
         "layers": [["Q1"], ["Q3"]],
+        "resets": [[], []],
         "on_device": True,
         "links": [{"layer": 1, "source": "Q1", "target": "Q3"}],
         "inputs": ["0"],

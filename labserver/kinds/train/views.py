@@ -35,10 +35,13 @@ def problem(stored: _Stored) -> TrainingProblem:
         [f"{letter}{layer}" for letter in ascii_lowercase[:width]]
         for layer, width in enumerate(network.widths)
     ]
+    resets: list[list[str]] = [[] for _ in layers]
     if posed.placement:
         layers = [list(qubits) for qubits in posed.placement.qubits]
+        resets = [list(qubits) for qubits in posed.placement.resets]
     return TrainingProblem(
         layers=layers,
+        resets=resets,
         on_device=posed.placement is not None,
         links=_links(network, layers),
         inputs=input_names(spec, posed),

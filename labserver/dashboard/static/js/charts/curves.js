@@ -98,7 +98,7 @@ export function curveAxes(curves, { against, range }, quantity, exacts) {
     y: {
       title: withUnit(quantity),
       // Without a format, 0.2 and 0.02 would both be ticked "2".
-      ...(quantity === "Loss" && { type: "log", tickformat: "~g" }),
+      ...(quantity === "Loss" && { type: "log", tickformat: "~g", nticks: 5 }),
       ...(include.length > 0 && { autorangeoptions: { include } }),
     },
   };

@@ -77,18 +77,27 @@ function labels(line, top, colours) {
   return [name, { ...place, text: `peak ${fixed(1000 * peak, 1)} mV`, x: 1, xanchor: "right" }];
 }
 
-export function pulsesFigure({ lines }) {
+export function pulsesFigure({ lines, resets }) {
   const [total, whole] = [sum(lines.map(rowRem)), extent(lines)];
   const rows = lines.map((line, index) => {
     const bottom = sum(lines.slice(index + 1).map(rowRem));
     const top = bottom + KINDS[line.kind].rem;
     return { ...scale(line, lines), domain: [bottom / total, top / total] };
   });
+  const shade = ({ line, start_ns: x0, end_ns: x1 }, colours) => {
+    const [y0, y1] = rows[lines.findIndex(({ name }) => name === line)].domain;
+    const look = { fillcolor: colours.series(KINDS.flux.series), opacity: 0.2, line: { width: 0 } };
+    return { type: "rect", layer: "below", yref: "paper", x0, x1, y0, y1, ...look };
+  };
   return (colours, range) => ({
     traces: lines.map((line, row) => trace(line, row, whole, colours, range)),
     x: { title: "Time (ns)", anchor: "free", position: 0, tickformat: "~f" },
     rows,
     annotations: lines.flatMap((line, row) => labels(line, rows[row].domain[1], colours)),
-    layout: { showlegend: false, margin: { l: 8, r: 12, t: 24, b: 48 } },
+    layout: {
+      showlegend: false,
+      margin: { l: 8, r: 12, t: 24, b: 48 },
+      shapes: resets.map((reset) => shade(reset, colours)),
+    },
   });
 }

@@ -23,8 +23,9 @@ export function knownValues(health, name) {
 
 function howOld({ origin, time, outdated }) {
   if (origin === "guess") return "guess";
-  if (origin === "file") return `file, ≥ ${age(time)}`;
-  return `${outdated ? "outdated, " : ""}${age(time)} ago`;
+  const since = age(time);
+  if (origin === "file") return since ? `file, ≥ ${since}` : "file";
+  return `${outdated ? "outdated, " : ""}${since ? `${since} ago` : "just now"}`;
 }
 
 /** The tile of the worst among `values`. It says so if some qubits or gates have no value. */
@@ -46,19 +47,21 @@ function readoutErrors(health) {
 export function healthTiles(device, health) {
   const [qubits, known] = [Object.keys(device.qubits), (name) => knownValues(health, name)];
   const usable = qubits.filter((qubit) => !health.unusable.includes(qubit));
+  const residues = known("reset_residue_from_1");
   const lifetime = { isLowBad: true, decimals: 2, unit: " µs" };
   const fidelity = { isLowBad: true, decimals: 4 };
   const gateTiles = [
-    ["Worst gate, by tomography", known("tomography_fidelity")],
-    ["Worst gate, by interleaved RB", known("interleaved_fidelity")],
+    ["Worst gate fidelity", known("tomography_fidelity")],
+    ["Worst CZ, by RB", known("interleaved_fidelity")],
   ].filter(([, values]) => values.size);
-  if (!gateTiles.length && device.gates.length) gateTiles.push(["Worst gate", new Map()]);
+  if (!gateTiles.length && device.gates.length) gateTiles.push(["Worst gate fidelity", new Map()]);
   return [
     ["Usable qubits", `${count(usable.length)} of ${count(qubits.length)}`],
     worstTile("Shortest T1", known("t1_us"), qubits, lifetime),
     worstTile("Shortest T2", known("t2_us"), qubits, lifetime),
     worstTile("Worst readout error", readoutErrors(health), qubits, { decimals: 4 }),
     ...gateTiles.map(([title, values]) => worstTile(title, values, device.gates, fidelity)),
+    residues.size > 0 && worstTile("Worst reset, from |1⟩", residues, qubits, { decimals: 4 }),
   ];
 }
 

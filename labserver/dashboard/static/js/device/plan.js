@@ -43,7 +43,7 @@ export function planFigure(plan) {
   const starts = places.filter((place) => place > 0 && plan[place].operation === null);
   return (colours) => ({
     traces: qubits.flatMap((qubit, index) => traces(qubit, index, colours.series(index))),
-    x: { tickvals: places, ticktext: plan.map(stepName), showgrid: false },
+    x: { tickvals: places, ticktext: plan.map(stepName), autotickangles: [0, 90], showgrid: false },
     y: { title: "Planned frequency (GHz)" },
     layout: { showlegend: true, shapes: starts.map((place) => divider(place, colours.edge)) },
   });

@@ -15,11 +15,10 @@ export function layerName(layer, problem) {
 }
 
 const tintOf = (layer, { layers }) => seriesVariable(layer === 0 ? 0 : layer === layers.length - 1 ? 1 : 2);
-const reusesQubits = ({ layers }) => new Set(layers.flat()).size < layers.flat().length;
 
 /** Whether the network is drawn layer by layer, which takes the page's whole width. */
 export const isUnrolled = (problem) =>
-  problem.on_device ? reusesQubits(problem) : problem.layers.length > MOST_COLUMNS;
+  problem.on_device ? problem.resets.flat().length > 0 : problem.layers.length > MOST_COLUMNS;
 
 export function networkDrawing(problem, device, isUnitary) {
   const label = `Layers: ${problem.layers.map((qubits) => qubits.join(", ")).join("; ")}`;
@@ -56,7 +55,7 @@ function byQubit(label, problem, device, isUnitary) {
   const columns = problem.on_device ? chipColumns(device) : problem.layers;
   return [
     h("div", graph(label, columns, describe, edges)),
-    isNumbered && "They are numbered in the order played.",
+    isNumbered && "They are numbered in the order of their angles.",
     edges.some((edge) => edge.idle) && "Dotted gates are not used.",
   ];
 }
@@ -70,10 +69,7 @@ function byLayer(label, problem) {
     tint: tintOf(layer, problem),
   }));
   const links = problem.links.map(({ layer, source, target }) => ({ layer, from: rowOf(source), to: rowOf(target) }));
-  const isUsedBefore = (qubit, layer) => problem.layers.slice(0, layer).flat().includes(qubit);
-  const resets = problem.layers.flatMap((qubits, layer) =>
-    qubits.filter((qubit) => isUsedBefore(qubit, layer)).map((row) => ({ layer, row })),
-  );
+  const resets = problem.resets.flatMap((qubits, layer) => qubits.map((row) => ({ layer, row })));
   return [
     unrolled(label, layers, links, resets),
     "Each column is a layer.",

@@ -105,9 +105,10 @@ export function localTime(time) {
 
 export const moment = (time) => (time ? localTime(time).slice(0, 16) : MISSING);
 
-/** The time since a moment, rounded down. */
+/** The time since a moment, rounded down; null within the first minute. */
 export function age(time) {
-  const minutes = Math.max(Math.floor((Date.now() - new Date(time)) / 60_000), 0);
+  const minutes = Math.floor((Date.now() - new Date(time)) / 60_000);
+  if (minutes < 1) return null;
   if (minutes < 60) return `${minutes} min`;
   const hours = Math.floor(minutes / 60);
   return hours < 48 ? `${hours} h` : `${Math.floor(hours / 24)} days`;

@@ -49,6 +49,11 @@ async function showPulses() {
     showJob();
   }
   const pulses = await get(`${path}/pulses`, query);
+  if (choice.layer === undefined && pulses.layers.length > 1) {
+    // The last layer's circuit holds the whole network.
+    choice.layer = pulses.layers.length - 1;
+    return showPulses();
+  }
   for (const [name, list] of Object.entries(LISTS)) {
     setOptions(fields[name], indexed(pulses[list]), choice[name] ?? 0);
     fields[name].parentNode.hidden = !pulses[list].length;
@@ -61,6 +66,7 @@ async function showPulses() {
   const id = pulses.calibration_id;
   fill(
     byId("caption"),
+    pulses.resets.length > 0 && "Shaded flux pulses are resets. ",
     "Drag across the plot to zoom, down to single samples. Drive and flux samples of equal time ",
     "reach the chip together; a switch's marker comes early by its delay. Compiled from the stored ",
     "circuit with ",
