@@ -107,11 +107,16 @@ class Reference:
         return self._corrections(centres)
 
     def _spells_word(self, first: _Centres, word: References) -> bool:
-        power = float(np.where(np.isnan(word), 0, np.abs(first.volts) ** 2).sum())
+        records, levels_v = (~np.isnan(word)).sum(axis=0), np.abs(first.volts)
+        power = float(records @ levels_v**2)
         overlap = float(np.nansum((word * first.volts.conj()).real))
-        # While the readout is being tuned, its tones may be too faint to spell anything.
-        excused = 0 if self._expected_v.all() else 8 * first.noise_v * sqrt(power)
-        return overlap > _LEAST_MATCH * power or power - overlap < excused
+        if overlap > _LEAST_MATCH * power or self._expected_v.all():
+            return overlap > _LEAST_MATCH * power
+        # While the readout is being tuned, its tones may be too faint to spell anything. The
+        # errors of their centres then add to the power, and not to the overlap.
+        inflated = 2 * float(records @ first.errors_v**2)
+        variance = first.noise_v**2 * power + np.sum((records * levels_v * first.errors_v) ** 2)
+        return power - overlap < inflated + 8 * sqrt(variance)
 
     def _require_contrast(self, records: References, centres: _Centres, digitiser: str) -> None:
         """A correction restores the signal, but scales the noise with it."""

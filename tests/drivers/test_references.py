@@ -104,6 +104,14 @@ def test_warm_qubits_raise_no_alarm_where_excited_looks_like_negated(device, cal
         assert points == pytest.approx(stream.expected[0][None], abs=6 * NOISE_V)
 
 
+def test_many_tones_that_are_lost_in_noise_raise_no_alarm(device, calibration):
+    layout, rng = Layout([[0.001 * n] for n in range(1, 58)], 120), np.random.default_rng(0)
+    reference = Reference(layout.tones_ghz, device, calibration.without_discriminators())
+    for _ in range(50):
+        noise = NOISE_V * rng.normal(size=(layout.passes, 57, 2)) @ [1, 1j]
+        assert (reference.gains(*layout.references([noise]), len(layout.word), "card") == 1).all()
+
+
 def test_a_jump_within_an_acquisition_is_noticed(device, calibration):
     stream = Stream(device, calibration, [["Q1"]], 4000)
     stream.volts[2000:] *= np.exp(2j * np.pi * stream.tones_ghz * 0.4)
