@@ -40,11 +40,10 @@ def resolve(spec: CalibrateJob, device: Device, calibration: Calibration) -> Res
         with blaming(f"qubits[{index}]"):
             device.qubit(qubit)
     applicable = [routine.name for routine in ROUTINES if any(routine.targets(device, qubits))]
-    for name in spec.routines or ():
-        if name not in applicable:
-            if name.startswith("reset"):
-                raise InputError(obstacle(qubits[0], device, calibration) or "", "routines")
-            message = f"{name} has nothing to measure on {', '.join(qubits)} alone"
+    for routine in ROUTINES:
+        if routine.name in (spec.routines or ()) and routine.name not in applicable:
+            why = routine.targets is targets.each_reset and obstacle(qubits[0], device, calibration)
+            message = why or f"{routine.name} has nothing to measure on {', '.join(qubits)} alone"
             raise InputError(message, "routines")
     lost = [qubit for qubit in qubits if calibration.qubits[qubit].unusable]
     roles = {Role.TUNE_UP, *[Role.UNPLANNED] * (not device.planned)}
