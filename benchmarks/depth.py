@@ -1,10 +1,11 @@
 """Networks that are deeper than the simulated `modern` chip.
 
-python -m benchmarks.depth [resets] [distance] [one-qubit] [two-qubit] [chip-time]
+python -m benchmarks.depth [resets] [distance] [one-qubit] [two-qubit]
 """
 
 import argparse
 from contextlib import closing
+from itertools import combinations
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,11 +24,15 @@ from labserver.learning.training import Probe
 from labserver.quantum.measurement import pauli_settings
 from labserver.specs.networks import NetworkSpec
 from tests.support import relays
+from labserver.kinds.train.problem import pose
+from labserver.specs.jobs import parse_job
+from tests.support.states import trace_distance
 from tests.support.chip import edit_yaml
 from tests.support.resets import neighbour_fidelities, residues
 
 RUNS = 5
 DEEPEST = 20
+DRAWS = 4
 NETWORKS = {
     "one-qubit": (1, 12, 2, relays.one_qubit, ["0", "1", "+", "+i"]),
     "two-qubit": (2, 6, 1, relays.two_qubits, ["0,0", "0,1", "1,0", "1,1"]),
@@ -93,28 +98,32 @@ def report(title, job):
         f"baselines {result['baselines']}",
         flush=True,
     )
+    with Lab(modern()) as lab:
+        posed = pose(parse_job(job["spec"]), lab.device, lab.calibration().calibration)
+    apart = [trace_distance(*pair) for pair in combinations(posed.objective.targets, 2)]
+    print(f"  the targets are {spread(apart)} apart")
 
 
-def learn(name):
-    report(name, harness.run(modern(), training(name)))
-
-
-def chip_time():
-    """The simulator's own clock counts the reference records too."""
+def one_qubit():
+    """Resetting between shots, and waiting. The simulator's clock counts reference records too."""
     for name, rest_us in (("resetting", 2), ("waiting", None)):
         folder = harness.lab(f"modern-{name}", chip="modern")
         edit_yaml(folder / "device.yaml", {"timing.rest_after_reset_us": rest_us})
-        report(name, harness.run(folder, training("one-qubit")))
+        report(f"One qubit, {name}", harness.run(folder, training("one-qubit")))
         print(f"  the simulator's clock: {float((folder / 'chip-time.txt').read_text()):.1f} s")
 
 
-def distances(name, player):
+def two_qubit():
+    report("Two qubits", harness.run(modern(), training("two-qubit")))
+
+
+def distances(name, player, seed):
     """For each way of getting a layer's state: its mean trace distance from the noiseless one."""
     width, _, depth, relay, inputs = NETWORKS[name]
     setting = player.device, player.calibration
     spec = NetworkSpec(**alternating(width, DEEPEST, depth))
     network, placement = rotations(spec, *setting)
-    angles = relay(DEEPEST, np.random.default_rng(0))[None]
+    angles = relay(DEEPEST, np.random.default_rng(seed))[None]
     plan = [Probe(layer, tuple(pauli_settings(width)), 4000) for layer in range(1, DEEPEST)]
     sources = {
         "noiseless": ComputedBackend(network),
@@ -140,9 +149,9 @@ def distance():
     with Lab(modern()) as lab, closing(Rack(lab.station, lab.folder)) as rack:
         player = CircuitPlayer(rack, lab.device, lab.calibration().calibration)
         for name, axes in zip(NETWORKS, figure.subplots(1, 2, sharey=True), strict=True):
-            for (label, y), (style, colour) in zip(
-                distances(name, player).items(), styles, strict=True
-            ):
+            draws = [distances(name, player, seed) for seed in range(DRAWS)]
+            for label, (style, colour) in zip(draws[0], styles, strict=True):
+                y = np.mean([each[label] for each in draws], axis=0)
                 axes.plot(layers, y, style, color=colour, label=label, markersize=4)
                 print(name, label, dict(zip(layers.tolist(), y.round(3).tolist(), strict=True)))
             axes.set(title=f"A {name} network, simulated", xlabel="Layer (the input is 1)")
@@ -153,8 +162,7 @@ def distance():
 
 
 def main():
-    parts = {"resets": resets, "distance": distance, "chip-time": chip_time}
-    parts |= {name: lambda name=name: learn(name) for name in NETWORKS}
+    parts = {"resets": resets, "distance": distance, "one-qubit": one_qubit, "two-qubit": two_qubit}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     for name in parser.parse_args().parts or parts:

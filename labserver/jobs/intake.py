@@ -58,7 +58,7 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
 
 def submit(spec: JobSpec, lab: Lab, by: str | None = None, key: str | None = None) -> int:
     """Queue a job, and return its id; or the id of the same job, if it came with `key` before."""
-    once = Idempotency(key, _fingerprint(spec)) if key else None
+    once = Idempotency(key, fingerprint(spec)) if key else None
     if once and (earlier := lab.store.jobs.added_under(once)):
         return earlier
     job_id = lab.store.jobs.add(estimate(spec, lab, advising=False), by, once)
@@ -81,7 +81,7 @@ def _check_room(storage_bytes: int, lab: Lab) -> None:
         )
 
 
-def _fingerprint(spec: JobSpec) -> str:
+def fingerprint(spec: JobSpec) -> str:
     """A hash of the spec, which is the same for YAML and JSON and for any order of the fields."""
     text = json.dumps(spec.model_dump(mode="json"), sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()

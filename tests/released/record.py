@@ -1,17 +1,19 @@
-"""Records what this version promises: its API, its Python and command-line surface, and a lab.
+"""Records what this version promises: its API, its Python and command-line surface, and labs.
 
     python -m tests.released.record 0.2
 
 Run it once for a release, and only if test_promises passes. It adds files beside those of earlier
-releases, which are never recorded again. Add the new files' digests to frozen.sha256.
+releases, which are never recorded again, and freezes them and every migration in frozen.sha256.
 """
 
+import hashlib
 import inspect
 import json
 import shutil
 import sys
 from contextlib import closing
 from pathlib import Path
+from pydoc import locate
 
 import typer
 
@@ -21,8 +23,10 @@ from labserver import errors
 from labserver.api import create_app
 from labserver.backends.player import CircuitPlayer
 from labserver.cli import app
-from labserver.lab import Lab
-from labserver.specs.jobs import Action
+from labserver.jobs.intake import fingerprint
+from labserver.lab import Lab, create_lab
+from labserver.specs.jobs import Action, parse_job
+from labserver.specs.labels import JobChange
 from tests.support.examples import shrunk
 from tests.support.jobs import run, submit
 from tests.support.runners import Recording, start
@@ -38,17 +42,36 @@ UNFINISHED = {
     "task": {"kind": "ground_state", "hamiltonian": "Z0"},
     "epochs": 4,
 }
+RESET = {
+    "kind": "circuit",
+    "gates": [{"gate": "x", "qubits": ["q0"]}, {"gate": "reset", "qubits": ["q0"]}],
+    "measure": ["q0"],
+}
+UNFINISHED_AND_DEEP = UNFINISHED | {"network": {"layers": [["q0"], ["q2"], ["q0"]]}}
+CLASSES = {
+    "labserver.qiskit.Backend": ["__init__", "run"],
+    "labserver.qiskit.Job": ["result", "status", "cancel"],
+    "drivers.digitiser.Digitiser": ["acquire"],
+}
+STATION_TYPES = "lines.DriveLines lines.FluxLines lines.Switches readout.Readout readout.JpaReadout"
+STATION_TYPES += " alazar.ATS9360 alazar.AlazarDigitiser simulated.Simulator"
+STATION_TYPES += " simulated.IntegratingDigitiser simulated.SimulatedATS9360"
 
 
 def surface():
-    """The parameters of each public function, the errors, and the flags of each command."""
+    """The parameters of each public method, the errors, and the flags of each command."""
     methods = inspect.getmembers(labserver.Client, inspect.isfunction)
+    classes = CLASSES | {f"drivers.{name}": ["__init__"] for name in STATION_TYPES.split()}
     return {
         "client": {
-            name: [[p.name, p.kind.name, p.default is p.empty] for p in parameters]
+            name: _parameters(method)
             for name, method in methods
             if name == "__init__" or not name.startswith("_")
-            for parameters in [inspect.signature(method).parameters.values()]
+        },
+        "classes": {
+            f"{path}.{name}": _parameters(getattr(locate(path), name))
+            for path, names in classes.items()
+            for name in names
         },
         "errors": errors.__all__,
         "commands": dict(_commands(typer.main.get_command(app), "labserver")),
@@ -68,18 +91,23 @@ def contents(lab):
     }
 
 
+def _parameters(function):
+    parameters = inspect.signature(function).parameters.values()
+    return [[p.name, p.kind.name, p.default is p.empty] for p in parameters]
+
+
 def _commands(command, name):
     yield name, sorted(flag for parameter in command.params for flag in parameter.opts)
     for word, inner in getattr(command, "commands", {}).items():
         yield from _commands(inner, f"{name} {word}")
 
 
-def _pause_after_two_epochs(lab):
-    job_id = submit(lab, UNFINISHED)
+def _pause_after_two_epochs(lab, job):
+    job_id = submit(lab, job)
     claim = lab.store.queue.claim("recorder", rack=True, job_id=job_id)
     with closing(Rack(lab.station, lab.folder)) as rack:
         player = CircuitPlayer(rack, lab.device, lab.calibration().calibration)
-        steps = start(lab, UNFINISHED, Recording(), player)
+        steps = start(lab, job, Recording(), player)
         for _ in range(2):
             lab.store.queue.commit(claim, next(steps))
     lab.store.control.apply(job_id, Action.PAUSE)
@@ -90,18 +118,41 @@ def _write(path, document):
     path.write_text(json.dumps(document, separators=(",", ":"), sort_keys=True) + "\n")
 
 
-def main(version):
-    folder = HERE / f"lab-{version}"
-    if folder.exists():
-        sys.exit(f"release {version} is recorded already")
+def _record_lab(name, chip, jobs, unfinished):
+    create_lab(folder := HERE / name, chip=chip)
     with Lab(folder) as lab:
-        for name in JOBS.split():
-            run(lab, shrunk(name))
-        _pause_after_two_epochs(lab)
-        _write(HERE / f"lab-{version}.json", contents(lab))
-        _write(HERE / f"openapi-{version}.json", create_app(lab).openapi())
+        for job in jobs:
+            run(lab, job)
+        lab.store.housekeeping.change(1, JobChange(add_tags=["kept"], comment="A comment"))
+        _pause_after_two_epochs(lab, unfinished)
+        _write(HERE / f"{name}.json", contents(lab))
+        api = create_app(lab).openapi()
     shutil.rmtree(folder / ".locks")
+    return api
+
+
+def _freeze(version):
+    root, frozen = HERE.parents[1], HERE / "frozen.sha256"
+    paths = [*HERE.glob(f"*-{version}*.json"), *HERE.glob(f"lab-{version}*/*")]
+    paths += (root / "migrations/versions").glob("*.py")
+    text = frozen.read_text()
+    for path in sorted(paths):
+        if (name := path.relative_to(root).as_posix()) not in text:
+            text += f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {name}\n"
+    frozen.write_text(text)
+
+
+def main(version):
+    if (HERE / f"lab-{version}").exists():
+        sys.exit(f"release {version} is recorded already")
+    api = _record_lab(f"lab-{version}", "pan-planned", map(shrunk, JOBS.split()), UNFINISHED)
+    _record_lab(f"lab-{version}-modern", "modern", [RESET], UNFINISHED_AND_DEEP)
+    _write(HERE / f"openapi-{version}.json", api)
     _write(HERE / f"surface-{version}.json", surface())
+    jobs = map(shrunk, JOBS.split())
+    keys = [{"job": job, "fingerprint": fingerprint(parse_job(job))} for job in jobs]
+    _write(HERE / f"fingerprints-{version}.json", keys)
+    _freeze(version)
 
 
 if __name__ == "__main__":

@@ -24,6 +24,9 @@ def recorded(name):
     return json.loads((HERE / name).read_text())
 
 
+KEYS = [each for path in sorted(HERE.glob("fingerprints*.json")) for each in recorded(path.name)]
+
+
 def breaks(old, new, path=""):
     """Where the OpenAPI document `new` no longer offers what `old` did."""
     keyword = path.rpartition("/")[2]
@@ -102,11 +105,9 @@ def test_the_client_and_the_commands_take_all_that_they_did(name):
     assert set(old["errors"]) <= set(new["errors"])
     for command, flags in old["commands"].items():
         assert set(flags) <= set(new["commands"][command]), command
-    for method, parameters in old["client"].items():
-        kept, added = (
-            new["client"][method][: len(parameters)],
-            new["client"][method][len(parameters) :],
-        )
+    methods = new["client"] | new["classes"]
+    for method, parameters in (old["client"] | old.get("classes", {})).items():
+        kept, added = methods[method][: len(parameters)], methods[method][len(parameters) :]
         assert kept == parameters, method
         assert not any(required for _, _, required in added), method
 
@@ -128,7 +129,7 @@ def test_a_released_lab_opens_whole_and_goes_on(tmp_path, folder):
         assert run["final"] < -0.9
 
 
-@pytest.mark.parametrize("each", recorded("fingerprints.json"), ids=lambda e: e["job"]["kind"])
+@pytest.mark.parametrize("each", KEYS, ids=lambda e: e["job"]["kind"])
 def test_a_key_that_was_stored_by_a_release_still_finds_its_job(lab, each):
     spec = parse_job(each["job"])
     job_id = lab.store.jobs.add(estimate(spec, lab), once=Idempotency("key", each["fingerprint"]))
