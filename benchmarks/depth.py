@@ -19,16 +19,16 @@ from labserver.backends.noisy import rack_model
 from labserver.backends.player import CircuitPlayer
 from labserver.backends.rack import RackBackend
 from labserver.kinds.networks import layer_states, rotations
+from labserver.kinds.train.problem import pose
 from labserver.lab import Lab
 from labserver.learning.training import Probe
 from labserver.quantum.measurement import pauli_settings
+from labserver.specs.jobs import parse_job
 from labserver.specs.networks import NetworkSpec
 from tests.support import relays
-from labserver.kinds.train.problem import pose
-from labserver.specs.jobs import parse_job
-from tests.support.states import trace_distance
 from tests.support.chip import edit_yaml
 from tests.support.resets import neighbour_fidelities, residues
+from tests.support.states import trace_distance
 
 RUNS = 5
 DEEPEST = 20

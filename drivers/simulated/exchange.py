@@ -28,6 +28,8 @@ Channel: TypeAlias = NDArray[np.complex128]
 
 _MARGIN = 10
 """Ticks on either side of the filter's band, which hold the rest of a fast flux edge."""
+_DRIVEN_GHZ = 5e-3
+"""A Rabi frequency above a closed switch's leak, and above the tail of a pulse that has ended."""
 _PARTS = 4
 """Of a tick. On a fast edge, a qubit moves by several couplings in one."""
 _STATES = [(level, photons) for level in range(LEVELS) for photons in range(LEVELS - level)]
@@ -65,7 +67,7 @@ def approaches(chip: Chip, frequencies_ghz: NDArray[np.float64]) -> list[Approac
 def refuse_driving_in_band(chip: Chip, controls: Controls) -> None:
     for index, (name, qubit) in enumerate(chip.qubits.items()):
         if (width_ghz := qubit.resonator.filter_width_ghz) is not None:
-            driven = controls.is_open[index] & (controls.rabi_ghz[index, ::SUBSTEPS] != 0)
+            driven = np.abs(controls.rabi_ghz[index, ::SUBSTEPS]) > _DRIVEN_GHZ
             if (driven & _in_band(qubit, controls.frequencies_ghz[index])).any():
                 raise NotSimulatedError(
                     f"the simulated chip cannot drive {name} within {width_ghz / 2:g} GHz of its "

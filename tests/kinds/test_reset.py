@@ -10,12 +10,16 @@ from qiskit import qasm2
 from qiskit.quantum_info import DensityMatrix, partial_trace
 
 from labserver import kinds
+from labserver.backends.chip_model import calibrated_prior
+from labserver.backends.circuits import Placement
 from labserver.backends.ideal import ideal_state
 from labserver.backends.layout import choose_qubits
 from labserver.circuits.writing import Register, to_qasm
 from labserver.errors import InputError
 from labserver.jobs.intake import estimate
 from labserver.kinds.train import qasm
+from labserver.learning.network import Network
+from labserver.quantum.states import ground_state
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from sequences.circuits import CZ, Circuit, Reset, Rotation
@@ -162,6 +166,30 @@ def test_widths_are_played_in_an_order_that_the_working_points_allow(planned_lab
     assert trace_distance(rack, ideal) < 0.2
 
 
+def test_the_refitted_model_has_each_pulse_on_its_qubit(modern_player):
+    """From q2 and q3 back to q0 and q1, the perceptrons are not played in the angles' order."""
+    setting, layers = (
+        (modern_player.device, modern_player.calibration),
+        [["q2", "q3"], ["q0", "q1"]],
+    )
+    placement = Placement.of(Network.of_widths([2, 2]), layers, *setting)
+    assert placement.orders == ((0, 2, 1, 3),)
+    prior = calibrated_prior(placement, ground_state(2)[None], *setting)
+    assert " ".join(prior.model.qubits[2:10]) == "q2 q0 q3 q0 q2 q1 q3 q1"
+
+
+@pytest.mark.slow
+def test_six_layers_on_two_qubits_learn_a_channel(modern_lab):
+    target = relays.one_qubit(6, np.random.default_rng(0)).tolist()
+    task = {"kind": "channel", "inputs": ["0", "1", "+", "-"], "target": {"parameters": target}}
+    network = {"layers": [["q0"], ["q2"]] * 3, "depth": 2}
+    job = {"kind": "train", "seed": 1, "network": network, "task": task, "epochs": 2}
+    result = run(modern_lab, job).result
+    assert result["baselines"]["constant"] < 0.8
+    assert result["runs"][0]["final"] > 0.9
+
+
+@pytest.mark.slow
 def test_the_routines_find_the_reset_again(modern_lab):
     shipped = modern_lab.calibration().calibration.working_points["A"].resets["q2"]
     edit_yaml(modern_lab.folder / "calibration.yaml", {"working_points.A.resets": {}})

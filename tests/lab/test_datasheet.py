@@ -88,6 +88,8 @@ def test_working_points_hold_two_layers_each():
             "resonator_ghz must be 0.35 GHz or more above",
         ),
         ("resonator_ghz: 7.3", "resonator_ghz: 7.4", "less than 5 MHz apart"),
+        ("resonator_ghz: 7.3", "resonator_ghz: 4.9", "or 1 GHz or more below it"),
+        ("7.3}", "7.35, resonator_width_mhz: 12}", "less than 60 MHz apart"),
         ("resonator_ghz: 7.3", "resonator_ghz: 6.3", "must lie within 0.7 GHz"),
         ("5.4,", "5.4, t1_us: 10, t2_us: 30,", "t2_us cannot exceed twice t1_us"),
         ("{a-b: 6}", "{}\nnetworks: {n: [[a], [b]]}", "joins a and b, which are not coupled"),

@@ -111,3 +111,31 @@ def test_pan_planned_has_pans_qubits_gates_networks_and_working_points(planned_l
         return each.qubits, [(g.qubits, g.working_point) for g in each.gates], each.networks, points
 
     assert outline(planned_lab.device) == outline(device)
+
+
+def test_a_plan_keeps_above_the_resonators_and_within_reach_of_them():
+    def planned(flux_period_v):
+        qubits = {
+            name: {"max_ghz": top, "resonator_ghz": ghz, "resonator_width_mhz": 9}
+            for name, top, ghz in (("a", 6.4, 4.6), ("b", 5.7, 4.5))
+        }
+        return derived(
+            Datasheet(qubits=qubits, couplings_mhz={"a-b": 6}, flux_period_v=flux_period_v)
+        )
+
+    device, calibration = planned(3.3)
+    for name, resonator_ghz in ("a", 4.6), ("b", 4.5):
+        assert device.during_ghz(device.gates[0])[name] >= resonator_ghz + 0.5
+        assert device.working_points["A"][name] >= resonator_ghz + 0.5
+        assert abs(calibration.qubits[name].spectrum.level_v(resonator_ghz, 220)) < 0.75
+    with pytest.raises(LabError, match="and each qubit to its resonator"):
+        planned(20)
+
+
+def test_a_reset_costs_more_for_each_neighbour_that_it_passes(modern_player):
+    chip = Chip.of(modern_player.device, modern_player.calibration)
+    rest = {qubit: np.array(ghz) for qubit, ghz in chip.device.working_points["A"].items()}
+    upper, lower = (budget.of_reset(chip, qubit, "A", rest).swaps for qubit in ("q0", "q2"))
+    # Two neighbours, each passed at about 1 GHz a nanosecond.
+    assert upper == pytest.approx(2 * (tau * 0.006) ** 2 / 0.85, rel=0.3)
+    assert lower < upper / 20

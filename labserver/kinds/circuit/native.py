@@ -143,6 +143,6 @@ def _playable(
     elif not is_computable(native.circuit):
         raise SequenceError(
             f"{len(native.circuit.qubits)} qubits are too many to compute with this many gates; "
-            f"a short circuit may have {MOST_QUBITS}"
+            f"a short circuit without resets may have {MOST_QUBITS}"
         )
     return native

@@ -60,7 +60,8 @@ def test_a_pulse_to_the_resonator_agrees_with_mesolve(modern_lab, request, level
     prepare = preparations("q2", player.device, player.calibration)[level]
     # Bare pulses leave much behind, and show that nothing recognises a reset.
     pulses = [
-        FluxStep("q2", share * height_v, t, 2) for share, t in ((1, 12), (0.95, 30), (1.03, 50))
+        FluxStep("q2", share * height_v, *times_ns)
+        for share, times_ns in ((1, (12, 2)), (0.95, (30, 0)), (1.03, (50, 2)))
     ]
     circuits = [(*prepare, each) for each in (*pulses, Reset("q2"))]
     before, *after = states_after(player, rack, "q2", [prepare, *circuits])
@@ -110,3 +111,11 @@ def test_the_next_shot_finds_what_the_last_reset_left(modern_lab, modern_rack, m
             modern_lab.device,
             {("qubits", q, "readout", "width_mhz"): 100 for q in modern_lab.device.qubits},
         )
+
+
+def test_a_qubit_cannot_be_driven_at_its_resonator(modern_lab, modern_rack, modern_player):
+    height_v = modern_player.calibration.working_points["A"].resets["q0"].height_v
+    there = modern_player.calibration.updated({("working_points", "A", "flux_v", "q0"): height_v})
+    player = CircuitPlayer(modern_rack, modern_lab.device.waiting(), there)
+    with pytest.raises(NotSimulatedError, match=r"cannot drive q0 within 0\.35 GHz"):
+        states_after(player, modern_rack, "q0", [[Rotation("q0", pi)]])
