@@ -1,28 +1,34 @@
 """Random draws by table look-up, several times faster than NumPy's own."""
 
-from math import ceil, prod
+from math import ceil
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
+
+Steps: TypeAlias = NDArray[np.uint16]
 
 STEPS = 2**16
 _QUANTILES = ndtri((np.arange(STEPS) + 0.5) / STEPS).astype(np.float32)
 _BINS = 1024
 
 
-def steps(count: int, rng: np.random.Generator) -> NDArray[np.uint16]:
-    """Whole numbers below STEPS, all equally likely."""
-    return rng.bit_generator.random_raw(ceil(count / 4)).view(np.uint16)[:count]
+def steps(rows: int, count: int, rng: np.random.Generator) -> Steps:
+    """(rows, count) whole numbers below STEPS, all equally likely."""
+    words = rng.bit_generator.random_raw((rows, ceil(count / 4)))
+    return words.view(np.uint16)[:, :count]
 
 
-def normals(shape: tuple[int, ...], rng: np.random.Generator) -> NDArray[np.float32]:
-    """Standard normals out of STEPS equally likely values, the largest of them 4.3."""
-    return _QUANTILES.take(steps(prod(shape), rng)).reshape(shape)
+def normals(drawn: Steps) -> NDArray[np.float32]:
+    """Each of the STEPS numbers as a quantile of the standard normal. The largest is 4.3."""
+    return _QUANTILES.take(drawn)
 
 
 def choices(chances: NDArray[np.float64], count: int, rng: np.random.Generator) -> NDArray[np.intp]:
-    """Independent indices into `chances`. Only draws that fall near a boundary need a search."""
+    """Independent indices into `chances`. Of many draws, only those by a boundary are searched."""
+    if count < _BINS:
+        return chances[:-1].cumsum().searchsorted(rng.random(count), "right")
     boundaries = _BINS * np.cumsum(chances[:-1])
     at_edges = boundaries.searchsorted(np.arange(_BINS + 1.0), "right")
     by_bin = np.where(at_edges[:-1] == at_edges[1:], at_edges[:-1], -1)

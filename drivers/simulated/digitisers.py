@@ -1,7 +1,9 @@
 """Two digitisers on the simulated chip: one of raw samples, and a fast one of their sums."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ from qcodes.instrument.mockers.simulated_ats_api import SimulatedATS9360API
 
 from drivers.alazar import ATS9360
 from drivers.digitiser import IQ, Digitiser
-from drivers.simulated.response import Response
+from drivers.simulated.playback import Indices
+from drivers.simulated.response import Draws, Response
 from drivers.simulated.simulator import Recording, Simulator
 
 _RANGE_V = 0.4
@@ -34,30 +37,37 @@ class IntegratingDigitiser(Digitiser):
         start()
         slots = len(tones_ghz)
         records, order = self._simulator.record(self.record_samples(), slots * shots, _THRESHOLD_V)
-        passes = order[: len(order) // slots * slots].reshape(-1, slots)
-        blocks = []
-        for tones, column in zip(tones_ghz, np.ascontiguousarray(passes.T), strict=True):
-            points = np.empty((len(tones), len(column)), np.complex64).T
-            for index, rows, count in _groups(column):
-                response, populations = records[index]
-                summed = self._summed(response, tuple(tones))
-                points[rows] = summed.sample(populations, count, self._simulator.rng)
-            blocks.append(points)
-        return blocks
+        passes = len(order) // slots
+        by_slot = order[: passes * slots].reshape(passes, slots).T
+        tones = [tuple(each) for each in tones_ghz]
+        # Many circuits share a response. Each draws its own shots, and one pass works them all out.
+        batches: defaultdict[Response, list[tuple[Indices, Draws]]] = defaultdict(list)
+        for key, places in _groups((by_slot + len(records) * np.arange(slots)[:, None]).ravel()):
+            slot, index = divmod(key, len(records))
+            response, populations = records[index]
+            summed = self._summed(response, tones[slot])
+            draws = summed.draw(populations, len(places), self._simulator.rng)
+            batches[summed].append((places, draws))
+        points = np.empty((max(map(len, tones)), slots * passes), np.complex64)
+        for summed, batch in batches.items():
+            all_places, drawn = zip(*batch, strict=True)
+            places = np.concatenate(all_places)
+            for row, values in zip(points, summed.records(*drawn), strict=False):
+                row[places] = values
+        blocks = points.reshape(len(points), slots, passes)
+        return [blocks[: len(each), slot].T for slot, each in enumerate(tones)]
 
     def _sum(self, response: Response, tones_ghz: tuple[float, ...]) -> Response:
         return response.summed(self._weights(tones_ghz, len(response.ground)))
 
 
-def _groups(order: NDArray[np.intp]) -> Iterator[tuple[int, slice | NDArray[np.intp], int]]:
-    """Each value in `order`, where it stands, and how often."""
-    places = np.argsort(order.astype(np.min_scalar_type(order.max(initial=0))), kind="stable")
-    counts = np.bincount(order)
-    ends = np.cumsum(counts)
-    for value in np.flatnonzero(counts).tolist():
-        rows = places[ends[value] - counts[value] : ends[value]]
-        is_unbroken = rows[-1] - rows[0] == len(rows) - 1
-        yield value, slice(rows[0], rows[-1] + 1) if is_unbroken else rows, len(rows)
+def _groups(values: Indices) -> Iterator[tuple[int, Indices]]:
+    """Each distinct value, in rising order, with the places where it stands."""
+    places = np.argsort(values.astype(np.min_scalar_type(values.max(initial=0))), kind="stable")
+    ordered = values.take(places)
+    starts = np.flatnonzero(np.diff(ordered, prepend=-1)).tolist()
+    for start, end in pairwise([*starts, len(values)]):
+        yield int(ordered[start]), places[start:end]
 
 
 class _Board(SimulatedATS9360API):
@@ -89,10 +99,10 @@ class _Board(SimulatedATS9360API):
         order = self._recording.order[self._taken : self._taken + len(words)]
         if len(order) < len(words):
             raise RuntimeError("error 579: ApiWaitTimeout, waiting for a buffer")
-        for index, rows, count in _groups(order):
+        for index, rows in _groups(order):
             response, populations = self._recording.records[index]
-            traces = response.sample(populations, count, self._simulator.rng)
-            volts = np.ascontiguousarray(traces).view(np.float32)
+            traces = response.records(response.draw(populations, len(rows), self._simulator.rng))
+            volts = np.ascontiguousarray(traces.T).view(np.float32)
             codes = np.clip(np.rint(2047.5 * (1 + volts / _RANGE_V)), 0, 4095)
             words[rows] = codes.astype(np.uint16) << 4
         self._taken += len(words)

@@ -22,7 +22,7 @@ from drivers.simulated.exchange import (
     refuse_driving_in_band,
     through,
 )
-from drivers.simulated.following import followed
+from drivers.simulated.following import Follower
 from drivers.simulated.noise import Offsets
 from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import TICK_NS
@@ -71,7 +71,7 @@ class _Path:
 
 class Evolution:
     def __init__(self, chip: Chip) -> None:
-        self._chip = chip
+        self._chip, self._follower = chip, Follower(chip)
         self.register = cache(lambda qubits: Register(chip, qubits))
         self._known = LRUCache[object, Window](_CACHE_BYTES, lambda w: w.unitary.nbytes + 4000)
         self._couplings_ghz = chip.couplings_ghz
@@ -92,7 +92,7 @@ class Evolution:
         """
         refuse_driving_in_band(self._chip, controls)
         met = approaches(self._chip, controls.frequencies_ghz)
-        live = followed(self._chip, controls, probed, met)
+        live = self._follower.followed(controls, probed, met)
         length = live.shape[1]
         path = _Path(controls, offsets, excited, met, live)
         path.checkpoints.update(self._shared_checkpoints(path))

@@ -1,10 +1,13 @@
 """Which qubits the state holds at each tick. It has room for four."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from hashlib import sha256
+from operator import attrgetter
 from typing import Self, TypeAlias
 
 import numpy as np
+from cachetools import LRUCache, cachedmethod
 from numpy.typing import NDArray
 
 from drivers.simulated.errors import NotSimulatedError
@@ -23,21 +26,44 @@ _NEAR_GHZ = 0.13
 _TOO_NEAR_GHZ = 0.03
 _LONGEST_CROSSING_NS = 4.0
 """A neighbour that is too near for longer at a time must be followed."""
+_CACHE_BYTES = 8 * 2**20
 
 
-def followed(
-    chip: Chip, controls: Controls, probed: Flags, approaches: Sequence[Approach] = ()
-) -> Flags:
-    """(qubits, ticks). `probed` marks the qubits that are read out at the end."""
-    # A qubit that meets its resonator counts as driven then.
-    meeting = np.zeros(controls.frequencies_ghz.shape, bool)
-    for approach in approaches:
-        meeting[approach.qubit, approach.start] = True
-    if chip.parked_below_ghz is None:
-        return _by_encounters(chip, controls, probed, meeting)
-    live = _unparked(chip.parked_below_ghz, controls, probed, meeting)
-    _require_room(chip, live, f"hold a state or are above {chip.parked_below_ghz} GHz")
-    return live
+class Follower:
+    """Chooses the qubits to follow. Shots that differ only in their angles share the work."""
+
+    def __init__(self, chip: Chip) -> None:
+        self._chip = chip
+        self._chosen = LRUCache[object, Flags](_CACHE_BYTES, attrgetter("nbytes"))
+
+    def followed(
+        self, controls: Controls, probed: Flags, approaches: Sequence[Approach] = ()
+    ) -> Flags:
+        """(qubits, ticks). `probed` marks the qubits that are read out at the end."""
+        # A qubit that meets its resonator counts as driven then.
+        meeting = np.zeros(controls.frequencies_ghz.shape, bool)
+        for approach in approaches:
+            meeting[approach.qubit, approach.start] = True
+        if (parked_below_ghz := self._chip.parked_below_ghz) is None:
+            driven = (controls.is_open & (controls.rabi_ghz[:, ::SUBSTEPS] != 0)) | meeting
+            return self._by_encounters(_Spans.of(driven, probed), controls.frequencies_ghz)
+        live = _unparked(parked_below_ghz, controls, probed, meeting)
+        _require_room(self._chip, live, f"hold a state or are above {parked_below_ghz} GHz")
+        return live
+
+    @cachedmethod(
+        attrgetter("_chosen"),
+        key=lambda _, spans, frequencies_ghz: (spans, sha256(frequencies_ghz.tobytes()).digest()),
+    )
+    def _by_encounters(self, spans: "_Spans", frequencies_ghz: NDArray[np.float64]) -> Flags:
+        """The driven qubits, and any that comes near a resonance with one that may be excited."""
+        chip, length = self._chip, frequencies_ghz.shape[1]
+        is_driven = np.less(spans.starts, length)
+        _require_room(chip, spans.flags(length), "hold a state")
+        gaps = {pair: _gaps_ghz(chip, pair, frequencies_ghz) for pair in chip.couplings_ghz}
+        while (wider := _with_encounter(chip, spans, gaps, is_driven)) is not None:
+            spans = wider
+        return _filled(spans.flags(length))
 
 
 def _unparked(parked_below_ghz: float, controls: Controls, probed: Flags, meeting: Flags) -> Flags:
@@ -62,9 +88,18 @@ class _Spans:
     starts: tuple[int, ...]
     ends: tuple[int, ...]
 
+    @classmethod
+    def of(cls, driven: Flags, probed: Flags) -> Self:
+        """From a qubit's first pulse to its last, or to the end if it is read out."""
+        length, is_driven = driven.shape[1], driven.any(axis=1)
+        last = np.where(is_driven, length - driven[:, ::-1].argmax(axis=1), 0)
+        return cls(
+            tuple(np.where(is_driven, driven.argmax(axis=1), length).tolist()),
+            tuple(np.where(probed, length, last).tolist()),
+        )
+
     def covering(self, pair: tuple[int, int], start: int, end: int) -> Self:
-        return replace(
-            self,
+        return type(self)(
             starts=tuple(min(t, start) if q in pair else t for q, t in enumerate(self.starts)),
             ends=tuple(max(t, end) if q in pair else t for q, t in enumerate(self.ends)),
         )
@@ -81,23 +116,6 @@ class _Spans:
         return live
 
 
-def _by_encounters(chip: Chip, controls: Controls, probed: Flags, meeting: Flags) -> Flags:
-    """Those that are driven, and those that come near a resonance with one that may be excited."""
-    length = controls.frequencies_ghz.shape[1]
-    driven = (controls.is_open & (controls.rabi_ghz[:, ::SUBSTEPS] != 0)) | meeting
-    is_driven = driven.any(axis=1)
-    last = np.where(is_driven, length - driven[:, ::-1].argmax(axis=1), 0)
-    spans = _Spans(
-        tuple(np.where(is_driven, driven.argmax(axis=1), length).tolist()),
-        tuple(np.where(probed, length, last).tolist()),
-    )
-    _require_room(chip, spans.flags(length), "hold a state")
-    gaps = {pair: _gaps_ghz(chip, pair, controls) for pair in chip.couplings_ghz}
-    while (wider := _with_encounter(chip, spans, gaps, is_driven)) is not None:
-        spans = wider
-    return _filled(spans.flags(length))
-
-
 def _with_encounter(
     chip: Chip, spans: _Spans, gaps_ghz: dict[tuple[int, int], NDArray[np.float64]], driven: Flags
 ) -> _Spans | None:
@@ -111,9 +129,9 @@ def _with_encounter(
         gaps = all_gaps[start : max(spans.ends[qubit] for qubit in pair)]
         if len(ticks := start + np.flatnonzero(gaps < _NEAR_GHZ)):
             wider = spans.covering(pair, int(ticks[0]), int(ticks[-1]) + 1)
-            clear = np.flatnonzero(np.r_[True, gaps >= _TOO_NEAR_GHZ, True])
-            dwell_ns = TICK_NS * int(np.diff(clear).max() - 1)
             if wider != spans:
+                clear = np.flatnonzero(np.concatenate([[True], gaps >= _TOO_NEAR_GHZ, [True]]))
+                dwell_ns = TICK_NS * int(np.diff(clear).max() - 1)
                 missed.append((bool(driven[list(pair)].any()), dwell_ns, -gaps.min(), wider))
     for is_direct, dwell_ns, _, wider in sorted(missed, key=lambda each: each[:3], reverse=True):
         if wider.crowd <= MAX_QUBITS:
@@ -123,11 +141,13 @@ def _with_encounter(
     return None
 
 
-def _gaps_ghz(chip: Chip, pair: tuple[int, int], controls: Controls) -> NDArray[np.float64]:
+def _gaps_ghz(
+    chip: Chip, pair: tuple[int, int], frequencies_ghz: NDArray[np.float64]
+) -> NDArray[np.float64]:
     """From the nearest of the pair's resonances: |10> with |01>, and |11> with |20> or |02>."""
     qubits = list(chip.qubits.values())
     first, second = (qubits[qubit].anharmonicity_mhz / 1e3 for qubit in pair)
-    detuning = controls.frequencies_ghz[pair[0]] - controls.frequencies_ghz[pair[1]]
+    detuning = frequencies_ghz[pair[0]] - frequencies_ghz[pair[1]]
     return np.asarray(np.abs([detuning, detuning - first, detuning + second]).min(axis=0))
 
 

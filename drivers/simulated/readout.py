@@ -202,9 +202,10 @@ def _changes(qubit: Transmon, signal: Trace, offsets_ghz: NDArray[np.float64]) -
     rings = [_ring(qubit, signal, offset_ghz) for offset_ghz in offsets_ghz]
     jumps = ((np.arange(JUMP_TIMES) + 0.5) * len(signal) / JUMP_TIMES).astype(int)
     since = np.arange(len(signal)) - jumps[:, None]
-    fields = np.array([[field] * HISTORIES for field, _ in rings])
+    fields = np.array([[field] for field, _ in rings]).repeat(HISTORIES, axis=1)
     for level in range(1, LEVELS):
         (before, _), (after, rate) = rings[level], rings[level - 1]
-        left_over = (before - after)[jumps, None] * np.exp(rate * np.maximum(since, 0))
+        fading = np.exp(rate * np.arange(len(signal)))
+        left_over = (before - after)[jumps, None] * fading.take(since, mode="clip")
         fields[level, :-1] = np.where(since < 0, before, after + left_over)
     return np.asarray(np.moveaxis(rings[0][0] - fields, -1, 0))

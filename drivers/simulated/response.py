@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.simulated.chance import STEPS, choices, normals, steps
+from drivers.simulated.chance import STEPS, Steps, choices, normals, steps
 from drivers.simulated.transmons import LEVELS
 
 Trace: TypeAlias = NDArray[np.complex128]
@@ -21,8 +21,19 @@ _VISIBLE = 0.02
 """A qubit's jumps are drawn only if they can move a record by this share of the noise."""
 
 
+class Draws(NamedTuple):
+    """All that chance decides about some shots. The last axis of each array is the shots."""
+
+    outcomes: NDArray[np.intp]
+    """The qubits' joint level."""
+    noise: Steps
+    """For each sample, two a shot: I and Q."""
+    jumps: Steps
+    """For each qubit whose relaxation would show."""
+
+
 class _Jumps(NamedTuple):
-    """Of one qubit. Each shot makes one draw out of STEPS."""
+    """One qubit's relaxation during the record. Each shot makes one draw out of STEPS."""
 
     below: NDArray[np.uint16]
     """For each joint level: a draw below this is a jump."""
@@ -33,9 +44,8 @@ class _Jumps(NamedTuple):
     """(samples, LEVELS * HISTORIES), against a record with no jump."""
 
     def add_to(
-        self, records: NDArray[np.complex64], outcomes: NDArray[np.intp], rng: np.random.Generator
+        self, records: NDArray[np.complex64], outcomes: NDArray[np.intp], draws: Steps
     ) -> None:
-        draws = steps(len(outcomes), rng)
         which = np.flatnonzero(draws < self.below.take(outcomes))
         level = self.levels.take(outcomes[which])
         when = -self.lifetime * np.log1p(draws[which] / -STEPS) / level
@@ -63,18 +73,24 @@ class Response:
         noise_v = np.sqrt(self.noise_v**2 @ np.abs(weights) ** 2)
         return Response(self.ground @ weights, changes, self.lifetimes, noise_v)
 
-    def sample(
-        self, populations: NDArray[np.float64], count: int, rng: np.random.Generator
-    ) -> NDArray[np.complex64]:
-        """(count, samples), given the populations of the qubits' joint levels."""
-        outcomes = choices(populations, count, rng)
-        noise = normals((len(self.noise_v), 2 * count), rng)
-        noise *= self.noise_v.astype(np.float32)[:, None]
-        records = noise.view(np.complex64)
+    def draw(self, populations: NDArray[np.float64], count: int, rng: np.random.Generator) -> Draws:
+        """For `count` shots, given the populations of the qubits' joint levels."""
+        outcomes, samples = choices(populations, count, rng), len(self.noise_v)
+        noise = steps(1, samples * 2 * count, rng).reshape(samples, 2 * count)
+        return Draws(outcomes, noise, steps(len(self._jumps), count, rng))
+
+    def records(self, *drawn: Draws) -> NDArray[np.complex64]:
+        """(samples, shots), for the shots of each of `drawn` in turn."""
+        outcomes, noise, jumps = (
+            np.concatenate(each, axis=-1) for each in zip(*drawn, strict=True)
+        )
+        noise_v = normals(noise)
+        noise_v *= self.noise_v.astype(np.float32)[:, None]
+        records = noise_v.view(np.complex64)
         records += self._without_jumps.take(outcomes, axis=1)
-        for jumps in self._jumps:
-            jumps.add_to(records, outcomes, rng)
-        return records.T
+        for qubit, draws in zip(self._jumps, jumps, strict=True):
+            qubit.add_to(records, outcomes, draws)
+        return records
 
     @cached_property
     def _levels(self) -> NDArray[np.int64]:

@@ -127,7 +127,9 @@ class Simulator(VirtualInstrument):
         offsets = Offsets.draw(self._chip, self.wander_seed.get())
         conditions = _Conditions(self._steady(), offsets, self._chain(), samples, late_ticks)
         known = self._outcomes if conditions == self._conditions else {}
-        outcomes = {shot: known.get(shot) or self._play(shot, conditions) for shot in shots}
+        # A shot is worked out from where it parts from the last, so the order matters to speed.
+        in_turn = _as_first_played(shots, order)
+        outcomes = {shot: known.get(shot) or self._play(shot, conditions) for shot in in_turn}
         self._conditions, self._outcomes = conditions, outcomes
         self._played = shots, order
         self.chip_time.set(self.chip_time.get() + duration_s)
@@ -205,6 +207,12 @@ class Simulator(VirtualInstrument):
 
     def _reseed(self, seed: int) -> None:
         self.rng = np.random.default_rng(seed)
+
+
+def _as_first_played(shots: list[Shot], order: Indices) -> list[Shot]:
+    firsts = np.full(len(shots), len(order))
+    np.minimum.at(firsts, order, np.arange(len(order)))
+    return [shots[index] for index in firsts.argsort()]
 
 
 def _address(host: str) -> str:

@@ -146,7 +146,8 @@ def test_a_fifth_qubit_is_refused_only_if_it_dwells_on_a_resonance():
     played = controls([6.6, 4.2, 5.9, 5.0, 3.4, 2.6], 1000, dict.fromkeys([0, 2, 3, 5], 0.25))
     probed = np.isin(np.arange(6), [0, 2, 3, 5])
     played.frequencies_ghz[4, 200::100] = 5.9
-    assert not following.followed(CHIP, played, probed)[4].any()
+    follower = following.Follower(CHIP)
+    assert not follower.followed(played, probed)[4].any()
     played.frequencies_ghz[4, 200:300] = 5.9
     with pytest.raises(NotSimulatedError, match="Q1, Q3, Q4, Q5, Q6 all hold a state or meet"):
-        following.followed(CHIP, played, probed)
+        follower.followed(played, probed)
