@@ -32,7 +32,7 @@ _STOCK_TRIGGER_LEVEL = 140
 
 
 class _AlignedBuffer(Buffer):
-    """Starts on a page, as DMA needs, and keeps its memory alive. The stock one does on Windows."""
+    """A buffer that starts on a page, as DMA needs. The stock one does so only on Windows."""
 
     def __init__(self, sample_type: Any, size_bytes: int) -> None:
         self._allocated = False
@@ -72,7 +72,7 @@ class AlazarDigitiser(Digitiser):
         timeout_s: float = 5.0,
         threshold_v: float = 0.5,
     ) -> None:
-        """The card cannot be read back. Its library raises for a setting that it refuses."""
+        """Set the card up. It cannot be read back, but its library raises if it refuses."""
         super().__init__(name, record_samples)
         self._card, self._timeout_s = card, timeout_s
         with card.syncing():

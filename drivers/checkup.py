@@ -41,7 +41,7 @@ class InstrumentReport:
     options: list[str] = field(default_factory=list)
     reference: str = ""
     settings: dict[str, Any] = field(default_factory=dict)
-    """As they were read back."""
+    """The instruments' settings, as they were read back."""
     problem: str = ""
 
 
@@ -80,7 +80,7 @@ def examine(
 
 
 def _in_turn(tests: dict[str, Callable[[], str]]) -> Iterator[Finding]:
-    """Each test needs those before it to have passed."""
+    """Run the tests in order, since each needs those before it to have passed."""
     has_failed = False
     for name, test in tests.items():
         try:
@@ -114,7 +114,7 @@ def _instrument_reports(rack: Rack) -> Iterator[InstrumentReport]:
 
 
 class _Tests:
-    """Each returns what it found, or raises with what to change."""
+    """The tests of a rack. Each returns what it found, or raises with what to change."""
 
     def __init__(
         self, rack: Rack, device: Device, calibration: Calibration, refusal: str | None
@@ -206,7 +206,7 @@ class _Tests:
         return found
 
     def _idle(self, late_ns: int) -> Entry:
-        """Both triggers and the readout tones. The drive and flux lines stay at zero."""
+        """A shot of just the two triggers and the readout tones, with no drive or flux pulse."""
         reference = Reference(
             self._tones_ghz, self._device, self._calibration.without_discriminators()
         )

@@ -27,7 +27,7 @@ class Interrupted(BaseException):
 
 
 def describe(error: BaseException) -> str:
-    """QCoDeS appends to an exception's arguments what it was doing, and to which instrument."""
+    """The error as text, with what QCoDeS has appended about the action and the instrument."""
     return "; ".join(map(str, error.args)) or type(error).__name__
 
 

@@ -5,6 +5,6 @@ from qcodes.instrument import Instrument
 
 class VirtualInstrument(Instrument):
     def get_idn(self) -> dict[str, str | None]:
-        """QCoDeS would ask it over a link that it does not have."""
+        """A fixed identity, since QCoDeS would ask over a link that does not exist."""
         model = type(self).__name__
         return {"vendor": "labserver", "model": model, "serial": None, "firmware": None}

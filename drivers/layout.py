@@ -20,7 +20,7 @@ References: TypeAlias = NDArray[np.complex128]
 """(records, all tones), with NaN where a record was not demodulated at a tone."""
 
 _WORD = tuple(-1 if index.bit_count() % 2 else 1 for index in range(32))
-"""Thue and Morse's. It is long, because an excited qubit can make a record look negated."""
+"""The signs of the reference records: the Thue-Morse word, or its first four or eight letters."""
 _FEWEST_PASSES = 8
 
 
@@ -53,7 +53,7 @@ class Layout:
         return [block.shape for block in blocks] == [(self.passes, len(s)) for s in self.slots]
 
     def references(self, blocks: Sequence[IQ]) -> tuple[References, References]:
-        """Those before and those after the entries, with the word's signs taken off again."""
+        """The references before and after the entries, with the word's signs taken off."""
         shape = self.passes - self._data, len(self.slots), len(self.tones_ghz)
         passes = np.full(shape, np.nan, dtype=complex)
         columns = self._columns if self._is_by_entry else [list(range(len(self.tones_ghz)))]

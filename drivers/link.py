@@ -9,7 +9,7 @@ from qcodes.instrument import VisaInstrument
 from drivers.errors import InstrumentError, UnfitError, instrument_faults
 
 _PATIENCE_S = 120.0
-"""For operations that take long: a change of clock, loading waveforms, assigning a sequence."""
+"""The timeout of slow operations: a change of clock, loading waveforms, assigning a sequence."""
 _COMMANDS_PER_MESSAGE = 125
 _LONGEST_ERROR_QUEUE = 100
 _NEXT_ERROR = "SYST:ERR?"
@@ -39,7 +39,7 @@ class Link:
         return answers
 
     def send_block(self, command: str, data: bytes) -> None:
-        """The next `run` or `read` finds out whether it was refused."""
+        """Send binary data. The next `run` or `read` finds out whether it was refused."""
         size = str(len(data))
         message = f"{command},#{len(size)}{size}".encode("ascii") + data + b"\n"
         with instrument_faults(f"sending a file to {self._name}"), self._patience():

@@ -17,7 +17,7 @@ class Work(NamedTuple):
     round_trips: int
     commands: int
     waiting_s: float
-    """For the AWGs to finish what they were told."""
+    """The time spent waiting for the AWGs to finish their commands."""
 
     @property
     def seconds(self) -> float:
@@ -31,7 +31,7 @@ LOAD = Work(round_trips=12, commands=400, waiting_s=2.0)
 
 
 def rack_seconds(chip_s: float, loads: float, longest_acquisition_s: float) -> float:
-    """For shots that take `chip_s` in all, when the circuits change `loads` times."""
+    """The rack's time for shots that take `chip_s` in all, if the circuits change `loads` times."""
     if not chip_s:
         return 0.0
     loads = max(1, ceil(loads))

@@ -13,7 +13,7 @@ from sequences.device import Device
 
 
 class Part(VirtualInstrument):
-    """Building one touches no instrument. The rack sets up, verifies and rests what it lists."""
+    """The base of all parts. Building one touches no instrument: the rack sets them up."""
 
     switches: ClassVar[Mapping[str, Callable[[Any], None]]] = {"awg": awg.switch_off}
     """For each argument that names an instrument with an output: how to switch that off.
@@ -36,7 +36,7 @@ class Part(VirtualInstrument):
         return ()
 
     def units(self) -> Sequence[Unit]:
-        """Its other instruments."""
+        """The part's instruments, other than AWGs."""
         return [bias.source for bias in self.biases()]
 
     def prepare(self, device: Device, calibration: Calibration) -> None:

@@ -34,7 +34,7 @@ class _Drive:
         self._last_step = 0
 
     def table(self, entries: Sequence[Entry], shots: int, other_lines: Collection[str]) -> Table:
-        """Row 1 is played once, so that an AWG that was never triggered stands out."""
+        """The AWG's sequences. Row 1 plays only once, so an AWG that was never triggered shows."""
         table = self.sequencer.table(other_lines)
         silence, *bursts = (
             [first._replace(waits=True), *rest]
@@ -103,7 +103,7 @@ class Playout:
         self._control.awg.start()
 
     def verify(self) -> None:
-        """Once the digitiser has its records: the AWGs still play, as they were set to."""
+        """Check, after an acquisition, that the AWGs are still playing as they were set to."""
         for sequencer in self.sequencers:
             sequencer.awg.verify(sequencer.awg.playing_conditions(sequencer.assigned))
 
@@ -125,7 +125,7 @@ class Playout:
 def _control_rows(
     table: Table, entries: Sequence[Entry], layout: Layout, reference: Reference
 ) -> Iterator[Row]:
-    """Each row plays a subsequence, so that another number of shots is one command."""
+    """The control AWG's rows. Each plays a subsequence, so changing the shots takes one command."""
     first = table.add("first", table.rows(reference.steps(1, triggers_drive=True)))
     signed = {
         sign: table.add(role, table.rows(reference.steps(sign)))

@@ -32,13 +32,13 @@ _ABORT_PATIENCE_S = 2.0
 @dataclass(frozen=True)
 class Acquisition:
     points: list[IQ]
-    """For each entry. They are corrected to the phase and level of the discriminators."""
+    """Each entry's IQ points, corrected to the phase and level of the discriminators."""
     upload_s: float
     acquire_s: float
 
 
 class Rack:
-    """One thread owns it, as QCoDeS instruments have no locks. Others may only `abort`."""
+    """The rack. One thread owns it, as QCoDeS has no locks; other threads may only `abort`."""
 
     def __init__(self, config: Mapping[str, Any], folder: Path, *, connect: bool = True) -> None:
         """The instruments of a station file that was read from `folder`."""
@@ -180,7 +180,7 @@ class Rack:
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
-        """For whatever may switch an output on, which nothing must do after `abort`."""
+        """Guard a block that may switch an output on, which must not happen after `abort`."""
         with self._links, instrument_faults():
             if self.interrupt.is_set():
                 raise Interrupted
@@ -221,7 +221,7 @@ class Rack:
 
 
 def _without_unknown(part: dict[str, Any]) -> dict[str, Any]:
-    """Three in four of the stock drivers' parameters are never used, and have no value to keep."""
+    """A snapshot without the parameters that have no value, which is most of a stock driver's."""
     if "__class__" in part and "parameters" in part:
         part["parameters"] = {name: p for name, p in part["parameters"].items() if p.get("ts")}
     return part

@@ -32,12 +32,12 @@ _MEDIAN_ERROR = sqrt(np.pi / 2)
 
 
 class _Centres(NamedTuple):
-    """Of each tone's records. Medians, since a qubit is now and then found excited."""
+    """The centre of each tone's records: a median, since a qubit is now and then excited."""
 
     volts: NDArray[np.complex128]
     counts: NDArray[np.int64]
     noise_v: float
-    """Of one record, in I or in Q."""
+    """The noise of one record, in I or in Q."""
     freedom: int
 
     @classmethod
@@ -94,7 +94,7 @@ class Reference:
         """What to multiply each tone's points by. Raises if the acquisition cannot be trusted."""
         first = _Centres.of(leading)
         if not self._spells_word(first, trailing[-word_length:]):
-            # A readout that has gone dark spells nothing either.
+            # A readout that has gone dark shows no pattern of signs either.
             self._require_contrast(leading, first, digitiser)
             raise UnfitError(
                 f"{digitiser} lost a record or took one too many, so shots would be put down to "
@@ -112,14 +112,14 @@ class Reference:
         overlap = float(np.nansum((word * first.volts.conj()).real))
         if overlap > _LEAST_MATCH * power or self._expected_v.all():
             return overlap > _LEAST_MATCH * power
-        # While the readout is being tuned, its tones may be too faint to spell anything. The
+        # While the readout is being tuned, its tones may be too faint to show the signs. The
         # errors of their centres then add to the power, and not to the overlap.
         inflated = 2 * float(records @ first.errors_v**2)
         variance = first.noise_v**2 * power + np.sum((records * levels_v * first.errors_v) ** 2)
         return power - overlap < inflated + 8 * sqrt(variance)
 
     def _require_contrast(self, records: References, centres: _Centres, digitiser: str) -> None:
-        """A correction restores the signal, but scales the noise with it."""
+        """Raise if the signal is too weak: a correction restores it, but scales the noise too."""
         for tone in np.flatnonzero(self._expected_v).tolist():
             qubit, expected_v, found_v = (
                 self._qubits[tone],

@@ -15,7 +15,7 @@ from drivers.station import resolve
 
 
 def switch_off(station: Station, config: Mapping[str, Any], folder: Path) -> list[str]:
-    """Works on the instruments themselves, and so on a rack that is only partly connected."""
+    """Switch the outputs off on the instruments themselves, even in a partly connected rack."""
 
     def one(reference: str, action: Callable[[Any], None]) -> None:
         try:
@@ -49,7 +49,7 @@ def _outputs(config: Mapping[str, Any]) -> Iterator[tuple[str, Callable[[Any], N
 
 
 def _try_all(actions: Mapping[str, Callable[[], None]]) -> list[str]:
-    """Each action is keyed by what its failure means."""
+    """Try every action, and return the failures. Each is keyed by what its failure means."""
     failures = []
     for meaning, action in actions.items():
         try:

@@ -10,7 +10,7 @@ from sequences.program import Segment, Waveform
 
 _MAX_ROWS = 16_383
 MAX_STEPS = _MAX_ROWS - 1
-"""Of all the entries that are played together. The rack needs one row for itself."""
+"""The most steps in the entries of one acquisition. The rack needs one row for itself."""
 MAX_REPEATS = 2**20
 PREFIX = "labserver_"
 
@@ -18,9 +18,9 @@ PREFIX = "labserver_"
 class Channel(NamedTuple):
     full_scale_vpp: float
     lines: tuple[str | None, ...]
-    """On the analogue output, then on each marker."""
+    """The line on the analogue output, then the line on each marker."""
     delays: tuple[int, ...]
-    """Of each of those lines, in samples."""
+    """The delay of each of those lines, in samples."""
 
 
 class Track(NamedTuple):
@@ -39,13 +39,13 @@ class Track(NamedTuple):
 
 
 class Row(NamedTuple):
-    """The defaults are those of a new sequence."""
+    """One row of a sequence. The defaults are those of a new sequence on the AWG."""
 
     waveforms: tuple[str, ...] = ()
-    """For each track. Empty if it plays a subsequence."""
+    """The waveform on each track. Empty if the row plays a subsequence."""
     subsequence: str | None = None
     repeats: int | None = 1
-    """None for ever."""
+    """None repeats for ever."""
     waits: bool = False
     go_to: int | None = None
 
@@ -71,7 +71,10 @@ class Table:
         return rows
 
     def add(self, role: str, rows: list[Row]) -> str:
-        """Returns its name, which holds its length: one of that name is mended, not rebuilt."""
+        """Add a sequence and return its name.
+
+        The name holds its length, so one of that name can be edited in place.
+        """
         if not 1 <= len(rows) <= _MAX_ROWS:
             raise ValueError(f"expected 1 to {_MAX_ROWS} sequence steps, got {len(rows)}")
         name = f"{PREFIX}{role}_{len(rows)}"

@@ -29,7 +29,7 @@ class Sequencer:
         self._sequences: dict[str, list[Row]] = {}
 
     def table(self, others: Collection[str]) -> Table:
-        """An empty one, for this AWG's channels."""
+        """An empty table for this AWG's channels."""
         return Table(self._channels, others)
 
     def clear(self) -> None:
@@ -46,7 +46,7 @@ class Sequencer:
             self._link.ask([f'MMEM:DEL "{name}.wfmx"', "*CLS", "*OPC?"])
 
     def load(self, table: Table, check_in: Callable[[], None]) -> None:
-        """The AWG must be stopped. `check_in` is called between files, and may raise."""
+        """Send the table to the stopped AWG. `check_in` is called between files, and may raise."""
         played = next(reversed(table.sequences))
         changed = {n: rows for n, rows in table.sequences.items() if self._sequences.get(n) != rows}
         if not changed and played == self.assigned:
@@ -136,7 +136,7 @@ def _differences(old: Row, new: Row) -> Iterator[tuple[str, object]]:
 
 
 def _deletions(sequences: Iterable[str], waveforms: Iterable[str]) -> Iterator[str]:
-    """Nothing is deleted before whatever names it."""
+    """The commands that delete these. A sequence is deleted before whatever it plays."""
     for name in sorted(sequences, key=lambda name: not name.startswith(f"{PREFIX}main")):
         yield f'SLIS:SEQ:DEL "{name}"'
     for name in waveforms:

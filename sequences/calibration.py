@@ -81,7 +81,7 @@ class Survey(Value):
     sweet_spot_v: float
     period_v: PositiveFloat
     polarity: Literal[1, -1] = 1
-    """Whether a flux pulse acts as a bias of the same sign does."""
+    """1 if a flux pulse acts as a bias of the same sign does, and otherwise -1."""
     bare_resonator_ghz: PositiveFloat
     resonator_coupling_mhz: PositiveFloat
     punch_out_v: PositiveFloat | None = None
@@ -90,11 +90,11 @@ class Survey(Value):
     """Pairs of a frequency in GHz, and T2 there."""
 
     def bias_v(self, flux_quanta: float) -> float:
-        """This far from the sweet spot, on the side where zero volts is."""
+        """The bias this far from the sweet spot, on the side where zero volts is."""
         return self.sweet_spot_v - copysign(flux_quanta * self.period_v, self.sweet_spot_v)
 
     def resonator_ghz(self, qubit_ghz: ArrayLike) -> NDArray[np.float64]:
-        """Under a weak tone, with the qubit in |0> at this frequency."""
+        """The resonator's frequency under a weak tone, with the qubit in |0> at this frequency."""
         half = (self.bare_resonator_ghz - np.asarray(qubit_ghz)) / 2
         pushed = np.copysign(np.hypot(half, self.resonator_coupling_mhz / 1e3), half)
         return np.asarray(self.bare_resonator_ghz + pushed - half)
@@ -109,14 +109,14 @@ class QubitCalibration(Value):
     drag_ns: Annotated[float, Field(ge=-5, le=5)] = unless_given(0.0)
     """A rotation's other quadrature is this times the slope of its envelope."""
     switch_delay_ns: Duration
-    """From a marker's edge until the switch is half open."""
+    """The time from a marker's edge until the switch is half open."""
     t1_us: PositiveFloat
     t2_us: PositiveFloat
     readout: Resonator
     thermal_population: ErrorRate = unless_given(0.0)
-    """Of |1>, at rest. It is no readout error, and nothing corrects for it."""
+    """The population of |1> at rest. It is not a readout error, and counts keep it."""
     anharmonicity_mhz: PositiveFloat | None = unless_given(None)
-    """As measured. It replaces the device's."""
+    """The measured anharmonicity. It replaces the device's."""
     survey: Survey | None = unless_given(None)
     unusable: str | None = unless_given(None)
     """Why the rack must play no circuit on this qubit."""
@@ -125,7 +125,7 @@ class QubitCalibration(Value):
 class ResetCalibration(Value):
     height_v: float
     duration_ns: Duration
-    """At half height."""
+    """The flux pulse's length at half height."""
     residues: tuple[ErrorRate, ErrorRate, ErrorRate]
     """What it leaves excited, of a qubit at rest, in |1> and in |2>."""
     phases_rad: dict[str, float]
@@ -136,7 +136,7 @@ class PointCalibration(Value):
     flux_v: dict[str, float]
     """For every qubit, parked or not: the level of its flux line."""
     frequency_ghz: dict[str, PositiveFloat]
-    """With all other qubits in |0>."""
+    """Each qubit's frequency, with all the others in |0>."""
     pi_amplitude_v: dict[str, PositiveFloat]
     zz_mhz: dict[str, float]
     """For each coupled pair: how far exciting one qubit raises the other's frequency."""
@@ -148,7 +148,7 @@ class PointCalibration(Value):
 class GateCalibration(Value):
     height_v: float
     duration_ns: Duration
-    """At half height."""
+    """The flux pulse's length at half height."""
     conditional_phase_rad: float
     phases_rad: dict[str, float]
     """The phase that |1> of each qubit of the working point gains, with the others in |0>."""
@@ -216,7 +216,7 @@ class Calibration(Value):
         return self.model_validate(document)
 
     def without_discriminators(self) -> Self:
-        """For measuring the readout as it is: the rack then neither checks nor corrects it."""
+        """A copy under which the rack neither checks nor corrects the readout."""
         return self.updated({("qubits", q, "readout", "ground_v"): (0, 0) for q in self.qubits})
 
     def check_covers(self, device: Device) -> None:

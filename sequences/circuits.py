@@ -11,7 +11,10 @@ from typing import TypeAlias, assert_never
 
 @dataclass(frozen=True, slots=True)
 class Rotation:
-    """About the equatorial axis at `axis_rad` from x. Every angle, zero too, takes as long."""
+    """A turn about the equatorial axis at `axis_rad` from x.
+
+    All angles, even zero, take as long.
+    """
 
     qubit: str
     angle_rad: float
@@ -104,7 +107,7 @@ class Circuit:
 
     @property
     def qubits(self) -> list[str]:
-        """Those that it uses, the measured ones first."""
+        """The qubits that it uses, the measured ones first."""
         return list(dict.fromkeys(chain(self.measure, *map(acted_on, self.operations))))
 
 

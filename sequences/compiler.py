@@ -57,7 +57,7 @@ class Compiler:
         return Entry(tuple(self._drive_steps(shot)) if self._has_drive else (), control, tones_ghz)
 
     def _drive_steps(self, shot: Schedule) -> Iterator[Segment]:
-        """Cut at barriers, so that the circuits of an epoch share most of their samples."""
+        """The drive AWGs' steps, cut at barriers so that an epoch's circuits share most samples."""
         piece: list[DrivePulse] = []
         start, end = 0, _MIN_DRIVE
         for pulse in sorted(shot.drive, key=lambda pulse: pulse.start):

@@ -14,7 +14,7 @@ from sequences.errors import SequenceError
 
 _MOST_CORRECTION_RAD = radians(20)
 _OFF_RESONANCE = 0.7
-"""Of one edge's length: how much of a pulse's duration is spent too far away to exchange."""
+"""The time that a pulse spends too far from resonance to exchange, in lengths of an edge."""
 
 
 def as_cz(gate: Gate, device: Device, calibration: Calibration) -> GateCalibration:

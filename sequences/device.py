@@ -12,7 +12,7 @@ Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
 
 
 class Value(BaseModel):
-    """Frozen, finite, and with no unknown fields."""
+    """The base of these models: frozen, finite, and with no unknown fields."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -46,7 +46,7 @@ class Gate(Value):
 
     @property
     def partner(self) -> str:
-        """The qubit that is met."""
+        """The qubit that the moving one meets."""
         return self.qubits[1 - self.qubits.index(self.moves)]
 
 

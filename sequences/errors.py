@@ -1,3 +1,6 @@
+"""Why a circuit cannot be turned into samples."""
+
+
 class SequenceError(ValueError):
     """A circuit that cannot be played as it was asked for."""
 

@@ -34,7 +34,7 @@ class FluxEdge(NamedTuple):
 
 class Tone(NamedTuple):
     offset_ghz: float
-    """From the readout LO."""
+    """The tone's offset from the readout LO."""
     amplitude_v: float
 
 

@@ -125,7 +125,7 @@ class _Scheduler:
         )
 
     def _play(self, operation: Operation) -> tuple[int, int]:  # noqa: C901
-        """Returns when it starts and ends."""
+        """Schedule one operation, and return the ticks at which it starts and ends."""
         start = self._latest
         match operation:
             case Rotation(qubit, angle_rad, axis_rad):

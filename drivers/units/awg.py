@@ -29,7 +29,7 @@ class Awg(ScpiUnit):
         sample_rate_hz: float,
         threshold_v: float | None = None,
     ) -> None:
-        """With `threshold_v`, it is to be triggered at input A."""
+        """With `threshold_v`, the AWG waits for triggers at input A."""
         super().__init__(driver)
         self.driver, self._rate_hz, self._threshold_v = driver, sample_rate_hz, threshold_v
         self._is_5200 = driver.model == "5208"
@@ -144,7 +144,7 @@ class Awg(ScpiUnit):
 
 
 def switch_off(awg: TektronixAWG70000Base) -> None:
-    """Every channel, also those that the station does not use."""
+    """Switch off every channel, including those that the station does not use."""
     channels = range(1, awg.num_channels + 1)
     states = [f"OUTP{channel}:STAT" for channel in channels]
     commands = [*(f"{state} 0" for state in states), "AWGC:STOP:IMM"]

@@ -21,12 +21,12 @@ class DcSource(Unit):
         self._tolerance_v = 1e-3
 
     def delivered_v(self) -> float:
-        """Read afresh. It is zero while the output is off."""
+        """The voltage, read afresh. It is zero while the output is off."""
         with instrument_faults(f"on {self.name}"):
             return float(self._level.get()) if self._output.get() == "on" else 0.0
 
     def switch_on(self) -> None:
-        """If it was off, it comes on at zero."""
+        """Switch the output on. If it was off, it comes on at zero volts."""
         with instrument_faults(f"on {self.name}"):
             is_on = self._output.get() == "on"
         if not is_on:

@@ -21,7 +21,7 @@ class Setting(NamedTuple):
     parameter: Parameter
     value: Any
     query: str = ""
-    """With this, it is read again in one message with the instrument's other settings."""
+    """If given, the setting is read back in one message with the instrument's others."""
     tolerance: float = 0.0
     remedy: str = ""
     """What to change if the instrument will not take the value."""
@@ -44,7 +44,7 @@ class Unit:
         self.reference = ""
         """What its clock follows, if it has one and can tell."""
         self._held: dict[Parameter, tuple[Setting, Any]] = {}
-        """Each with the raw answer that the instrument gave for it."""
+        """Each held setting, with the raw answer that the instrument gave for it."""
 
     @property
     def readings(self) -> dict[str, Any]:
@@ -103,7 +103,7 @@ class ScpiUnit(Unit):
         self.options = [each.strip('" ') for each in options.split(",")]
 
     def has(self, option: str) -> bool:
-        """Vendors add prefixes and suffixes, as in SGS-B112V."""
+        """Whether it has an option. Vendors add prefixes and suffixes, as in SGS-B112V."""
         return any(option in each for each in self.options)
 
     def require_option(self, spellings: Sequence[str], purpose: str) -> None:

@@ -1,1 +1,1 @@
-"""Where states come from: exact matrices, or the rack."""
+"""Where states come from: exact matrices, a noisy simulation, or the rack."""

@@ -23,7 +23,7 @@ from sequences.resets import left_excited, starts_excited
 from sequences.scheduler import schedule
 
 _TURNING = 0.42
-"""Of a Gaussian pi pulse's length: the integral of the sine of the angle turned so far."""
+"""The mean, over a Gaussian pi pulse, of the sine of the angle turned so far."""
 _EXAMPLES = 32
 """Circuits from which the coarse model learns the fine one."""
 _EXAMPLE_SHOTS = 40_000
@@ -119,7 +119,7 @@ def _guess(
 
 
 def _heat(model: ChipModel, placement: Placement, device: Device, calibration: Calibration) -> Real:
-    """The fine model starts every qubit in |0>. A warm one's Bloch vector is shorter."""
+    """The flaws that stand for thermal population, which shortens a qubit's Bloch vector."""
     changes, first = np.zeros(model.size), 0
     pulses = [len(placement.qubits[0]), *(layer.size for layer in model.network.layers)]
     for layer, reused, count in zip(placement.qubits, placement.resets, pulses, strict=True):

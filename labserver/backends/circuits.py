@@ -31,7 +31,7 @@ class Placement:
     def on(
         cls, layers: Sequence[Sequence[str]], depth: int, device: Device, calibration: Calibration
     ) -> Self:
-        """Perceptrons take the order of the device's gates."""
+        """Place a network. Perceptrons take the order and phases of the device's gates."""
         _check_names(layers, device, calibration)
         built = []
         for sources, targets in pairwise(layers):

@@ -34,7 +34,7 @@ from sequences.gates import ConditionalPhases, conditional_phases
 
 MOST_QUBITS = 20
 MOST_AMPLITUDES = 2**29
-"""Summed over a circuit's operations."""
+"""The most amplitudes that `ideal_state` may touch, summed over a circuit's operations."""
 
 
 @dataclass(frozen=True)

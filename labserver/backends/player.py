@@ -46,7 +46,7 @@ class Chunk(NamedTuple):
     arrays: dict[int, NDArray[Any]]
     """What each entry gave, by its position."""
     shots: int
-    """Over all of its entries."""
+    """The shots of all its entries together."""
     is_recalled: bool
 
 

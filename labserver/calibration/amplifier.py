@@ -52,7 +52,7 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
 
 
 def _choice(data: Dataset, report: Report) -> tuple[float, float]:
-    """The bias and the pump power."""
+    """The bias and the pump power to adopt."""
     biases_v, pumps_dbm = data["biases_v"], data["pumps_dbm"]
     benefit_db = data["pumped_db"] - data["unpumped_db"][0]
     report.heat_map(
@@ -76,7 +76,7 @@ def _choice(data: Dataset, report: Report) -> tuple[float, float]:
 def _signal_to_noise_db(
     experiment: Experiment, circuits: list[CompiledCircuit], bias_v: float, pump_dbm: float
 ) -> Value:
-    """Of the readout tones with every qubit in |0>, averaged over the tones."""
+    """The readout tones' mean signal to noise, with every qubit in |0>."""
     settings: dict[Path, float] = {
         ("amplifier", "bias_v"): bias_v,
         ("amplifier", "pump_dbm"): pump_dbm,

@@ -37,7 +37,7 @@ class _Exchange:
     to_ghz: float
     edge_ns: float
     gate: Gate | None = None
-    """If it is a gate that is played, with all its other pulses."""
+    """The gate, if one is played with all its other pulses."""
 
     def height_v(self, setup: Setup, offset_ghz: float) -> float:
         return setup.height_v(self.moves, self.to_ghz + offset_ghz)
@@ -154,7 +154,7 @@ def _gate_exchange(setup: Setup, target: RoutineTarget) -> _Exchange:
 
 
 def _aside(setup: Setup, gate: Gate) -> dict[Path, Any]:
-    """The other qubits' pulses need no tuning: their flux curves place them well enough."""
+    """The heights of the other qubits' pulses. Their flux curves place them well enough."""
     heights_v = {
         qubit: round(setup.height_v(qubit, ghz), 6) for qubit, ghz in gate.aside_ghz.items()
     }

@@ -15,16 +15,16 @@ from sequences.circuits import CZ, Operation, Rotation, VirtualZ
 
 _QUARTERS = [turn * pi / 2 for turn in range(4)]
 SINGLES = list(product([(0.0, 0.0), (pi, 0.0), *((pi / 2, axis) for axis in _QUARTERS)], _QUARTERS))
-"""All 24 of one qubit, each as one pulse (angle, axis) and then a virtual Z."""
+"""The 24 Cliffords of one qubit, each as one pulse (angle, axis) and then a virtual Z."""
 _TO_Z = [SINGLES.index((pulse, 0.0)) for pulse in ((0, 0), (pi / 2, 0), (pi / 2, pi / 2))]
-"""Three that each bring another axis to z. Before a CZ, nothing else about them matters."""
+"""Three Cliffords that each bring another axis to z, which is all that matters before a CZ."""
 
 _Layer: TypeAlias = tuple[int, int]
 """One of `SINGLES` for each qubit."""
 
 
 class Clifford(NamedTuple):
-    """Of two qubits: layers of single-qubit Cliffords, with a CZ between each and the next."""
+    """A two-qubit Clifford: layers of single-qubit Cliffords, with a CZ between layers."""
 
     layers: tuple[_Layer, ...]
 
@@ -51,14 +51,14 @@ def single_matrices() -> Complex:
 
 
 def drawn(rng: np.random.Generator) -> Clifford:
-    """Uniformly from all 11,520. It has the fewest CZs that can make it, 1.5 on average."""
+    """One of the 11,520, drawn uniformly. It has the fewest CZs possible, 1.5 on average."""
     openings = list(_openings().values())
     first, second = rng.integers(len(SINGLES), size=2).tolist()
     return Clifford((*openings[rng.integers(len(openings))], (first, second)))
 
 
 def equal_to(matrix: Complex) -> Clifford:
-    """Up to a global phase."""
+    """The Clifford that equals `matrix` up to a global phase."""
     opening = _openings()[_coset(matrix)]
     last = matrix @ dagger(_opened(opening))
     overlaps = np.abs(np.einsum("abij,ij->ab", _layer_matrices(), last.conj()))
@@ -82,7 +82,7 @@ def _openings() -> dict[frozenset[int], tuple[_Layer, ...]]:
 
 
 def _opened(opening: Sequence[_Layer]) -> Complex:
-    """With a last layer that does nothing."""
+    """The Clifford of this opening, with a last layer that does nothing."""
     return Clifford((*opening, (0, 0))).matrix
 
 

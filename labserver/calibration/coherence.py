@@ -41,7 +41,7 @@ def fit_t1(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -
 
 
 def acquire_t2(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """Ramsey's, with no echo. The last pulse's axis turns with the wait, as a detuning would."""
+    """Ramsey's T2, with no echo. The last pulse's axis turns with the wait, like a detuning."""
     qubit, alone = target.qubit, acquire_alone(experiment, target.qubit, data)
     parts, half = np.linspace(0, 1, _T2_POINTS), Rotation(qubit, pi / 2)
     waits_ns = _waits_ns(alone, alone.calibration.qubits[qubit].t2_us, _LIFETIMES[-1] * parts)

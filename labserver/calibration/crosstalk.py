@@ -31,7 +31,7 @@ _BELOW_TOP_GHZ = np.linspace(0.25, 0.6, 8)
 """Where the flux curve is steep enough, and flux noise still leaves fringes."""
 _CLEARANCE_GHZ = 0.25
 _WIDEST_SWING = 0.2
-"""Of the flux period."""
+"""The widest swing of a line's level, as a share of the flux period."""
 _TYPICAL_COUPLING_GHZ = 0.008
 _NOISE_GHZ = 20e-6
 _WORST_ERROR = 0.002
@@ -93,7 +93,7 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
 
 
 def _other_lines(setup: Setup, qubit: str) -> list[str]:
-    """That of an unusable qubit plays no gates, and where it takes its qubit is not known."""
+    """The other qubits' flux lines. An unusable qubit's is left out: its effect is unknown."""
     tuned = setup.calibration.qubits
     return [line for line in setup.device.qubits if line != qubit and not tuned[line].unusable]
 
@@ -152,7 +152,7 @@ def _are_coupled(setup: Setup, first: str, second: str) -> bool:
 def _ramsey(
     setup: Setup, step: FluxStep, line: str, level_v: float, axis_rad: float
 ) -> CompiledCircuit:
-    """Around a step, during which another line is at a level. No circuit can say the latter."""
+    """A Ramsey experiment around a step, with another line at a level, which no circuit can say."""
     first, last = Rotation(step.qubit, pi / 2), Rotation(step.qubit, pi / 2, axis_rad)
     circuit = Circuit((Visit(setup.point), first, step, last), (step.qubit,))
     shot = schedule(circuit, setup.device, setup.calibration)

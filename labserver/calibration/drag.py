@@ -18,10 +18,10 @@ from labserver.quantum.algebra import Real
 from sequences.circuits import Operation, Rotation, Wait
 
 _TRIED = np.linspace(-0.5, 2.5, 7)
-"""In units of the theory's 1 / (2 alpha)."""
+"""The coefficients to try, in units of the theoretical 1 / (2 alpha)."""
 _SHOTS = 2000
 _WORST_ERROR = 0.25
-"""In the same units."""
+"""The largest error of the fitted coefficient that passes, in the same units."""
 
 
 def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
@@ -49,7 +49,7 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
     theory_ns, slope = _theory_ns(setup, target.qubit), np.polyfit(tried_ns, turn.y, 1)[0]
 
     def sine(drag_ns: Real, best_ns: float, slope: float, bend: float) -> Real:
-        """To third order, which stays determined however little it bends."""
+        """A sine to third order, which stays determined however little it bends."""
         return slope * (drag_ns - best_ns) + bend * (drag_ns - best_ns) ** 3
 
     guess = tried_ns[np.abs(turn.y).argmin()] or theory_ns, slope, 0

@@ -22,7 +22,7 @@ class Finding(NamedTuple):
     detunings_mhz: dict[str, float]
     shots: int
     calibration: Calibration | None
-    """The new one, if one was needed."""
+    """The new calibration, if one was needed."""
 
 
 def check(

@@ -47,7 +47,7 @@ class Experiment(Setup):
 
 
 def share_of_ones(counts: Integer) -> Data:
-    """Of (circuits, 2). Two made-up shots keep the error finite, and above zero."""
+    """The share of ones in (circuits, 2) counts. Two made-up shots keep its error above zero."""
     total = counts.sum(axis=1) + 2
     probability = (counts[:, 1] + 1) / total
     return Data(probability, np.sqrt(probability * (1 - probability) / total))

@@ -25,7 +25,7 @@ _CLEARANCE_GHZ = 0.12
 _CROWDED_GHZ = 0.03
 """A level that turns out to be this near a neighbour is left out of the fit."""
 _MOST_SWING_GHZ = 0.8
-"""A step times its change of slope. Beyond it, the phases cannot be unwrapped."""
+"""The largest step, times its change of slope, at which the phases can still be unwrapped."""
 _ABOVE_PARKING_GHZ = 0.3
 _DURATIONS_NS = np.array([4, 8, 12, 18, 24, 32, 42, 54, 70, 90, 120, 160, 200, 260.0])
 _SPECTRUM_SHOTS = 500
@@ -85,7 +85,7 @@ def fit_spectrum(data: Dataset, setup: Setup, target: RoutineTarget, report: Rep
 
 
 def _clear_levels_v(setup: Setup, qubit: str) -> Real:
-    """From the sweet spot down through all that the qubit is used at, and clear of neighbours."""
+    """Levels from the sweet spot down through the qubit's range, clear of its neighbours."""
     device, frame_ghz = setup.device, setup.tuned.frequency_ghz[qubit]
     lowest_ghz = min(frame_ghz, device.parking_ghz + _ABOVE_PARKING_GHZ)
     if device.planned:
@@ -161,7 +161,7 @@ def _settling(data: Dataset, setup: Setup, qubit: str, report: Report) -> Axes:
 
 
 def _detuning_ghz(data: Dataset, setup: Setup, qubit: str) -> Callable[[Real], Real]:
-    """From the qubit's frame, against the level as a share of the pulse's height."""
+    """The detuning from the qubit's frame, as a function of the share of the pulse's height."""
     idle_v, frame_ghz = setup.tuned.flux_v[qubit], setup.tuned.frequency_ghz[qubit]
     height_v = data["height_v"]
     return lambda share: setup.frequency_ghz(qubit, idle_v + share * height_v) - frame_ghz
@@ -190,12 +190,12 @@ def _top_v(setup: Setup, qubit: str) -> float:
 
 
 def _within_limit(setup: Setup, level_v: float) -> float:
-    """As near as the line can go, with room for predistortion."""
+    """The level nearest to `level_v` that the line can reach, with room for predistortion."""
     limit_v = 0.85 * setup.device.limits.flux_v
     return min(max(level_v, -limit_v), limit_v)
 
 
 def _scatter_rad(durations_ns: Real, phases: Data) -> float:
-    """About a straight line, which is all that a square pulse gives."""
+    """The phases' scatter about a straight line, on which those of a square pulse would lie."""
     straight = np.polynomial.Polynomial.fit(durations_ns, phases.y, 1)
     return float(np.std(phases.y - straight(durations_ns)))

@@ -99,12 +99,12 @@ def fit_zz(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -
 
 
 def _by_t2(setup: Setup, target: RoutineTarget) -> list[str]:
-    """The last is the better clock."""
+    """The target's qubits in order of T2. The last resolves a frequency best."""
     return sorted(target.qubits, key=lambda qubit: setup.calibration.qubits[qubit].t2_us)
 
 
 def acquire_ramsey(experiment: Experiment, qubit: str, data: Dataset, key: str) -> None:
-    """What `ramsey_frequency_ghz` fits."""
+    """Acquire the fringes that `ramsey_frequency_ghz` fits."""
     data["ramsey_waits_ns"] = _WAITS_NS
     data[key] = ramsey(experiment, qubit, [[Wait(t)] for t in _WAITS_NS], _SHOTS)
 
@@ -121,7 +121,7 @@ def ramsey_axes(report: Report, title: str) -> Axes:
 
 
 def acquire_alone(experiment: Experiment, qubit: str, data: Dataset) -> Experiment:
-    """With the neighbours parked, and the frame at the frequency to which that moves the qubit."""
+    """Acquire with the neighbours parked, in the frame of the frequency that the qubit then has."""
     alone = experiment.only(qubit)
     acquire_ramsey(alone, qubit, data, "alone")
     path = "working_points", alone.point, "frequency_ghz", qubit

@@ -24,7 +24,7 @@ _LEAST_PROCESS_FIDELITY = 0.8
 
 
 def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """Against the calibrated controlled phase.
+    """Process tomography of the gate, to be compared with its calibrated controlled phase.
 
     Readout errors and the thermal population are allowed for. The errors of the preparing and
     measuring pulses are not.

@@ -28,7 +28,7 @@ Coherent errors scatter a long sequence as widely, for its decay, as a short one
 fix a gate's error better than a few long ones.
 """
 _SHORT_LIVED = 8, (1, 5)
-"""Where relaxation is much of the error. It scatters little, and shows in a few steps."""
+"""The same where relaxation is much of the error, which scatters little and shows in few steps."""
 _SHORT_T1_US = 20
 _SHOTS = 2000
 _LEAST_GATE_FIDELITY = 0.85
@@ -63,7 +63,7 @@ def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> Non
 def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
     counts, lengths = data["counts"], data["lengths"].astype(float)
     states = counts / counts.sum(axis=-1, keepdims=True) @ np.linalg.inv(data["assignment"])
-    # Over the four endings, a sequence that has lost its way is right one time in four.
+    # Over the four endings, a fully mixed state is right one time in four.
     contrasts = (4 * states[np.arange(len(states)), ..., data["endings"]] - 1) / 3
     axes = report.axes("Interleaved benchmarking", "Cliffords", "Contrast")
     names = "Cliffords alone", "with a CZ after each"

@@ -50,7 +50,7 @@ def fit_gate(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
         report.note(f"{qubit}_phase_rad", phase)
         report.changes[*path, "phases_rad", qubit] = round(phase.value, 4)
 
-    # Either qubit can be the clock, and the two must agree.
+    # The phase is measured on each qubit in turn, and the two must agree.
     both = []
     for clock, other in (gate.qubits, gate.qubits[::-1]):
         phase = gain(clock, other)

@@ -163,7 +163,7 @@ class RoutineRun(NamedTuple):
 class Performance(NamedTuple):
     record: RoutineRecord
     changes: dict[Path, Any]
-    """To the calibration. Empty unless the routine passed."""
+    """The changes to the calibration. Empty unless the routine passed."""
     recording: Recording
 
 
@@ -209,7 +209,7 @@ def perform(
 
 
 def analyse(routine: Routine, recording: Recording, shots: int = 0) -> Performance:
-    """Fit what was acquired. Of an acquisition that broke off, the plots show what there is."""
+    """Fit what was acquired. If the acquisition broke off, the plots show what there is."""
     report, reason = Report(), recording.mishap
     try:
         routine.fit(recording.data, recording.setup, recording.target, report)

@@ -16,7 +16,7 @@ from sequences.calibration import Path
 from sequences.circuits import Operation, Rotation, Wait
 
 _SWEEP = np.linspace(0.1, 1, 8)
-"""Of the line's limit."""
+"""The amplitudes of the sweep, as shares of the line's limit."""
 _TRAIN = 5
 _AROUND = np.array([0.85, 0.9, 1, 1.1, 1.15])
 _SHOTS = 2000

@@ -14,7 +14,7 @@ from labserver.quantum.algebra import Real
 from sequences.circuits import Barrier, Operation, Rotation
 
 AXES_RAD = tau * np.arange(3) / 3
-"""Of the second pulse. With three, readout errors drop out of the phase."""
+"""The axes of the second pulse. With three, readout errors drop out of the phase."""
 PHASE = "Phase (rad)"
 
 
@@ -41,7 +41,7 @@ def conditional_ramsey(
     middles: Sequence[Sequence[Operation]],
     shots: int,
 ) -> tuple[Fringes, Fringes]:
-    """With `other` in |0> and in |1>. They are played together, so that drift cancels."""
+    """Fringes with `other` in |0> and in |1>, played together so that drift cancels."""
     low, high = (
         _circuits(experiment, [Rotation(other, angle_rad)], middles, qubit, other)
         for angle_rad in (0, pi)
@@ -70,7 +70,7 @@ def _fringes(excited: Data) -> Fringes:
 
 
 def phase_tolerance(phases_rad: Real) -> float:
-    """A tenth of a radian, as a share of their range. That may be next to nothing."""
+    """A tenth of a radian, as a share of the phases' range, which may be very small."""
     return 0.1 / max(float(np.ptp(phases_rad)), 0.1)
 
 

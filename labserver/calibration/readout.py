@@ -23,7 +23,7 @@ _WORST_ERROR = 0.2
 
 
 def acquire_discriminator(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """Good enough to tune pulses with, from a pi pulse that may be well off."""
+    """A first discriminator, good enough to tune pulses with even if the pi pulse is well off."""
     experiment.player.adopt(experiment.calibration.without_discriminators())
     _acquire_clouds(experiment, target.qubit, _ROUGH_SHOTS, data)
 

@@ -18,7 +18,7 @@ from sequences.circuits import Wait
 from sequences.grid import snapped
 
 _DELAYS_NS = on_grid(np.linspace(-800, 2000, 36))
-"""Both flanks fit in for a line of up to a microsecond."""
+"""The delays to try. They cover both flanks for a line of up to a microsecond."""
 _CLEARANCE_GHZ = 0.05
 _SHOTS = 400
 

@@ -22,7 +22,10 @@ class Recording(NamedTuple):
     """Why the acquisition broke off, if it did."""
 
     def document(self) -> dict[str, Any]:
-        """JSON. The arrays are a NumPy .npz file in base 64, in the order of `names`."""
+        """The recording as JSON.
+
+        Its arrays are an .npz file in base 64, in the order of `names`.
+        """
         archive = BytesIO()
         np.savez_compressed(archive, *self.data.arrays.values())
         return {

@@ -14,7 +14,7 @@ from labserver.specs.calibrate import HeatMap, Measured, Plot, Series
 from sequences.calibration import Path
 
 _HARMLESS = 0.03
-"""Of a signal's range. Routines take enough shots to see a miss that changes nothing."""
+"""A misfit below this share of a signal's range is harmless, though enough shots reveal it."""
 _CURVE_POINTS = 60
 EXCITED = "P(1)"
 
@@ -47,7 +47,7 @@ class Axes:
         name: str = "measured",
         tolerance: float = 0.0,
     ) -> list[Value]:
-        """The same for a bare curve. `tolerance` is for one that only resembles the truth."""
+        """Like `model`, for a bare curve. `tolerance` is for one that only resembles the truth."""
         start = {str(place): value for place, value in enumerate(guess)}
         self.points(name, x, *data)
         found = fit(curve, x, *data, start)
@@ -76,7 +76,7 @@ class Report:
     """New values for the calibration."""
 
     def warn(self, text: str) -> None:
-        """A doubt that does not fail the routine."""
+        """Note a doubt that does not fail the routine."""
         self.warnings.append(text)
 
     def note(self, name: str, measured: Value) -> None:

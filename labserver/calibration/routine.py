@@ -19,7 +19,7 @@ class Role(Enum):
     BRING_UP = auto()
     """It runs unasked only while a qubit has not been found."""
     SEARCH = auto()
-    """Of bring-up too. A qubit on which it fails is set aside, and the others go on."""
+    """Like BRING_UP, but a qubit on which it fails is set aside, and the others go on."""
 
 
 class Routine(NamedTuple):
@@ -28,7 +28,7 @@ class Routine(NamedTuple):
     fit: Callable[[Dataset, Setup, RoutineTarget, Report], None]
     targets: Callable[[Device, Collection[str]], Iterable[RoutineTarget]]
     shots: int
-    """About this many for each target."""
+    """Roughly how many shots it takes for each target."""
     outdates: tuple[str, ...] = ()
     """Routines whose values no longer hold once this one has changed its own."""
     role: Role = Role.TUNE_UP

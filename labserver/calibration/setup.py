@@ -35,12 +35,12 @@ class Setup:
         return replace(self, calibration=self.calibration.updated(changes))
 
     def timed(self, **durations_ns: float) -> Self:
-        """With other values in the device's `timing`."""
+        """The setup with other values in the device's `timing`."""
         timing = self.device.timing.model_copy(update=durations_ns)
         return replace(self, device=self.device.model_copy(update={"timing": timing}))
 
     def only(self, *qubits: str) -> Self:
-        """With all other qubits parked. A plan keeps them far enough away where they are."""
+        """The setup with all other qubits parked, unless a plan keeps them far enough away."""
         if self.device.planned:
             return self
         parked: dict[Path, float] = {

@@ -20,14 +20,14 @@ from sequences.circuits import FluxStep, Operation, Rotation, Wait
 from sequences.grid import snapped
 
 _SHIFTS = np.linspace(-1.2, 1.2, 25)
-"""In pulse lengths."""
+"""The shifts to try, in pulse lengths."""
 _DETUNING_GHZ = 0.15
 _WIDEST_SPREAD_NS = 5.0
 _SHOTS = 1000
 
 
 def acquire_drive(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """The window is the gap between two flux pulses, with the switch open throughout."""
+    """Slide a pulse through the gap between two flux pulses, with the switch open throughout."""
     timing = experiment.device.timing
     for qubit in target.qubits:
         alone = experiment.at(experiment.device.home(qubit)).only(qubit)

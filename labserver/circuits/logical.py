@@ -10,7 +10,7 @@ from sequences.gates import Instruction, lowered
 @dataclass(frozen=True)
 class LogicalCircuit:
     qubits: tuple[str, ...]
-    """All that it declares, used or not."""
+    """All the qubits that it declares, used or not."""
     instructions: tuple[Instruction, ...]
     measure: tuple[str, ...]
     origins: tuple[int, ...]
@@ -18,12 +18,12 @@ class LogicalCircuit:
     bits: tuple[int, ...] = ()
     """The classical bit of each measurement."""
     is_physical: bool = False
-    """Its qubits are the device's, in the device's order."""
+    """Whether its qubits are the device's, in the device's order."""
     notes: tuple[str, ...] = ()
     """What was assumed or rounded in reading it."""
 
     def lowered(self) -> Circuit:
-        """In the chip's operations, without the waits of qubits that do nothing else."""
+        """The circuit in the chip's operations, less the waits of qubits that do nothing else."""
         operations = list(lowered(self.instructions))
         used = Circuit(tuple(operations), self.measure).qubits
         kept = []

@@ -73,7 +73,7 @@ def place(circuit: Circuit, placement: Mapping[str, str], device: Device) -> Cir
 
 
 def _usable_part(device: Device, calibration: Calibration) -> Device:
-    """Without the qubits that bring-up has not found, unless it has found none."""
+    """The device without the qubits that bring-up has not found, unless it has found none."""
     found = {q: qubit for q, qubit in device.qubits.items() if not calibration.qubits[q].unusable}
     if len(found) in (0, len(device.qubits)):
         return device
@@ -87,7 +87,10 @@ def _usable_part(device: Device, calibration: Calibration) -> Device:
 
 
 def _routings(circuit: Circuit, device: Device) -> list[Circuit]:
-    """A swap would take a state from under a raw pulse, or change which cphase is played."""
+    """The circuit with swaps, at each working point where it is then playable.
+
+    There is none with a raw pulse or a cphase, since a swap would change what those act on.
+    """
     if not all(
         isinstance(each, Rotation | VirtualZ | CZ | Reset | Wait) for each in circuit.operations
     ):

@@ -37,7 +37,7 @@ _MOST_DEFINED = 5 * limits.GATES
 class Statement(NamedTuple):
     line: int
     text: str
-    """With its closing ; or brace, and without comments."""
+    """The statement with its closing ; or brace, and without comments."""
     instructions: int
     """How many it adds to an OpenQASM 2 circuit."""
 
@@ -159,7 +159,7 @@ def _growth(modifiers: list[tuple[str, str | None]], operands: int) -> int:
 
 
 def _most_names(angles: str) -> int:
-    """An angle that names a parameter twice doubles the expressions of the gate that it calls."""
+    """The most parameters named in one angle, by which the called gate's expressions grow."""
     counts = (len([n for n in _NAME.findall(a) if n not in _CONSTANTS]) for a in angles.split(","))
     return max(1, *counts)
 

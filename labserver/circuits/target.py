@@ -12,7 +12,7 @@ from sequences.device import Device
 from sequences.grid import TICK_NS
 
 _PULSES = ("id", "x", "sx", "rx")
-"""Given `ry` too, Qiskit would translate a Hadamard into two pulses."""
+"""The gates of one pulse. Given `ry` too, Qiskit would translate a Hadamard into two pulses."""
 
 
 def target(working_point: str, device: Device, calibration: Calibration) -> Target:

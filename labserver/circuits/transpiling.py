@@ -60,7 +60,7 @@ def embeddings(circuit: Circuit, qubits: Sequence[str], device: Device) -> Itera
 
 
 def with_swaps(circuit: Circuit, point: str, device: Device) -> Circuit | None:
-    """For a circuit on the point's qubits. None if its gates do not join those that must meet."""
+    """A circuit on the point's qubits, with swaps added. None if its gates cannot join them."""
     names = list(device.working_points[point])
     try:
         routing = SabreSwap(_coupling(point, device), "decay", seed=0, trials=_TRIALS)

@@ -30,7 +30,7 @@ class Register(NamedTuple):
     name: str
     qubits: Sequence[str]
     on_device: bool = False
-    """If so, a comment gives the qubits' names."""
+    """Whether the qubits are the device's. If so, a comment gives their names."""
 
 
 def to_qasm(
@@ -41,7 +41,7 @@ def to_qasm(
     phases_rad: ConditionalPhases | None = None,
     comments: Iterable[str] = (),
 ) -> str:
-    """The language cannot hold a global phase. A comment must be one line."""
+    """The program's text. It drops any global phase, and a comment must be one line."""
     wires = {q: f"{r.name}[{index}]" for r in registers for index, q in enumerate(r.qubits)}
     lines = ["OPENQASM 2.0;", 'include "qelib1.inc";', *(f"// {text}" for text in comments)]
     for name, qubits, on_device in registers:
@@ -95,5 +95,5 @@ def _statements(  # noqa: C901
 
 
 def _number(value: float) -> str:
-    """Every digit, and the decimal point that the grammar asks for."""
+    """A number with all its digits, and the decimal point that the grammar asks for."""
     return np.format_float_positional(float(value), trim="0")

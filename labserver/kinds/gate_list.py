@@ -36,7 +36,7 @@ from sequences.grid import ticks
 def instructions(
     gates: Sequence[GateSpec], device: Device, field: str, *, raw_pulses: str | None
 ) -> Iterator[tuple[int, Instruction]]:
-    """Each with its gate's index. `raw_pulses` is why they are refused here, if they are."""
+    """The instructions, each with its gate's index. `raw_pulses` is why any are refused here."""
     for index, gate in enumerate(gates):
         if raw_pulses and isinstance(gate, DriveGate | FluxGate):
             raise InputError(raw_pulses, f"{field}[{index}].gate")
@@ -52,7 +52,7 @@ def instructions(
 
 
 def as_gates(operations: Iterable[Operation]) -> list[GateSpec]:
-    """A list that a job can play again."""
+    """The operations as a list of gates that a job can play again."""
     return [gate for operation in operations for gate in _gates(operation)]
 
 

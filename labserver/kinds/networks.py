@@ -27,7 +27,7 @@ AnyNetwork: TypeAlias = Network | UnitaryNetwork
 
 
 def listed(spec: NetworkSpec | str, device: Device) -> NetworkSpec:
-    """With a name replaced by its layers."""
+    """The spec, with a network's name replaced by its layers."""
     network = NetworkSpec(name=spec) if isinstance(spec, str) else spec
     if network.name is None:
         return network
@@ -63,7 +63,7 @@ def placed(
 def rotations(
     spec: NetworkSpec | str, device: Device, calibration: Calibration
 ) -> tuple[Network, Placement | None]:
-    """As `placed`, where only a network of rotations will do."""
+    """Like `placed`, but it refuses any network that is not made of rotations."""
     if is_unitary(spec):
         raise InputError("unitary perceptrons have no circuit", "network.perceptron")
     network = listed(spec, device)
@@ -100,7 +100,7 @@ def check_playable(
     device: Device,
     calibration: Calibration,
 ) -> None:
-    """`inputs` are by their field, in which {} stands for a state's position."""
+    """Raise unless the rack can play it. `inputs` are keyed by field, with {} for a position."""
     for field, states in inputs.items():
         for index, rho in enumerate(states):
             with blaming(field.format(index)):

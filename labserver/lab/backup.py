@@ -20,7 +20,7 @@ _UNFINISHED = ".unfinished"
 
 
 def back_up(lab: Lab, target: Path) -> int:
-    """Returns how many jobs it holds. Running ones are queued in it, at their last step."""
+    """Copy a lab, and return how many jobs it holds. Running ones are queued at their last step."""
     lab.active_calibration_id()
     with _new_folder(target) as draft:
         copy_to_file(lab.store, draft / DATABASE, draft / LOCKS)
@@ -48,7 +48,7 @@ def restore(backup: Path, target: Path, database_url: str | None) -> None:
 
 @contextmanager
 def _new_folder(target: Path) -> Iterator[Path]:
-    """The folder appears whole, or not at all."""
+    """Make a folder that appears whole, or not at all."""
     target = target.expanduser().resolve()
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{_UNFINISHED}")
     try:
@@ -84,7 +84,7 @@ def _publish(draft: Path, target: Path) -> None:
 
 
 def _copy_files(folder: Path, target: Path, store: Store) -> None:
-    """All but the database's own files, and other labs, such as earlier backups."""
+    """Copy the lab's files, except the database's and those of other labs, such as backups."""
     databases = {DATABASE, Path(str(store.engine.url.database)).name}
     for path in folder.iterdir():
         if path.is_dir():

@@ -45,7 +45,10 @@ class CalibrationFile(NamedTuple):
         return cls(calibration, record.get("measured_on"), record.get("copy_of"))
 
     def declares_more_than(self, before: "CalibrationFile") -> bool:
-        """Dropping the heading or `measured_on`, as a script may, declares nothing."""
+        """Whether the file says something new of its origin.
+
+        A dropped heading or `measured_on` does not count.
+        """
         return self.is_new_copy(before) or self.measured_on not in (None, before.measured_on)
 
     def is_new_copy(self, before: "CalibrationFile") -> bool:
@@ -100,5 +103,5 @@ def made_from(
 
 
 def values_of(version: StoredCalibration) -> dict[str, Any]:
-    """With the defaults of the fields that were added since it was stored."""
+    """A version's values, with the defaults of the fields that were added since it was stored."""
     return Calibration.model_validate(version.document).model_dump(mode="json")

@@ -17,7 +17,7 @@ _log = logging.getLogger(__name__)
 
 
 class CalibrationHistory:
-    """Where an id is left out, the active version is meant."""
+    """A lab's versions of its calibration. Where an id is left out, the active one is meant."""
 
     def __init__(self, lab: Lab) -> None:
         self._lab, self._versions = lab, lab.store.calibrations
@@ -32,7 +32,7 @@ class CalibrationHistory:
         return self._versions.version(calibration_id)
 
     def diff(self, old_id: int | None = None, new_id: int | None = None) -> CalibrationDiff:
-        """Without `old_id`, what the new version changed."""
+        """What differs between two versions; without `old_id`, what the new version changed."""
         new = self.version(new_id)
         if old_id is None:
             earlier = self.page(new.id, 1).items

@@ -42,7 +42,7 @@ def create_lab(folder: Path, chip_seed: int | None = None, chip: str = SHIPPED_C
 
 
 def to_yaml(document: Any, header: str = "") -> str:
-    """Innermost lists and mappings take one line each."""
+    """A lab's file as YAML, in which the innermost lists and mappings take one line each."""
     yaml, text = YAML(typ="safe", pure=True), StringIO()
     yaml.default_flow_style, yaml.width, yaml.allow_unicode = None, 200, True
     yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
@@ -51,7 +51,7 @@ def to_yaml(document: Any, header: str = "") -> str:
 
 
 def _write(folder: Path, files: Mapping[str, str]) -> None:
-    """The device file comes last, and whole: it marks the lab as complete."""
+    """Write the files. The device file comes last, and whole: it marks the lab as complete."""
     for name in sorted(files, key=lambda name: name == DEVICE_FILE):
         draft = folder / LOCKS / name
         draft.write_text(files[name], encoding="utf-8")

@@ -26,12 +26,12 @@ class DesignedQubit(Value):
     max_ghz: float = Field(ge=4, le=8.5)
     anharmonicity_mhz: float = Field(default=220, ge=100, le=400)
     resonator_ghz: float = Field(ge=4, le=12)
-    """With the qubit in |0>, at its sweet spot."""
+    """The resonator's frequency with the qubit in |0>, at its sweet spot."""
     resonator_width_mhz: float | None = Field(default=None, ge=0.2, le=15)
     """kappa / 2 pi. Left out, about 1 MHz."""
     t1_us: float = Field(default=20, ge=1, le=500)
     t2_us: PositiveFloat | None = None
-    """At the sweet spot. Left out, it equals T1."""
+    """T2 at the sweet spot. Left out, it equals T1."""
     drive_line: int | None = Field(default=None, ge=1, le=2)
     """The drive AWG's channel."""
 
@@ -88,7 +88,7 @@ class Datasheet(Value):
 
     @property
     def points(self) -> dict[str, list[str]]:
-        """Unless they are given: as few as hold each two layers of a network, and each gate."""
+        """The working points: as given, or as few as hold each two layers and each gate."""
         if self.working_points is not None:
             return self.working_points
         layers = [{*a, *b} for network in self.networks.values() for a, b in pairwise(network)]

@@ -16,7 +16,7 @@ _NEVER_CALIBRATED = "it has not been brought up; run a calibrate job"
 
 
 def derived(sheet: Datasheet) -> tuple[Device, Calibration]:
-    """At frequencies that are planned for the chip as designed. Bring-up plans them again."""
+    """The device and its guesses, planned for the chip as designed. Bring-up plans them again."""
     device = _device(sheet)
     guesses = _guesses(sheet, device)
     plan = plan_frequencies(device, guesses, _QUICK_PLANS)
@@ -28,7 +28,7 @@ def derived(sheet: Datasheet) -> tuple[Device, Calibration]:
 
 
 def _device(sheet: Datasheet) -> Device:
-    """With every qubit at its sweet spot, for the planner to start from."""
+    """The device with every qubit at its sweet spot, for the planner to start from."""
     points, low_ghz, high_ghz = sheet.points, min(sheet.resonators_ghz), max(sheet.resonators_ghz)
     longest_t1_us = max(qubit.t1_us for qubit in sheet.qubits.values())
     can_reset = all(qubit.can_reset for qubit in sheet.qubits.values())

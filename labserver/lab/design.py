@@ -20,7 +20,7 @@ class Stale(NamedTuple):
     was: Any
     now: Any
     routine: str
-    """Measures the value again."""
+    """The routine that measures the value again."""
     is_direct: bool
     """False for a gate whose own settings stand, but one of whose qubits has been moved."""
 
@@ -30,7 +30,7 @@ class _Dependency(NamedTuple):
     """A path in the calibration."""
     routine: str
     settings: dict[str, Any]
-    """By their path in the device."""
+    """The settings, by their path in the device."""
 
 
 def present(device: Device) -> Design:

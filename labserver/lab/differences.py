@@ -9,7 +9,7 @@ _ABSENT: Any = object()
 
 
 def changes(old: Any, new: Any, path: tuple[str, ...] = ()) -> Iterator[Change]:
-    """A list counts as one value, and so does a mapping that only one side has."""
+    """The values that differ. A list counts as one, as does a mapping that only one side has."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old | new:
             yield from changes(old.get(key), new.get(key), (*path, key))

@@ -35,7 +35,7 @@ def is_lab(folder: Path) -> bool:
 
 
 class Lab:
-    """Files are read afresh when they change, so a running server sees edits at its next job."""
+    """A lab folder. Files are read afresh when they change, so a server's next job sees edits."""
 
     def __init__(self, folder: Path, database_url: str | None = None) -> None:
         self.folder = folder.expanduser().resolve()
@@ -71,7 +71,7 @@ class Lab:
         return Version(stored.id, calibration)
 
     def active_calibration_id(self) -> int | None:
-        """Quick enough for every epoch, and not upset by a file that is half edited."""
+        """The active version's id: quick enough for every epoch, even with a file half edited."""
         with suppress(LabError):
             self._import_calibration_file()
         return self.store.calibrations.active_id()

@@ -21,7 +21,7 @@ _log = logging.getLogger(__name__)
 _RECENT = 100
 """How many versions are searched for the one that a file was made from."""
 _SHIPPED_GROUND_V = (0.015275, -0.010756)
-"""Q1's in the calibration.yaml of release 0.1, which does not say that it is the simulator's."""
+"""Q1's `ground_v` in release 0.1's calibration.yaml, which does not say that it is simulated."""
 _MOST_NAMED = 4
 
 
@@ -125,7 +125,7 @@ class Situation:
         return not self.simulated and self.measured_on(version) == MeasuredOn.SIMULATOR
 
     def measured_on(self, version: StoredCalibration) -> MeasuredOn | None:
-        """Release 0.1 did not record it for a file, which may be a copy of a job's version."""
+        """What a version was measured on. Release 0.1 did not record that for a file."""
         if recorded := version.provenance.measured_on:
             return recorded
         calibration = Calibration.model_validate(version.document)
@@ -135,7 +135,7 @@ class Situation:
         return _evident(calibration) or (parent.provenance.measured_on if parent else None)
 
     def _design(self, version: StoredCalibration) -> Design:
-        """Guesses were measured under no settings, so no edit makes them stale."""
+        """The settings that a version was measured under. Guesses have none, so never go stale."""
         if self.measured_on(version) == MeasuredOn.NOTHING:
             return design.present(self.device)
         recorded = version.provenance.design
@@ -149,7 +149,7 @@ def listed(items: Iterable[str]) -> str:
 
 
 def _evident(calibration: Calibration) -> MeasuredOn | None:
-    """What the discriminators alone show."""
+    """What a calibration was measured on, if its discriminators alone show that."""
     centres = {qubit.readout.ground_v for qubit in calibration.qubits.values()}
     if centres == {(0, 0)}:
         return MeasuredOn.NOTHING

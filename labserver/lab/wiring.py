@@ -7,7 +7,7 @@ from typing import Any
 from labserver.lab.datasheet import PI_AREA_V_NS, Datasheet, DesignedQubit
 
 _GAUSSIAN_AREA = 0.535
-"""Of a rotation's pulse, over its height and length."""
+"""The area of a rotation's pulse, divided by its height and length."""
 _MARKERS_PER_CHANNEL = 4
 _FIRST_MARKER_CHANNEL = 7
 _FLUX_CROSSTALK = 0.003

@@ -35,12 +35,12 @@ _RESET_NS = 300.0
 
 class Budget(NamedTuple):
     decay: Real | float = 0.0
-    """By T1, and by the dephasing at these frequencies."""
+    """The error from T1, and from the dephasing at these frequencies."""
     zz: Real | float = 0.0
     swaps: Real | float = 0.0
-    """Of an excitation to a neighbour, in a flux edge or by a drive pulse."""
+    """The error from an excitation that passes to a neighbour, in a flux edge or a drive pulse."""
     leakage: Real | float = 0.0
-    """To |2>, in a flux edge."""
+    """The error from leakage to |2> in a flux edge."""
     tails: Real | float = 0.0
     """The phase that the tail of a tall flux pulse leaves."""
 
@@ -54,13 +54,13 @@ class Budget(NamedTuple):
 
     @property
     def cost(self) -> Real:
-        """What the planner makes least."""
+        """The weighted error that the planner minimises."""
         coherent = self.zz + self.swaps + self.tails
         return np.asarray(self.decay + _COHERENT_WEIGHT * coherent + _LEAKAGE_WEIGHT * self.leakage)
 
 
 def budget_of(gate: Gate, device: Device, calibration: Calibration) -> Budget:
-    """Of a gate and a rotation before it, for all the qubits of its working point."""
+    """The error of a gate and a rotation before it, for all the qubits of its working point."""
     chip = Chip.of(device, calibration)
     planned = chip.device.gate(*gate.qubits)
     rest = {q: np.array(chip.device.resting_ghz(q, gate.working_point)) for q in chip.qubits}
@@ -73,7 +73,7 @@ def budget_of(gate: Gate, device: Device, calibration: Calibration) -> Budget:
 
 
 def at_rest(chip: Chip, point: str, rest: Frequencies) -> Budget:
-    """For as long as one rotation takes."""
+    """The error of resting at a working point for as long as one rotation takes."""
     duration_ns, members = chip.device.timing.pulse_ns, chip.device.working_points[point]
     parts = list(_decays(chip, members, rest, duration_ns))
     for a, b, transitions in _pairs(chip, members):
@@ -108,7 +108,7 @@ def of_gate(
 
 
 def of_parking(chip: Chip, point: str, idle: Frequencies, rest: Frequencies) -> Budget:
-    """Of the edge on which the qubits that a point leaves out pass those that it holds."""
+    """The error of the edge on which the qubits that a point parks pass those that it holds."""
     edge_ns, parts = np.array(chip.device.timing.change_edge_ns), [Budget()]
     members = chip.device.working_points[point]
     for a, b, transitions in _pairs(chip, members):
@@ -155,7 +155,7 @@ class _Transition(NamedTuple):
         """The chance that an edge takes the pair across."""
         start, end = before - self.at_ghz, after - self.at_ghz
         span, time_ns = np.abs(end - start) + 1e-9, edge_ns + _RISE_NS
-        # Landau and Zener's, at the speed that a cosine edge has where it meets the resonance.
+        # The Landau-Zener formula, at the speed of a cosine edge where it meets the resonance.
         place = np.clip(np.abs(start) / span, 0.01, 0.99)
         speed = pi * span / time_ns * np.sqrt(place * (1 - place))
         crossing = -np.expm1(-((tau * self.coupling_ghz) ** 2) / speed) * (start * end < 0)

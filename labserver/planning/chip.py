@@ -51,12 +51,12 @@ class Transmon:
         return np.asarray(np.arccos(self._root(frequency_ghz) ** 2) / np.pi)
 
     def slope_ghz(self, frequency_ghz: Real) -> Real:
-        """For each flux quantum."""
+        """How far the frequency moves for each flux quantum."""
         root = self._root(frequency_ghz)
         return np.asarray(np.pi / 2 * (self.max_ghz + self.alpha_ghz) * np.sqrt(1 - root**4) / root)
 
     def dephasing_per_ns(self, frequency_ghz: Real) -> Real:
-        """Flux noise makes it linear in the slope, between the frequencies that were measured."""
+        """The dephasing rate, which is linear in the slope between the measured frequencies."""
         measured_ghz, t2_ns = np.array(self.t2_ns).T
         rates = np.maximum(1 / t2_ns - 0.5 / self.t1_ns, 0)
         slopes_ghz = self.slope_ghz(frequency_ghz)
@@ -70,7 +70,7 @@ class Transmon:
 class Chip:
     device: Device
     qubits: dict[str, Transmon]
-    """Those that can be used."""
+    """The qubits that can be used."""
     couplings_ghz: dict[tuple[str, str], float]
     """For every pair."""
 

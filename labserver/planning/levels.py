@@ -12,11 +12,11 @@ from sequences.device import Device, Gate
 from sequences.grid import snapped
 
 _PARKED_QUANTA = 0.42
-"""A qubit is then at about half of its top frequency."""
+"""The flux that parks a qubit, at about half of its top frequency."""
 
 
 def loudest_tone_v(device: Device) -> float:
-    """At which all the qubits of a working point can still be read together."""
+    """The loudest tone at which all the qubits of a working point can still be read together."""
     return 0.99 * device.limits.readout_v / max(map(len, device.working_points.values()))
 
 

@@ -23,7 +23,7 @@ _Genes: TypeAlias = dict[str, Real]
 _ROUNDS = 40
 _TRIES = 24
 _STEPS_GHZ = 0.5, 0.01
-"""In the first round, and in the last."""
+"""The size of a step in the first round, and in the last."""
 _EDGES_NS = np.array([1.2, 2, 4, 6, 8])
 _BELOW_TOP_GHZ = 0.012
 _STEP_BELOW_TOP_GHZ = 0.03
@@ -36,7 +36,7 @@ _EDGE, _ORDER = " edge", " order"
 
 
 def plan_frequencies(device: Device, calibration: Calibration, plans: int = 192) -> Plan:
-    """The same for the same input. What involves an unusable qubit stays as the device has it."""
+    """The plan of least cost, the same every time. An unusable qubit keeps the device's values."""
     search = _Search(Chip.of(device, calibration), plans)
     for step_ghz, kept in zip(
         np.geomspace(*_STEPS_GHZ, _ROUNDS), np.geomspace(plans, 3, _ROUNDS), strict=True
@@ -124,7 +124,7 @@ class _Search:
         )
 
     def _cost(self, genes: _Genes) -> Real:
-        """Of every gate and a rotation for each, of parking, and of every reset."""
+        """The cost of every gate, of a rotation for each, and of parking."""
         idle = {name: self._idle(genes, name) for name in self._chip.qubits}
         costs = [
             self._gate_cost(g, genes, s) for g, s in zip(self._gates, self._steps, strict=True)
@@ -207,5 +207,5 @@ def _least(tried: _Genes, costs: Real) -> _Genes:
 
 
 def _barred(excess: Real) -> Real:
-    """More than any plan costs, and sloping towards what is allowed."""
+    """A penalty above the cost of any plan, which slopes towards what is allowed."""
     return np.where(excess > 0, _BARRED * (1 + 10 * excess), 0)

@@ -57,7 +57,7 @@ class PairGate(Spec):
 
 
 class CPhaseGate(Spec):
-    """Its conditional phase is the calibration's."""
+    """The chip's own two-qubit gate. Its conditional phase is the calibration's."""
 
     gate: Literal["cphase"]
     qubits: _Pair
@@ -74,7 +74,7 @@ class WaitGate(Spec):
     gate: Literal["wait"]
     duration_ns: Annotated[float, *real(ge=0, le=limits.MAGNITUDE)]
     qubits: Annotated[list[Text], *qubit_list(1, limits.DECLARED_BITS)] | None = left_out_if_none()
-    """They wait for each other first. Left out, all do."""
+    """The qubits that wait, starting together. Left out, all of them."""
 
 
 class DriveGate(Spec):
@@ -83,11 +83,11 @@ class DriveGate(Spec):
     gate: Literal["drive"]
     qubits: _Qubits
     amplitude_v: Number
-    """At its peak."""
+    """The pulse's peak."""
     duration_ns: _PulseLength | None = None
     """Left out, as long as a rotation."""
     detuning_mhz: Annotated[float, *real(ge=-1000, le=1000)] = 0
-    """From the qubit's calibrated frequency."""
+    """The offset from the qubit's calibrated frequency."""
 
 
 class FluxGate(Spec):
@@ -96,7 +96,7 @@ class FluxGate(Spec):
     gate: Literal["flux"]
     qubits: Annotated[list[Text], *qubit_list(1, 1)]
     height_v: Number
-    """Above the level of the working point."""
+    """The pulse's height above the level of the working point."""
     duration_ns: _PulseLength
 
 
@@ -120,7 +120,7 @@ class CircuitJob(JobBase):
     """The device's qubit for each of the program's; null for one that it does not use."""
     tomography: bool = False
     shots: Shots = 10_000
-    """For each tomography setting."""
+    """The number of shots; with tomography, for each setting."""
     record: Literal["counts", "iq"] | None = left_out_if_none()
     """With iq, the result also holds every shot's point."""
     noise: NoiseSpec | None = None
@@ -149,7 +149,7 @@ class CircuitResult(Document):
     counts: dict[str, int] | None = None
     """As recorded, with readout errors left in. The first qubit measured is the leftmost bit."""
     iq: _Array | None = None
-    """In volts: (shots, measured qubits), in the order played."""
+    """Each shot's IQ point in volts: (shots, measured qubits), in the order played."""
     rho: _Array | None = None
     rho_error: _Array | None = None
     """On the rack: the standard error of each real and imaginary part."""
@@ -159,7 +159,7 @@ class CircuitResult(Document):
     """Each outcome's probability on a perfect chip. Raw pulses have none."""
     ideal_rho: _Array | None = None
     distance: float | None = None
-    """From the ideal: the total variation of the counts, or the trace distance of `rho`."""
+    """The distance from the ideal: the counts' total variation, or the trace distance of `rho`."""
     shot_noise_distance: float | None = None
     """The mean total variation that a perfect chip would show with as many shots."""
     measured: list[str] | None = None

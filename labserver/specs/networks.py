@@ -36,7 +36,7 @@ class NetworkSpec(Spec):
     depth: Annotated[int, *whole(1, limits.DEPTH)] = 1
     """How often a perceptron repeats Rx, Rx, controlled phase."""
     perceptron: Literal["rotations", "unitary"] = "rotations"
-    """Pan et al.'s, on two qubits; or Beer et al.'s, on the previous layer and one qubit."""
+    """`rotations` acts on two qubits (Pan et al.), and `unitary` on a layer and a qubit (Beer)."""
 
     @model_validator(mode="after")
     def _named_or_listed(self) -> Self:
@@ -66,7 +66,7 @@ class EarlierJob(Spec):
 
     job: Annotated[int, *whole(1, limits.ID)]
     run: Annotated[int, *whole(0, limits.RESTARTS)] | None = None
-    """Left out, the best."""
+    """The run's index. Left out, the best run."""
 
 
 def is_unitary(network: NetworkSpec | str) -> bool:

@@ -91,7 +91,7 @@ class Builder:
             self._slice(replace(event, duration_ns=slice_ns, drives=drives))
 
     def flush(self, involved: Collection[str] | None = None) -> None:
-        """Before a map on the `involved` qubits. Others' maps can wait, unless they resize."""
+        """Add the pending maps of the `involved` qubits. Others can wait, unless they resize."""
         held = {q: int(form) for q, form in self.forms.items()}
         held |= {qubit: len(matrix.T) for qubit, matrix in self._waiting.items()}
         growth = {qubit: len(matrix) / held[qubit] for qubit, matrix in self._waiting.items()}

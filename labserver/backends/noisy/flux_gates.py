@@ -37,7 +37,7 @@ class _Point(NamedTuple):
 def side_effects(
     gate: Gate, zz_mhz: Couplings, device: Device, calibration: Calibration
 ) -> Scattering:
-    """Over the gate and its margin. It acts after the conditional phase."""
+    """A gate's side effects, its margin included. They act after the conditional phase."""
     names = list(device.working_points[gate.working_point])
     measured = calibration.working_points[gate.working_point].frequency_ghz
     couplings_ghz = tuple(1e-3 * (calibration.coupling_mhz(*pair) or 0) for pair in zz_mhz)
@@ -62,7 +62,7 @@ def _transitions(
     moves_ghz: tuple[float, ...],
     times_ns: tuple[float, float, float],
 ) -> tuple[Transition, ...]:
-    """Different changes of level end with unrelated phases, so each is an operator of its own."""
+    """One Kraus operator for each change of level, since they end with unrelated phases."""
     chip, count = _fitted(point), len(point.frequencies_ghz)
     unitary = _played(chip, np.array(moves_ghz), times_ns)
     phases = np.angle(np.diag(unitary))

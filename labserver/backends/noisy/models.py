@@ -89,7 +89,7 @@ def _timelines(
     *,
     transmons: bool,
 ) -> list[list[Event]]:
-    """One for each layer, the first with the inputs' preparation; then the pre-rotations'."""
+    """Each layer's timeline, the first with the inputs' preparation; then the pre-rotations'."""
     inputs = len(placement.qubits[0])
     body = placement.bodies(np.zeros(placement.network.size), ground_state(inputs))[-1]
     # Each layer has a list of angles to itself, and so have the pre-rotations, which come last.

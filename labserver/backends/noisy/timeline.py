@@ -78,7 +78,7 @@ class Interval:
 
 
 class Phase(NamedTuple):
-    """Instant, on the state with all of `qubits` excited: Rz for one, controlled phase for two."""
+    """An instant phase on the state with all `qubits` excited: Rz, or a controlled phase."""
 
     qubits: tuple[str, ...]
     phase_rad: float
@@ -90,7 +90,7 @@ class Transition(NamedTuple):
     flips: int
     """The bits that change, the first qubit's highest."""
     amplitudes: Complex
-    """For each basis state that it starts from."""
+    """Its amplitude for each basis state that it starts from."""
 
 
 class Scattering(NamedTuple):

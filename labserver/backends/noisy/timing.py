@@ -121,7 +121,7 @@ class Shot:
     def timelines(
         self, zz_mhz: float | None, *, inputs: int = 0, transmons: bool = False
     ) -> list[list[Event]]:
-        """One for each stretch between barriers.
+        """A timeline for each stretch between barriers, with its angles counted from zero.
 
         The first `inputs` rotations are not played: each qubit's state appears at its pulse's peak.
         `transmons` adds what the third level does: to a driven qubit, and to a gate's neighbours.

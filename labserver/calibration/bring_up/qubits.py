@@ -23,9 +23,9 @@ _NARROW_MHZ = np.arange(-16, 17, 2.0)
 _SECOND_LEVEL_MHZ = np.arange(-48, 49, 4.0)
 _ARC_MHZ = np.arange(-96, 97, 8.0)
 _PROBE_NS = 40.0
-"""Its line is about 30 MHz wide."""
+"""The length of a probe pulse. The line that it shows is about 30 MHz wide."""
 _PROBE_TURN = 0.6
-"""Of a pi pulse: strong enough to see, and too weak for the two-photon line."""
+"""The probe as a share of a pi pulse: strong enough to see, too weak for the two-photon line."""
 _NEAR_DROPS_GHZ = 0.0, 0.06, 0.2
 _FAR_DROPS_GHZ = 0.45, 0.8, 1.15
 """As far as the working range goes, and then its bottom."""
@@ -75,7 +75,7 @@ def fit_line(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
 
 
 def acquire_anharmonicity(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """Between two pi pulses. What the probe lifts to |2>, the second cannot bring back."""
+    """Probe between two pi pulses. What the probe lifts to |2>, the second cannot bring back."""
     qubit, top = target.qubit, solo.below_top(experiment, target.qubit)
     data["line_mhz"] = detunings_mhz = (
         _SECOND_LEVEL_MHZ - top.device.qubits[qubit].anharmonicity_mhz
@@ -95,7 +95,7 @@ def fit_anharmonicity(data: Dataset, setup: Setup, target: RoutineTarget, report
 
 
 def acquire_arc(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """Near the top first, so that each look further down knows better where to look."""
+    """Follow the frequency down from the sweet spot, so that each point predicts the next."""
     qubit, rows = target.qubit, list[tuple[float, float, Means]]()
 
     def look(alone: Experiment, bias_v: float) -> None:

@@ -27,7 +27,7 @@ _BIASES = 17
 _WEAK_V = 0.04
 _LINE_GHZ = np.linspace(-0.003, 0.003, 31)
 _RING_UP_NS = 1920.0
-"""Before the record of a long tone begins, so that the resonator has settled."""
+"""How long a tone plays before its record begins, so that the resonator has settled."""
 _POWERS = 9
 _SHOTS = 120
 _TONE = "Tone (GHz)"
@@ -97,7 +97,7 @@ def fit_flux(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
 
 
 def acquire_line(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    """At the sweet spot, against the same tones with the resonator moved away."""
+    """Sweep a tone at the sweet spot, and again with the resonator moved away."""
     qubit, timing = target.qubit, experiment.device.timing
     top = solo.below_top(experiment, qubit)
     data["tones_ghz"] = tones_ghz = np.round(

@@ -19,7 +19,7 @@ from sequences.circuits import Operation, Wait
 
 _Setup = TypeVar("_Setup", bound=Setup)
 _MARGIN_NS = 60.0
-"""For the switches and before the readout, since the lines' delays are not known yet."""
+"""A margin for the switches and before the readout, since the lines' delays are not known yet."""
 _USUAL_WIDTH_MHZ = 2.0
 SIGNAL = "Signal (mV)"
 
@@ -27,7 +27,7 @@ SIGNAL = "Signal (mV)"
 class Means(NamedTuple):
     volts: Complex
     error_v: Real
-    """Of I and of Q."""
+    """The standard error of I, and of Q."""
 
     @classmethod
     def stored(cls, data: Dataset, name: str) -> "Means":
@@ -36,7 +36,7 @@ class Means(NamedTuple):
 
     @property
     def moved_mv(self) -> Data:
-        """How far the others are from the first, along the line to the furthest."""
+        """How far each later point is from the first, along the line to the furthest."""
         moves = self.volts[..., 1:] - self.volts[..., :1]
         furthest = np.take_along_axis(moves, np.abs(moves).argmax(axis=-1, keepdims=True), -1)
         along = (moves * np.exp(-1j * np.angle(furthest))).real
@@ -50,7 +50,7 @@ def survey_of(setup: Setup, qubit: str) -> Survey:
 
 
 def aside(setup: _Setup, *qubits: str) -> _Setup:
-    """With no flux pulses, and all other qubits biased far down."""
+    """The setup with no flux pulses, and with all other qubits biased far down."""
     changes: dict[Path, Any] = {}
     for qubit in setup.device.qubits:
         changes["working_points", setup.point, "flux_v", qubit] = 0.0
@@ -102,7 +102,7 @@ def means(experiment: Experiment, circuits: Sequence[CompiledCircuit], shots: in
 def responses(
     experiment: Experiment, qubit: str, circuits: Sequence[Sequence[Operation]], shots: int
 ) -> Means:
-    """The first is that of no circuit at all."""
+    """The mean IQ point after an empty circuit, and then after each of `circuits`."""
     return means(experiment, [read(experiment, qubit, each) for each in ((), *circuits)], shots)
 
 

@@ -16,9 +16,9 @@ from labserver.quantum.algebra import Complex, Real
 from sequences.circuits import Rotation
 
 _OFFSETS_GHZ = np.linspace(-0.0024, 0.0016, 21)
-"""From the resonator with the qubit in |0>. |1> pulls it down."""
+"""The tones to try, as offsets from the resonator with the qubit in |0>. |1> pulls it down."""
 _SHARES = np.geomspace(0.2, 1, 8)
-"""Of the loudest tone."""
+"""The amplitudes to try, as shares of the loudest tone."""
 _AS_GOOD = 0.002
 _SHOTS = 1000
 _POWER_SHOTS = 10_000
@@ -28,7 +28,7 @@ def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> Non
     qubit, loose = target.qubit, solo.with_margins(experiment)
 
     def clouds(tried: Experiment, field: str, values: Real, shots: int) -> Complex:
-        """(values, 2, shots)"""
+        """The IQ points of |0> and |1> at each value of a field: (values, 2, shots)."""
         circuits = [
             solo.read(tried.adjusted({("qubits", qubit, "readout", field): v}), qubit, [turn])
             for v in values.tolist()

@@ -1,4 +1,4 @@
-"""What a training takes. The factors count the copies that an epoch holds at once."""
+"""The memory and storage that a training takes. Factors count the copies that an epoch holds."""
 
 from itertools import pairwise
 
@@ -36,12 +36,12 @@ def footprint(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None)
 
 
 def most_runs(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> int:
-    """That memory allows in one batch."""
+    """The most runs that memory allows in one batch."""
     return max(1, _BATCH_BYTES // _run_bytes(spec, problem, noisy))
 
 
 def _run_bytes(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> int:
-    """For each run of a batch."""
+    """The memory that each run of a batch takes."""
     widths, inputs = problem.network.widths, len(problem.objective.inputs)
     tests = min(method.tested_states(spec, problem), tests_at_once(problem))
     most = max(inputs, tests)

@@ -53,9 +53,9 @@ class LearningProblem:
     placement: Placement | None
     objective: Objective
     target: Channel | None = None
-    """Where the task says what to do with any input."""
+    """The target channel, if the task says what to do with any input."""
     test_pairs: MeanOverlap | MeanRootFidelity | None = None
-    """The job's own; or all the good pairs, where it trains on some or on corrupted ones."""
+    """The job's own test pairs; or all good pairs, if it trains on some or on corrupted ones."""
     purified: PurifiedEnergy | None = None
 
     @property
