@@ -95,6 +95,11 @@ def test_on_a_full_lab_every_page_shows_its_content_and_fits_a_phone(full, serve
         tab.settle()
         assert page.evaluate("document.documentElement.scrollWidth") == 375, path
         assert page.evaluate(HIDDEN_IN_CHARTS) == [], path
+        if path == f"/jobs/{ids['chip_process']}":
+            losses, ticks = tab.traces("Curves")[0]["y"], page.locator(".ytick").all_text_contents()
+            assert (
+                min(losses) / 2 < min(map(float, ticks)) < max(map(float, ticks)) < 2 * max(losses)
+            )
         if path == "/":
             row = page.get_by_role("row").filter(has_text="CNOT from state pairs")
             shown = row.locator("small").locator("visible=true")
@@ -252,6 +257,8 @@ def test_the_device_page_shows_health_plan_and_routines_and_follows_the_theme(fu
         shipped["Q6"].t1_us,
         round(t1["value"], 2),
     ]
+    edited = page.get_by_role("region", name="Changed values").locator("td").last
+    expect(edited).to_have_text("0.10000")
     (plan,) = (trace for trace in tab.traces("Frequency plan") if trace.get("name") == "Q3")
     device = full.lab.device
     stepping_aside, moving = device.gates[0].aside_ghz["Q3"], device.gates[1].to_ghz

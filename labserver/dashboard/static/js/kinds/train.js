@@ -92,8 +92,7 @@ export class View {
       exact !== null && ["Exact energy", number(exact), miss],
       ["Runs finished", `${count(finished.length)} of ${count(job.spec.restarts)}`, middle],
       ["Epochs", count(job.epochs), feed.runs.size > 1 && "Over all runs"],
-      shots > 0 && ["Shots", count(shots), "Spent on training"],
-      job.result?.chip_seconds > 0 && ["Chip time", duration(job.result.chip_seconds)],
+      costTile(shots, job.result?.chip_seconds),
     ]);
   }
 
@@ -125,6 +124,11 @@ export class View {
     this.#tests.draw(histogram(groups, { quantity, of: "Test states" }));
     say(this.#testBaselines, testBaselines(this.#runs.baselines));
   }
+}
+
+function costTile(shots, chipSeconds) {
+  if (chipSeconds > 0) return ["Chip time", duration(chipSeconds), `${count(shots)} training shots`];
+  return shots > 0 && ["Shots", count(shots), "Spent on training"];
 }
 
 const offset = (value, exact) => `${number(Math.abs(value - exact), 3)} ${value < exact ? "below" : "above"}`;
