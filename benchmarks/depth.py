@@ -39,7 +39,7 @@ NETWORKS = {
 }
 """Width, layers, perceptron depth, angles that hand the input on, and inputs."""
 SCATTER_RAD = 0.1
-"""Of a target's angles about those."""
+"""The scatter of a target's angles about those that hand the input on."""
 
 
 class NeverReset(Placement):

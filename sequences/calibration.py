@@ -72,7 +72,7 @@ class Resonator(Value):
     p1_given_0: ErrorRate
     p0_given_1: ErrorRate
     width_mhz: PositiveFloat | None = unless_given(None)
-    """kappa / 2 pi."""
+    """The resonator's linewidth, kappa / 2 pi."""
 
 
 class Survey(Value):

@@ -43,7 +43,7 @@ class Compiler:
         return self.sample(schedule(circuit, self.device, self.calibration))
 
     def period_us(self, circuit: Circuit) -> int:
-        """From the start of one of its shots to the next."""
+        """The time from the start of one of a circuit's shots to the next."""
         if not resets_between_shots(self.device, self.calibration):
             return self.device.timing.repetition_us
         return sum(self._lengths_us(schedule(circuit, self.device, self.calibration)))
@@ -103,12 +103,12 @@ class Compiler:
         return Segment(length, waveforms), Segment(MICROSECOND, {}, rest_us)
 
     def _aligned_readout(self, shot: Schedule) -> Readout:
-        """On the common grid. Off it, the digitiser's phase would depend on a circuit's length."""
+        """The readout, moved onto the common grid so that its phase is the same in any circuit."""
         start, origin = shot.readout.start, -ticks(self.calibration.drive_delay_ns)
         return shot.readout._replace(start=start + (origin - start) % _COMMON_GRID)
 
     def _lengths_us(self, shot: Schedule) -> tuple[int, int]:
-        """Of the control step that plays a shot, and of the rest after it."""
+        """The lengths of the control step that plays a shot, and of the rest after it."""
         origin, timing = -ticks(self.calibration.drive_delay_ns), self.device.timing
         end = max(edge.start + edge.length for edge in shot.flux)
         last = max(end + _FLUX_TAIL, readout_end(self._aligned_readout(shot), self.calibration))

@@ -8,18 +8,18 @@ from sequences.errors import SequenceError
 from sequences.grid import snapped
 
 EDGE_NS = 2.0
-"""Fast, because the qubit passes the frequencies of its neighbours on the way."""
+"""The flux edges are fast, because the qubit passes its neighbours' frequencies on the way."""
 SETTLING_NS = 20.0
-"""After a reset, which is the tallest of flux pulses."""
+"""The wait after a reset, which is the tallest of flux pulses."""
 NARROWEST_MHZ = 5.0
-"""A qubit loses its excitation at under half of its resonator's linewidth."""
+"""The narrowest resonator that will do: a qubit empties at under half of its linewidth."""
 _RING_DOWN_LIFETIMES = 12
 
 
 def tuned_reset(
     qubit: str, point: str, device: Device, calibration: Calibration
 ) -> ResetCalibration:
-    """Raises SequenceError, saying why there is none."""
+    """A qubit's calibrated reset at a point. Raises SequenceError, saying why there is none."""
     if reason := obstacle(qubit, device, calibration):
         raise SequenceError(reason)
     if (tuned := calibration.working_points[point].resets.get(qubit)) is None:
@@ -49,7 +49,7 @@ def obstacle(qubit: str, device: Device, calibration: Calibration) -> str | None
 
 
 def resets_between_shots(device: Device, calibration: Calibration) -> bool:
-    """Shots follow each other without waiting only once every qubit has a reset."""
+    """Whether shots end with a reset. They do only once every qubit has one."""
     return device.timing.rest_after_reset_us is not None and all(
         design.can_reset and qubit in calibration.working_points[device.home(qubit)].resets
         for qubit, design in device.qubits.items()
@@ -57,7 +57,7 @@ def resets_between_shots(device: Device, calibration: Calibration) -> bool:
 
 
 def ring_down_ns(calibration: Calibration) -> float:
-    """From the end of a readout until no resonator has a photon left to give to its qubit."""
+    """The time from the end of a readout until no resonator has a photon to give its qubit."""
     widths_mhz = (qubit.readout.width_mhz or NARROWEST_MHZ for qubit in calibration.qubits.values())
     return snapped(_RING_DOWN_LIFETIMES * 1e3 / (tau * min(widths_mhz)))
 
@@ -70,6 +70,6 @@ def starts_excited(qubit: str, device: Device, calibration: Calibration) -> floa
 
 
 def left_excited(qubit: str, device: Device, calibration: Calibration) -> float:
-    """After a reset of a qubit that is as likely to be in |1> as in |0>."""
+    """What a reset leaves excited of a qubit that was as likely to be in |1> as in |0>."""
     low, high, _ = tuned_reset(qubit, device.home(qubit), device, calibration).residues
     return (low + high) / 2

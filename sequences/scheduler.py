@@ -180,7 +180,7 @@ class _Scheduler:
         return start, end
 
     def _reset_all(self) -> None:
-        """From zero volts, once the resonators are empty. No phase matters any more."""
+        """Reset every qubit from zero volts, once the resonators are empty. Phases are ignored."""
         start = self._latest + ticks(resets.ring_down_ns(self._calibration))
         for qubit in self._device.qubits:
             home = self._calibration.working_points[self._device.home(qubit)]

@@ -53,7 +53,10 @@ class Placement:
         device: Device,
         calibration: Calibration,
     ) -> Self:
-        """The angles keep their order. Perceptrons get the calibrated phases of their gates."""
+        """Place a given network.
+
+        Its angles keep their order, and its gates get calibrated phases.
+        """
         _check_names(layers, device, calibration)
         built, orders = [], []
         for layer, (sources, targets) in zip(network.layers, pairwise(layers), strict=True):
@@ -79,7 +82,7 @@ class Placement:
         return _reused(self.qubits)
 
     def circuit(self, layer: int) -> Circuit:
-        """One that reads out this layer. Any other angles, input or setting take as long."""
+        """A circuit that reads out this layer. Any other angles, input or setting take as long."""
         angles, qubits = np.full(self.network.size, np.pi), self.qubits[layer]
         body = self.bodies(angles, ground_state(len(self.qubits[0])))[layer - 1]
         return measured(body, qubits, ("X180",) * len(qubits))
@@ -129,7 +132,7 @@ def measured(body: Sequence[Operation], qubits: Sequence[str], setting: Setting)
 
 
 def in_playing_order(gates: Sequence[Gate], device: Device) -> list[Gate]:
-    """Each once, and as near to the device's order as leaves every qubit's own order unchanged.
+    """The distinct gates, as near to the device's order as keeps each qubit's own order.
 
     A device lists its gates in an order that its working points allow.
     """

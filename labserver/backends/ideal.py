@@ -104,7 +104,7 @@ def _thinned(columns: Complex) -> Complex:
 
 
 def _kraus(operation: Operation, phases_rad: ConditionalPhases) -> list[Complex]:
-    """Empty where a perfect chip would do nothing."""
+    """An operation's Kraus operators: none where a perfect chip would do nothing."""
     match operation:
         case Rotation(_, angle_rad, axis_rad):
             return [rotation(angle_rad, axis_rad)]

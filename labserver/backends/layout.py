@@ -82,6 +82,6 @@ def _decay(qubits: _Layer, duration_ns: float, calibration: Calibration) -> floa
 
 
 def _misread(qubits: _Layer, calibration: Calibration) -> float:
-    """Tomography corrects for it, so it only adds shot noise, and counts for a tenth."""
+    """A tenth of the readout errors: tomography corrects them, so they only add shot noise."""
     readouts = (calibration.qubits[qubit].readout for qubit in qubits)
     return sum((each.p1_given_0 + each.p0_given_1) / 20 for each in readouts)

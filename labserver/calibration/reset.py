@@ -21,14 +21,14 @@ from sequences.circuits import Operation, RawDrive, Reset, Rotation
 from sequences.grid import snapped
 
 _OFFSETS_GHZ = np.linspace(-0.2, 0.3, 9)
-"""Of the qubit from its resonator. |2> meets it one anharmonicity higher than |1> does."""
+"""The qubit's offsets from its resonator. |2> meets it one anharmonicity higher than |1>."""
 _STAGGER_NS = np.array([0, 0.8, 1.6, 2.4])
 """An excitation swings between qubit and resonator every few nanoseconds; these average that."""
 _PROBE_LIFETIMES = 3.0
 _LIFETIMES = np.array([1, 2.5, 4.5, 7, 10.0])
-"""Of the resonator."""
+"""The lengths to try, in lifetimes of the resonator."""
 _DECAY_TIMES = 7.6
-"""Of |1>, that a reset lasts. They leave 0.05% of it, and a few times more of |2>."""
+"""A reset's length, in decay times of |1>. That leaves 0.05% of it, and rather more of |2>."""
 _LONGEST_NS = 500 - resets.EDGE_NS - resets.SETTLING_NS
 _MOST_RESIDUES = 0.01, 0.01, 0.03
 _SCAN_SHOTS = 500
@@ -119,7 +119,7 @@ def fit_phases(data: Dataset, setup: Setup, target: RoutineTarget, report: Repor
 
 
 def _preparations(setup: Setup, qubit: str) -> tuple[list[Operation], list[Operation]]:
-    """Of |1> and of |2>. The second pulse is slow, so that it leaves |0> alone."""
+    """The pulses that prepare |1>, and |2>. The second is slow, so that it leaves |0> alone."""
     flip, length_ns = Rotation(qubit, pi), 2 * setup.device.timing.pulse_ns
     amplitude_v = setup.tuned.pi_amplitude_v[qubit] / (2 * sqrt(2))
     higher = RawDrive(qubit, amplitude_v, length_ns, -setup.device.qubits[qubit].anharmonicity_mhz)
@@ -127,7 +127,7 @@ def _preparations(setup: Setup, qubit: str) -> tuple[list[Operation], list[Opera
 
 
 def _height_v(data: Dataset, setup: Setup, qubit: str, report: Report) -> Value:
-    """The one that leaves least of both levels together, after a short pulse."""
+    """The height that leaves least of both levels together, after a short pulse."""
     heights_v, left = data["heights_v"], _excited(data.curve("by_height"), setup, qubit)
     axes = report.axes("A short reset, against its height", "Height (V)", _LEFT)
     for level, (y, error) in enumerate(zip(*left, strict=True), start=1):
@@ -138,7 +138,7 @@ def _height_v(data: Dataset, setup: Setup, qubit: str, report: Report) -> Value:
 
 
 def _duration_ns(data: Dataset, setup: Setup, qubit: str, report: Report) -> Value:
-    """From the decay of |1>: a length that is tried may sit in a trough of the swing."""
+    """The length, from a fit of |1>'s decay: a single length may sit in a trough of the swing."""
     lengths_ns, left = data["lengths_ns"], _excited(data.curve("by_length"), setup, qubit)
     axes = report.axes("The reset, against its length", "Length (ns)", _LEFT)
     axes.points("from |2>", lengths_ns, left.y[1], left.error[1])
@@ -148,7 +148,7 @@ def _duration_ns(data: Dataset, setup: Setup, qubit: str, report: Report) -> Val
 
 
 def _excited(read: Data, setup: Setup, qubit: str) -> Data:
-    """Corrected for misreading. |2> is read as 1."""
+    """The excited share, corrected for misreading. |2> is read as 1."""
     readout = setup.calibration.qubits[qubit].readout
     contrast = 1 - readout.p1_given_0 - readout.p0_given_1
     return Data((read.y - readout.p1_given_0) / contrast, read.error / contrast)

@@ -30,7 +30,7 @@ def lowest_ghz(known: QubitCalibration) -> float:
 
 
 def resonator_ghz(known: QubitCalibration) -> float:
-    """Without its qubit's push, if bring-up has measured that."""
+    """The resonator's frequency; without its qubit's push, if bring-up has measured that."""
     return known.survey.bare_resonator_ghz if known.survey else known.readout.frequency_ghz
 
 

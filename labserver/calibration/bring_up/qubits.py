@@ -28,7 +28,7 @@ _PROBE_TURN = 0.6
 """The probe as a share of a pi pulse: strong enough to see, too weak for the two-photon line."""
 _NEAR_DROPS_GHZ = 0.0, 0.06, 0.2
 _FAR_DROPS_GHZ = 0.45, 0.8, 1.15
-"""As far as the working range goes, and then its bottom."""
+"""Those within the working range are measured, and then the bottom of that range."""
 _SLOPE_DROP_GHZ = 0.4
 _PULSED_QUANTA = 0.015
 _SHOTS = 300

@@ -19,9 +19,9 @@ from labserver.quantum.algebra import Real
 from sequences.calibration import Path
 
 _SEARCH_GHZ = np.arange(-0.026, 0.0181, 0.0008)
-"""A qubit below its resonator can only push it less, once it leaves its sweet spot."""
+"""Where to look if the qubit is below its resonator: it pushes less once off its sweet spot."""
 _SEARCH_BELOW_GHZ = np.arange(-0.034, 0.0501, 0.0015)
-"""A qubit above its resonator pushes it down, and up once it has passed it."""
+"""Where to look if the qubit is above: it pushes the resonator down, and up once past it."""
 _DIP_GHZ = 0.002
 _BIASES = 17
 _WEAK_V = 0.04

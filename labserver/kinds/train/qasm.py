@@ -34,7 +34,7 @@ def write(stored: StoredJob[TrainJob, TrainResult], title: str) -> str:
 
 
 def _registers(placement: Placement, *, on_device: bool) -> tuple[list[Register], str]:
-    """One for each layer, or a single one where qubits are reused; and a comment on their use."""
+    """A register for each layer, or just one if qubits are reused; and a comment on their use."""
     layers = placement.qubits
     if any(placement.resets):
         qubits = list(dict.fromkeys(chain(*layers)))
