@@ -20,7 +20,7 @@ References: TypeAlias = NDArray[np.complex128]
 """(records, all tones), with NaN where a record was not demodulated at a tone."""
 
 _WORD = tuple(-1 if index.bit_count() % 2 else 1 for index in range(32))
-"""The signs of the reference records: the Thue-Morse word, or its first four or eight letters."""
+"""The references' signs, a Thue-Morse word. It is long, as an excited qubit can look negated."""
 _FEWEST_PASSES = 8
 
 

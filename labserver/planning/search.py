@@ -124,7 +124,7 @@ class _Search:
         )
 
     def _cost(self, genes: _Genes) -> Real:
-        """The cost of every gate, of a rotation for each, and of parking."""
+        """The cost of every gate and a rotation for each, of parking, and of every reset."""
         idle = {name: self._idle(genes, name) for name in self._chip.qubits}
         costs = [
             self._gate_cost(g, genes, s) for g, s in zip(self._gates, self._steps, strict=True)

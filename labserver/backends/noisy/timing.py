@@ -121,7 +121,7 @@ class Shot:
     def timelines(
         self, zz_mhz: float | None, *, inputs: int = 0, transmons: bool = False
     ) -> list[list[Event]]:
-        """A timeline for each stretch between barriers, with its angles counted from zero.
+        """A timeline for each stretch between barriers.
 
         The first `inputs` rotations are not played: each qubit's state appears at its pulse's peak.
         `transmons` adds what the third level does: to a driven qubit, and to a gate's neighbours.
