@@ -121,6 +121,7 @@ def test_a_name_with_html_stays_text_in_pages_legends_and_menus(full, tab):
 
     tab.open(f"/compare?jobs={full.ids['channel']},{job_id}")
     expect(page.locator(".legendtext").first).to_have_text(f"#{full.ids['channel']} {name}")
+    expect(page.locator(".legendtext", has_text="Best product")).to_contain_text(f"of #{job_id},")
     expect(page.get_by_role("checkbox", name=markup)).to_be_checked()
     assert page.locator("main img, main b, .legend a").count() == 0
 

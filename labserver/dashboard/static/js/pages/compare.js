@@ -45,11 +45,22 @@ const against = segments("Horizontal axis", ["Epochs", "Shots"], () => {
 });
 let drawn = null;
 
+/** Each distinct baseline once. One that not all the jobs share names the jobs that have it. */
+function baselinesOf(entries) {
+  const all = entries.flatMap(({ job, runs }) =>
+    namedBaselines(runs.baselines).map((each) => ({ ...each, job: `#${job.id}` })),
+  );
+  const groups = Map.groupBy(all, ({ name, value }) => `${name} ${number(value)}`);
+  return [...groups.values()].map((group) => {
+    const owners = group.length < entries.length ? ` of ${group.map(({ job }) => job).join(", ")}` : "";
+    return { ...group[0], name: group[0].name + owners };
+  });
+}
+
 function figure(entries) {
   const quantities = [...new Set(entries.map(({ runs }) => runs.feed.quantity))];
   const exacts = new Set(entries.map(({ runs }) => runs.exact).filter((exact) => exact !== null));
-  const named = entries.flatMap(({ runs }) => namedBaselines(runs.baselines));
-  const bars = [...new Map(named.map((each) => [number(each.value), each])).values()];
+  const bars = baselinesOf(entries);
   return (colours, range) => {
     const view = { against: against.value, range };
     const traces = entries.flatMap(({ job, runs }, index) => {
