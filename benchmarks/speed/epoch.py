@@ -7,9 +7,10 @@ from unittest.mock import patch
 import numpy as np
 from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 
+from benchmarks.speed.jobs import run
 from drivers.rack import Rack
 from labserver.backends.player import CircuitPlayer
-from tests.support.jobs import example, run
+from tests.support.jobs import example
 from tests.support.runners import Recording, start
 
 SPEC = example("two-qubit-channel", method="paper", epochs=13, test_states=0)

@@ -4,7 +4,8 @@ import tracemalloc
 from functools import partial
 
 from benchmarks.speed.clock import timed
-from tests.support.jobs import example, run
+from benchmarks.speed.jobs import run
+from tests.support.jobs import example
 
 IDEAL = example("h2", backend="ideal", network={"layers": [2, 2, 2]}, epochs=60, restarts=20)
 RACK = example("h2", method="paper", epochs=3, restarts=1)

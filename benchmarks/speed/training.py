@@ -1,17 +1,14 @@
 """Ideal H2, 50 restarts of 60 epochs: a whole job with SQL, against PennyLane."""
 
-from threading import Event
-
 import jax
 import numpy as np
 import pennylane as qml
 
 from benchmarks.speed.clock import in_turns, timed
-from labserver.jobs.execution import Execution
-from labserver.jobs.recovery import claiming
+from benchmarks.speed.jobs import run
 from labserver.learning.network import Network
 from labserver.specs.values import decode_hamiltonian
-from tests.support.jobs import example, submit
+from tests.support.jobs import example
 
 RESTARTS, EPOCHS, RATE = 50, 60, 0.15
 REPEATS = 25
@@ -67,26 +64,18 @@ def jitted(hamiltonian):
     return train
 
 
-def whole_job(lab, spec):
-    """From submission until the result is stored. A worker that polls would add its own wait."""
-    job_id = submit(lab, spec)
-    with claiming(lab.store, rack=False, job_id=job_id) as claim:
-        Execution(lab, claim, None, Event(), gives_way=True).run()
-    return [each["curve"] for each in lab.store.jobs.get(job_id).result["runs"]]
-
-
 def measure(lab):
     starts = np.random.default_rng(0).uniform(0, 4 * np.pi, (RESTARTS, NETWORK.size))
     spec = example("h2", backend="ideal", network={"layers": NETWORK.widths}, method="paper")
     spec |= {"epochs": EPOCHS, "restarts": RESTARTS, "initial_parameters": starts.tolist()}
     hamiltonian = spec["task"]["hamiltonian"]
-    ours, train = whole_job(lab, spec), jitted(hamiltonian)
+    ours, train = [each["curve"] for each in run(lab, spec).result["runs"]], jitted(hamiltonian)
     peers = {
         "lightning, adjoint": timed(lambda: with_lightning(hamiltonian, starts)),
         "jax.jit and vmap, with compiling": timed(lambda: train(jax.numpy.array(starts))),
     }
     sides = {
-        "ours": lambda _: whole_job(lab, spec),
+        "ours": lambda _: run(lab, spec),
         "jax": lambda _: train(jax.numpy.array(starts)),
     }
     seconds, curves = in_turns(sides, range(REPEATS))
