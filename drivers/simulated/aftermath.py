@@ -18,7 +18,7 @@ from drivers.simulated.resonators import rates_per_ns
 
 _LIFETIMES_TO_FORGET = 4
 _LIFETIMES_TO_RING_DOWN = 8
-"""Of a resonator, from the end of its tone until it may take an excitation."""
+"""A resonator's lifetimes, from the end of its tone until it may take an excitation."""
 
 
 def thermal(chip: Chip) -> tuple[float, ...]:

@@ -22,7 +22,7 @@ class _Asset(NamedTuple):
     sequence: str
     track: int
     steps: dict[str, list[SequenceStep]]
-    """Of the sequence and its subsequences, by name."""
+    """The steps of the sequence and of its subsequences, by name."""
 
 
 class Awg(ScpiInstrument):
@@ -69,7 +69,7 @@ class Awg(ScpiInstrument):
 
     @property
     def trigger_threshold_v(self) -> float:
-        """Of input A, as the level into 50 ohms that reaches it. An open line doubles a pulse."""
+        """Input A's threshold, as a level into 50 ohms. An open line doubles a pulse."""
         return self.number("TRIG:LEV") / (1 if self.value("TRIG:IMP") == "50" else 2)
 
     def reset(self) -> None:

@@ -23,7 +23,7 @@ _CARRIER = np.array([[2.0, 0, -2, 0], [0, -2, 0, 2]])
 _ALIGNMENT = _FRAME_PERIOD * _DECIMATION
 _LOW_PASS = firwin(57, 3.8, window=("kaiser", 9.0), fs=1 / _SAMPLE_NS)
 _LOW_PASS_LEAD = (len(_LOW_PASS) // 2 + _DECIMATION // 2) // _DECIMATION
-"""In substeps. With this filter length, outputs fall on the sample in a substep's middle."""
+"""The filter's lead in substeps. Its outputs fall on the sample in the middle of a substep."""
 _CACHE_BYTES = 32 * 2**20
 _SWITCH_THRESHOLD_V = 0.8
 _AJAR = 0.1
@@ -37,7 +37,7 @@ class Steady(NamedTuple):
 
     biases_v: tuple[float, ...]
     offsets_v: tuple[float, ...]
-    """Of its flux channel."""
+    """The offset of each qubit's flux channel."""
     drifts_khz: tuple[int, ...]
 
 

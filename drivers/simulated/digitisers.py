@@ -19,7 +19,7 @@ from drivers.simulated.simulator import Recording, Simulator
 _RANGE_V = 0.4
 _TRIGGER_RANGE_V = 2.5
 _THRESHOLD_V = 0.8
-"""Of the integrating digitiser's trigger input."""
+"""The threshold of the integrating digitiser's trigger input."""
 
 
 class IntegratingDigitiser(Digitiser):

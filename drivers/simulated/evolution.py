@@ -46,7 +46,7 @@ _CACHE_BYTES = 192 * 2**20
 
 @dataclass(frozen=True)
 class State:
-    """Of `qubits`; the others are at rest."""
+    """The state of `qubits`. The other qubits are at rest."""
 
     qubits: tuple[int, ...] = ()
     packed: Packed = field(default_factory=lambda: np.ones((1, 1), dtype=np.float32))
@@ -136,7 +136,7 @@ class Evolution:
     def _windows(
         self, state: State, path: _Path, begin: int, end: int
     ) -> Iterator[tuple[int, State]]:
-        """The tick at which each ends, and the state then. No qubit comes or goes meanwhile."""
+        """Each window's last tick, and the state then. No qubit comes or goes meanwhile."""
         edges = [begin, *range(begin - begin % _WINDOW + _WINDOW, end, _WINDOW), end]
         if not state.qubits:
             yield from ((tick, state) for tick in edges[1:])

@@ -31,7 +31,7 @@ _MARGIN = 10
 _DRIVEN_GHZ = 5e-3
 """A Rabi frequency above a closed switch's leak, and above the tail of a pulse that has ended."""
 _PARTS = 4
-"""Of a tick. On a fast edge, a qubit moves by several couplings in one."""
+"""How many parts a tick is cut into. On a fast edge, a qubit moves by several couplings in one."""
 _STATES = [(level, photons) for level in range(LEVELS) for photons in range(LEVELS - level)]
 _LEVELS, _PHOTONS = np.transpose(_STATES)
 _QUBIT = np.sqrt(_LEVELS) * (_LEVELS[:, None] + 1 == _LEVELS) * (_PHOTONS[:, None] == _PHOTONS)
@@ -45,11 +45,11 @@ class Approach(NamedTuple):
     start: int
     end: int
     detunings_mhz: tuple[int, ...]
-    """From the resonator, at each tick and through both margins."""
+    """The qubit's detuning from the resonator, at each tick and through both margins."""
 
 
 def approaches(chip: Chip, frequencies_ghz: NDArray[np.float64]) -> list[Approach]:
-    """In the order in which they start. A qubit that its DC bias holds there makes none."""
+    """All approaches, in the order of their starts. A qubit held there by its bias makes none."""
     found = []
     for index, qubit in enumerate(chip.qubits.values()):
         if qubit.resonator.filter_width_ghz is None:
@@ -76,7 +76,7 @@ def refuse_driving_in_band(chip: Chip, controls: Controls) -> None:
 
 
 def channel(chip: Chip, approach: Approach) -> Channel:
-    """Without the phases of the qubit's own evolution, which go on as at any other time."""
+    """An approach's channel, without the phases of the qubit's own evolution, which go on."""
     qubit = list(chip.qubits.values())[approach.qubit]
     resonator = qubit.resonator
     pair = _Pair(

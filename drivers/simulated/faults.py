@@ -34,7 +34,7 @@ _LASTING = ("offline", "phase_jump")
 
 
 class Fault(BaseModel):
-    """It counts acquisitions, the commands that it refuses, or else an instrument's messages."""
+    """One fault. It counts acquisitions, refused commands or messages, according to its kind."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -43,10 +43,10 @@ class Fault(BaseModel):
     command: str | None = Field(default=None, pattern="[A-Za-z]")
     """A whole command that was left over, or keywords of the header that is refused."""
     after: int = Field(default=0, ge=0)
-    """How many go well first."""
+    """How many go well before the fault begins."""
     every: int = Field(default=1, ge=1)
     times: int | None = Field(default=1, ge=1)
-    """None for ever. `offline` and `phase_jump` last for as long as they are listed."""
+    """None means for ever. `offline` and `phase_jump` last for as long as they are listed."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -76,7 +76,7 @@ class Faults:
         self._text = b""
         self._faults: list[Fault] = []
         self._counts: Counter[int] = Counter()
-        """By a fault's place in the list."""
+        """Each fault's count, by its place in the list."""
 
     def at_message(self, host: str) -> list[Fault]:
         """Count one message, and return the faults that it meets."""

@@ -67,7 +67,7 @@ class Follower:
 
 
 def _unparked(parked_below_ghz: float, controls: Controls, probed: Flags, meeting: Flags) -> Flags:
-    """Those that are not parked, or hold a state that is needed later."""
+    """The qubits that are not parked, or that hold a state which is needed later."""
     length = controls.frequencies_ghz.shape[1]
     strength = np.abs(controls.rabi_ghz[:, ::SUBSTEPS])
     driven = (strength > _DRIVEN_GHZ) | meeting
@@ -121,7 +121,7 @@ def _with_encounter(
 ) -> _Spans | None:
     """The spans, widened for the weightiest encounter that they miss and have room for.
 
-    A driven qubit's come first, and a resonance that is dwelt on before one crossed at speed.
+    A driven qubit's encounters weigh most, and then those that dwell longest on a resonance.
     """
     missed = []
     for pair, all_gaps in gaps_ghz.items():
@@ -144,7 +144,7 @@ def _with_encounter(
 def _gaps_ghz(
     chip: Chip, pair: tuple[int, int], frequencies_ghz: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """From the nearest of the pair's resonances: |10> with |01>, and |11> with |20> or |02>."""
+    """The gap to the pair's nearest resonance: |10> with |01>, or |11> with |20> or |02>."""
     qubits = list(chip.qubits.values())
     first, second = (qubits[qubit].anharmonicity_mhz / 1e3 for qubit in pair)
     detuning = frequencies_ghz[pair[0]] - frequencies_ghz[pair[1]]

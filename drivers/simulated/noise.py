@@ -23,7 +23,10 @@ def slope_ghz(qubit: Transmon, frequency_ghz: ArrayLike) -> NDArray[np.float64]:
 
 
 def added_dephasing_per_ns(qubit: Transmon, slopes_ghz: NDArray[np.float64]) -> float:
-    """Beyond the rate that its T2 stands for, on average over these slopes. It may be negative."""
+    """The mean dephasing rate over these slopes, less that of the qubit's T2.
+
+    It may be negative.
+    """
     if (noise := qubit.flux_noise) is None:
         return 0.0
     stated = 1e-3 * (1 / qubit.t2_us - 0.5 / qubit.t1_us)

@@ -21,7 +21,7 @@ class DriveAwg(_Value):
     trigger: Marker
     """The control AWG's marker that is cabled to its input A."""
     delay_ns: NonNegativeFloat
-    """From that marker's edge until samples reach the chip."""
+    """The time from that marker's edge until samples reach the chip."""
 
 
 class DriveLine(_Value):
@@ -48,7 +48,7 @@ class FluxLine(_Value):
 
 class Resonator(_Value):
     frequency_ghz: PositiveFloat
-    """With the qubit in |0>."""
+    """The resonator's frequency with the qubit in |0>."""
     at_qubit_ghz: PositiveFloat | None = None
     """The qubit's frequency at which that holds. Left out, the resonator ignores the flux."""
     coupling_mhz: NonNegativeFloat
@@ -72,7 +72,7 @@ class Transmon(_Value):
     t1_us: PositiveFloat
     t2_us: PositiveFloat
     thermal_population: float = Field(default=0.0, ge=0, lt=0.3)
-    """Of |1>, at rest."""
+    """The population of |1> at rest."""
     flux_noise: FluxNoise | None = None
     drift_mhz_per_hour: float = 0.0
     drive: DriveLine
@@ -119,12 +119,12 @@ class ReadoutLine(_Value):
 
 
 class Wander(_Value):
-    """Standard deviations, from one measurement to the next."""
+    """How much the chip wanders between measurements, as standard deviations."""
 
     flux_micro_quanta: NonNegativeFloat = 0.0
-    """Each qubit's own."""
+    """Drawn for each qubit."""
     frequency_khz: NonNegativeFloat = 0.0
-    """Each qubit's own, at the sweet spot too."""
+    """Drawn for each qubit. It acts at the sweet spot too."""
     drive_gain: float = Field(default=0.0, ge=0, le=0.1)
     """A fraction, which all drive lines share."""
 
@@ -155,7 +155,7 @@ class Chip(_Value):
 
     @property
     def couplings_ghz(self) -> dict[tuple[int, int], float]:
-        """Keyed by the qubits' places in the file."""
+        """The couplings, keyed by the qubits' places in the file."""
         place = list(self.qubits).index
         pairs = ((pair.split("-"), mhz) for pair, mhz in self.couplings_mhz.items())
         return {

@@ -41,9 +41,9 @@ class Shot(NamedTuple):
 
 class Performance(NamedTuple):
     shots: list[Shot]
-    """Each that triggers the digitiser, listed once."""
+    """Each distinct shot that triggers the digitiser."""
     order: Indices
-    """For each trigger, which of them it is."""
+    """For each trigger, the index of its shot."""
     duration_s: float
 
 

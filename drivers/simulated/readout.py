@@ -64,7 +64,7 @@ class Record(NamedTuple):
 
 
 class _Tones(NamedTuple):
-    """For each resonator."""
+    """The tones that reach each resonator."""
 
     is_probed: NDArray[np.bool_]
     photons: list[float]
@@ -80,7 +80,7 @@ class FeedLine:
         self._tones = lru_cache(maxsize=32)(self._find_tones)
 
     def pulse(self, shot: Shot, samples: int, late_ticks: int) -> Pulse:
-        """For a record of this many samples, which begins `late_ticks` after its trigger."""
+        """The pulse for a record of `samples` that begins `late_ticks` after its trigger."""
         i, q = (shot.control.clip(c) for c in (self._line.i_channel, self._line.q_channel))
         trigger = _TRIGGER_GRID * ceil(shot.readout_trigger / _TRIGGER_GRID)
         return self._pulses(i, q, trigger + late_ticks, round(samples / TICK_NS))
@@ -92,7 +92,7 @@ class FeedLine:
     def response(
         self, pulse: Pulse, chain: Chain, qubits_ghz: Sequence[float], excitable: tuple[int, ...]
     ) -> Response:
-        """It has a column of changes for each of the `excitable` qubits."""
+        """What comes back from a pulse, with a column of changes for each `excitable` qubit."""
         return self._responses(pulse._replace(start=0), chain, _rounded(qubits_ghz), excitable)
 
     def _find_tones(self, samples: bytes, lo_ghz: float, qubits_ghz: tuple[float, ...]) -> _Tones:
@@ -154,7 +154,7 @@ def _spectrum(samples: bytes) -> tuple[NDArray[np.float64], NDArray[np.float64],
 
 
 def _rounded(qubits_ghz: Sequence[float]) -> tuple[float, ...]:
-    """A megahertz moves a resonator by a few hundredths of its width."""
+    """The frequencies, rounded: 1 MHz moves a resonator by a few hundredths of its width."""
     return tuple(round(frequency_ghz, 3) for frequency_ghz in qubits_ghz)
 
 

@@ -36,7 +36,7 @@ def bare_ghz(resonator: Resonator) -> float:
 
 
 def photons(resonator: Resonator, tone_v: float, duration_ns: float) -> float:
-    """At the end of a resonant tone that has this amplitude at the chip."""
+    """The photon number at the end of a resonant tone that has this amplitude at the chip."""
     external, internal = rates_per_ns(resonator)
     arriving_per_ns = 1e-9 * tone_v**2 / (2 * _LOAD_OHM) / (h * 1e9 * resonator.frequency_ghz)
     filled = -np.expm1(-(external + internal) * duration_ns) / (external + internal)

@@ -83,7 +83,7 @@ class _Operation(NamedTuple):
 
 
 class ScpiInstrument:
-    """Subclasses list their settings and commands by header; see `headers` for the notation."""
+    """Subclasses list their settings and commands by header, in the notation of `headers`."""
 
     identity: ClassVar[str]
     usual_options: ClassVar[Sequence[str]]
@@ -98,7 +98,7 @@ class ScpiInstrument:
         self.replies: deque[str] = deque()
         self.refuses: Callable[[str, Numbers], bool] = lambda *_: False
         self.messages = self.commands = 0
-        """How many it has received."""
+        """How many messages and commands it has received."""
         self.busy_s = 0.0
         """How long the last message would have kept a real instrument from answering."""
         self._settings: dict[str, Setting] = {}
@@ -154,13 +154,13 @@ class ScpiInstrument:
         self._operations.clear()
 
     def restart(self) -> None:
-        """As after a power cut."""
+        """Start again, as after a power cut."""
         self.reset()
         self.errors.clear()
         self.replies.clear()
 
     def value(self, header: str) -> str:
-        """A setting, by any spelling of its header. Of one with selectors, the first."""
+        """A setting's value, by any spelling of its header. With selectors, that of the first."""
         notation, numbers = self._resolve(header)
         setting = self._settings[notation]
         return self._values.get((notation, numbers + setting.selected(())), setting.default)

@@ -15,7 +15,7 @@ class SequenceStep(NamedTuple):
     """For each track."""
     subsequence: str | None = None
     repeats: int | None = 1
-    """None for ever."""
+    """None repeats for ever."""
     waits: bool = False
     go_to: int | None = None
 

@@ -77,7 +77,7 @@ class Simulator(VirtualInstrument):
         )
         self._conditions: _Conditions | None = None
         self._outcomes: dict[Shot, _Outcome] = {}
-        """Of the last acquisition, which the next often repeats."""
+        """The outcomes of the last acquisition, whose shots the next often repeats."""
         self._played: tuple[list[Shot], Indices] = [], np.zeros(0, int)
         self.instruments = {
             host: _MODELS[model](chip.options.get(host), host not in chip.without_reference)

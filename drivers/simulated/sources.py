@@ -17,7 +17,7 @@ class MicrowaveSource(ScpiInstrument):
 
     @property
     def carrier_ghz(self) -> float | None:
-        """None if no steady tone comes out. Nothing is cabled to the modulation inputs."""
+        """The frequency of the steady tone, if one comes out. Modulation inputs are not cabled."""
         return self.number("FREQ") / 1e9 if self.is_on and self._is_steady() else None
 
     @property
@@ -108,7 +108,7 @@ class GS200(ScpiInstrument):
 
     @property
     def volts(self) -> float:
-        """Across the line that it feeds."""
+        """The voltage across the line that it feeds."""
         if self.value("SOUR:FUNC") == "CURR":
             return self._level * self._LOAD_OHMS
         most_v = self.number("SOUR:PROT:CURR") * self._LOAD_OHMS

@@ -51,7 +51,7 @@ _REFERENCE_STEP_GHZ = 0.004
 _WIDEST_SWING_GHZ = 0.4
 """One set of reference frequencies serves while no qubit moves further."""
 _STEADY_TICKS = 2
-"""Between two turns of the coupling, while no qubit's frequency moves by a reference step."""
+"""Ticks between two steps of the coupling, while no qubit moves by a reference step."""
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ class Register:
         return np.asarray(self._decay(duration_ns) @ rho.ravel()).reshape(rho.shape)
 
     def populations(self, rho: Packed, frequencies_ghz: NDArray[np.float64]) -> NDArray[np.float64]:
-        """Of the eigenstates, which a dispersive readout sees, in the order of the bare states."""
+        """The eigenstates' populations, which a readout sees, in the order of the bare states."""
         vectors = self.eigenstates(tuple(frequencies_ghz))[1].astype(np.float32)
         populations = np.maximum((vectors * (rho @ vectors)).sum(axis=0, dtype=float), 0)
         return np.asarray(populations / populations.sum())
@@ -239,7 +239,7 @@ class Register:
 
 
 def _lindbladian(transmon: Transmon) -> NDArray[np.float64]:
-    """Per nanosecond, on a density matrix flattened by rows."""
+    """The Lindbladian per nanosecond, acting on a density matrix flattened by rows."""
     relaxation = 1e-3 / transmon.t1_us
     dephasing = 1e-3 / transmon.t2_us - relaxation / 2
     total, identity = np.zeros((LEVELS**2, LEVELS**2)), np.eye(LEVELS)
