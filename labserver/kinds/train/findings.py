@@ -25,6 +25,7 @@ _ROUNDING = 1e-7
 _SIGNIFICANT = 3
 """The standard errors by which a drift must differ from zero to be named."""
 _LARGE_GAIN, _LARGE_DETUNING_MHZ = 0.03, 0.2
+_NOTHING_TO_LEARN = "Nothing can do better than {}, so this task cannot show learning."
 
 
 class _Bar(NamedTuple):
@@ -48,7 +49,7 @@ def foreseen(spec: TrainJob, problem: LearningProblem) -> list[str]:
         return []
     bar, network = _bar(problem, baselines(spec, problem)), problem.network
     if bar.is_unbeatable:
-        return [f"Nothing can do better than {bar}, so this task cannot show learning."]
+        return [_NOTHING_TO_LEARN.format(bar)]
     is_own_target = isinstance(spec.task, ChannelTask) and spec.task.target.parameters
     if is_own_target or not isinstance(network, Network):
         return []
@@ -73,6 +74,8 @@ def in_result(problem: LearningProblem, runs: list[Run], best: int, found: Basel
     if run.curve and not bar.is_unbeatable and lead <= error + _ROUNDING * abs(bar.value):
         value = "value" if run.purified is None else "purified value"
         warnings.append(f"The best run's {value} is no better than {bar}.")
+    if run.curve and bar.is_unbeatable and found.constant is not None:
+        warnings.append(_NOTHING_TO_LEARN.format(bar))
     if contradicted := [each for each in runs if each.contradiction]:
         warnings.append(_about_contradictions(contradicted, len(runs)))
     return warnings

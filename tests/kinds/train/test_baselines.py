@@ -108,3 +108,9 @@ def test_test_pairs_may_take_their_outputs_from_the_target(lab):
 def test_test_pairs_that_cannot_be_scored_are_refused(lab, changes, message):
     with pytest.raises(InputError, match=message):
         submit(lab, FLIP | {"test_pairs": {"inputs": ["+"]}} | changes)
+
+
+def test_a_result_says_so_if_its_target_ignores_the_input(lab):
+    result = run(lab, example("one-qubit-channel", backend="ideal", epochs=1, test_states=0)).result
+    assert result["baselines"]["constant"] == pytest.approx(1)
+    assert "cannot show learning" in result["warnings"][0]
