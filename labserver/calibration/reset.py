@@ -141,9 +141,9 @@ def _duration_ns(data: Dataset, setup: Setup, qubit: str, report: Report) -> Val
     """The length, from a fit of |1>'s decay: a single length may sit in a trough of the swing."""
     lengths_ns, left = data["lengths_ns"], _excited(data.curve("by_length"), setup, qubit)
     axes = report.axes("The reset, against its length", "Length (ns)", _LEFT)
-    axes.points("from |2>", lengths_ns, left.y[1], left.error[1])
     first = Data(left.y[0], np.hypot(left.error[0], 0.1 * left.y[0]))
     time_ns, error_ns = axes.model(decay, lengths_ns, first, "from |1>", offset=0)["time"]
+    axes.points("from |2>", lengths_ns, left.y[1], left.error[1])
     return Value(snapped(min(_DECAY_TIMES * time_ns, _LONGEST_NS)), _DECAY_TIMES * error_ns)
 
 
