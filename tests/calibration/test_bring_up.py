@@ -80,3 +80,17 @@ def test_the_chip_then_makes_a_bell_pair(brought_up):
         job = {"kind": "circuit", "qasm": qasm + turn + "measure q -> c;", "seed": 1, "shots": 4000}
         counts = run(truth.lab, job).result["counts"]
         assert min(counts["00"], counts["11"]) > 0.4 * 4000
+
+
+def test_a_qubit_above_its_resonator_is_found_and_gets_a_reset(tmp_path):
+    qubit = "{max_ghz: 6.0, resonator_ghz: 4.6, resonator_width_mhz: 8, t1_us: 8}"
+    (tmp_path / "sheet.yaml").write_text(f"qubits: {{q0: {qubit}}}\nflux_period_v: 2")
+    create_lab(tmp_path / "lab", 2, str(tmp_path / "sheet.yaml"))
+    with Lab(tmp_path / "lab") as lab:
+        run(lab, {"kind": "calibrate", "seed": 1})
+        truth = Truth(lab)
+    tuned, true = truth.calibration.qubits["q0"], truth.chip.qubits["q0"].resonator
+    width_mhz = 1e3 * true.frequency_ghz * (1 / true.q_coupling + 1 / true.q_internal)
+    assert tuned.readout.width_mhz == pytest.approx(width_mhz, rel=0.05)
+    assert tuned.survey.resonator_coupling_mhz == pytest.approx(true.coupling_mhz, rel=0.05)
+    assert truth.calibration.working_points["A"].resets["q0"].residues[1] < 0.01

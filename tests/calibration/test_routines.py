@@ -172,7 +172,8 @@ def test_checks_find_gates_near_their_coherence_limit(calibrated):
 def test_every_routine_stores_data_values_and_a_verdict(calibrated):
     _, truth, job = calibrated
     result = CalibrateResult(**job.result)
-    tune_up = [routine for routine in ROUTINES if routine.role in (Role.TUNE_UP, Role.UNPLANNED)]
+    roles = Role.TUNE_UP, Role.UNPLANNED
+    tune_up = [r for r in ROUTINES if r.role in roles and not r.name.startswith("reset")]
     assert list(dict.fromkeys(r.routine for r in result.routines)) == [r.name for r in tune_up]
     for each in result.routines:
         assert each.verdict == "passed"

@@ -91,3 +91,10 @@ def test_a_sweep_over_backends_and_seeds_is_labelled_as_it_was_run(shelf):
     )
     bars = np.ptp(np.array(figure.axes[0].collections[1].get_segments())[:, :, 1], axis=1)
     np.testing.assert_allclose(bars / 2, sem(purified))
+
+
+def test_a_single_seed_is_not_called_a_mean(shelf):
+    job = shelf.run({"kind": "sweep", "job": SMALL, "grid": {"seed": [1], "epochs": [1, 2]}})
+    (figure,) = draw(stored_job(shelf.lab.store, job.id))
+    assert figure.axes[0].get_ylabel()
+    assert "mean of" not in figure.axes[0].get_ylabel()

@@ -119,7 +119,7 @@ class TestOnOneRack:
         job = self.suffer(lab, small_circuit(), fault)
         assert job.error == (
             "gave up after 5 tries without progress: "
-            "instrument fault: the digitiser returned 254 of 508 records"
+            "instrument fault: the digitiser returned 282 of 564 records"
         )
 
     @pytest.mark.parametrize(
@@ -230,7 +230,7 @@ def test_the_chip_keeps_its_age_over_a_reconnection_and_a_restart(lab, rack, pla
     rack.close()
     with closing(Rack(lab.station, lab.folder)) as again:
         age_s = again.station.simulator.chip_time()
-    references = 16
+    references = 64
     assert age_s == pytest.approx((1000 + references) * device.timing.repetition_us * 1e-6)
 
 
