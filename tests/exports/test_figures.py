@@ -94,7 +94,8 @@ def test_a_sweep_over_backends_and_seeds_is_labelled_as_it_was_run(shelf):
 
 
 def test_a_single_seed_is_not_called_a_mean(shelf):
-    job = shelf.run({"kind": "sweep", "job": SMALL, "grid": {"seed": [1], "epochs": [1, 2]}})
+    inner = SMALL | {"task": {"kind": "ground_state", "hamiltonian": "Z0"}}
+    job = shelf.run({"kind": "sweep", "job": inner, "grid": {"seed": [1], "epochs": [1, 2]}})
     (figure,) = draw(stored_job(shelf.lab.store, job.id))
     assert figure.axes[0].get_ylabel()
     assert "mean of" not in figure.axes[0].get_ylabel()
