@@ -5,11 +5,15 @@ from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from threadpoolctl import threadpool_limits
+
 from labserver.lab import Lab
 
 PARTS = ("training", "noisy", "noisy_training", "fit", "epoch", "startup", "scaling")
 
 for name in sys.argv[1:] or PARTS:
     print(f"\n{name}", flush=True)
-    with TemporaryDirectory() as folder, Lab(Path(folder)) as lab:
-        import_module(f"benchmarks.speed.{name}").measure(lab)
+    part = import_module(f"benchmarks.speed.{name}")
+    # One BLAS thread, as in a job. The peers keep their own thread pools.
+    with TemporaryDirectory() as folder, Lab(Path(folder)) as lab, threadpool_limits(1, "blas"):
+        part.measure(lab)
