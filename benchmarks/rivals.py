@@ -14,9 +14,9 @@ from labserver.learning.optimisers import Adam, GradientStep
 from labserver.learning.parameter_shift import ShiftTrainer
 from labserver.learning.refit.fitting import Prior, shot_variances, wrapped
 from labserver.learning.refit.prediction import Prediction
-from labserver.learning.refit.search import states
 from labserver.learning.training import Observation, Position, Trainer
 from labserver.quantum.algebra import hermitian_function
+from labserver.quantum.pauli import pauli_state
 
 TUNING_STARTS = 8
 
@@ -85,7 +85,7 @@ class SampledModel:
         for probe in plan:
             means = exact[probe.layer - 1]
             variances = by_layer[probe.layer - 1] * np.abs(1 - means**2) / probe.shots
-            rho = states(self.rng.normal(means, np.sqrt(variances)))
+            rho = pauli_state(self.rng.normal(means, np.sqrt(variances)))
             if len(probe.settings) >= 3 ** model.network.widths[probe.layer]:
                 rho = hermitian_function(rho, lambda values: np.maximum(values, 0))
                 rho /= np.trace(rho, axis1=-2, axis2=-1).real[..., None, None]
@@ -106,7 +106,7 @@ def tuned(method, grid, prior, spec, problem, goal, most_steps):
         for steps, (angles, spent) in enumerate(path, start=1):
             if spent >= best[0]:
                 break
-            reached = np.median(objective.value(states(model.exact(angles)[-1])))
+            reached = np.median(objective.value(pauli_state(model.exact(angles)[-1])))
             if objective.direction * (reached - goal) >= 0:
                 best = spent, steps, gains
     return best

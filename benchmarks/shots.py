@@ -24,7 +24,7 @@ from labserver.backends.rack import RackBackend
 from labserver.kinds.train.method import scoring_plan
 from labserver.kinds.train.problem import pose
 from labserver.lab import Lab
-from labserver.learning.refit.search import states
+from labserver.quantum.pauli import pauli_state
 from labserver.specs.jobs import parse_job
 
 JOB = example("heisenberg")
@@ -103,7 +103,7 @@ class Contest:
         points = []
         for step, (angles, spent) in enumerate(islice(path, steps), start=1):
             if checked is None:
-                values = self.problem.objective.value(states(model.exact(angles)[-1]))
+                values = self.problem.objective.value(pauli_state(model.exact(angles)[-1]))
             elif step in checked:
                 values = self._on_rack(angles)
             else:

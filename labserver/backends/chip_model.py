@@ -10,10 +10,10 @@ from labserver.backends.noisy import rack_model
 from labserver.learning.refit.fitting import Evidence, Fit, Prior
 from labserver.learning.refit.model import ChipModel
 from labserver.learning.refit.pulses import Flaw
-from labserver.learning.refit.search import expectations
 from labserver.learning.training import Probe
 from labserver.quantum.algebra import Complex, Real
 from labserver.quantum.measurement import pauli_settings
+from labserver.quantum.pauli import pauli_expectations
 from labserver.quantum.states import preparation
 from sequences.calibration import Calibration
 from sequences.circuits import Rotation
@@ -56,7 +56,9 @@ def calibrated_prior(
     angles = np.random.default_rng(0).uniform(-pi, pi, (points, network.size))
     fine = rack_model(placement, device, calibration, pauli_settings(widths[-1]))
     plan = [Probe(layer, (), 0) for layer in range(1, len(widths))]
-    examples = np.dstack([expectations(each) for each in fine.observe(angles, inputs, plan).states])
+    examples = np.dstack(
+        [pauli_expectations(each) for each in fine.observe(angles, inputs, plan).states]
+    )
     each_layer = np.ones(len(plan))
     parameters = _guess(model, placement, device, calibration)
     guess = Prior(model, parameters, _spreads(model, 0), 0.005 * each_layer, 0 * each_layer)

@@ -58,14 +58,23 @@ def pauli_basis(qubits: int) -> Complex:
 
 
 def pauli_expectations(rho: Complex) -> Real:
-    """The expectations of all Pauli strings but the identity, in the order of `pauli_basis`."""
-    return np.asarray((_flat_strings(rho.size) @ rho.conj().ravel()).real)
+    """(..., d, d) -> (..., d^2 - 1): all Pauli strings but the identity, as in `pauli_basis`."""
+    elements = rho.conj().reshape(*rho.shape[:-2], rho.shape[-1] ** 2)
+    return np.asarray((elements @ _flat_strings(elements.shape[-1]).T).real)
 
 
 def pauli_combination(coefficients: Real) -> Complex:
-    """The sum of all Pauli strings but the identity, each times its coefficient."""
-    elements = coefficients @ _flat_strings(len(coefficients) + 1)
-    return np.asarray(elements.reshape(isqrt(len(elements)), -1))
+    """(..., d^2 - 1) -> (..., d, d): the sum of those strings, each times its coefficient."""
+    size = isqrt(coefficients.shape[-1] + 1)
+    elements = coefficients @ _flat_strings(size**2)
+    return np.asarray(elements.reshape(*elements.shape[:-1], size, size))
+
+
+def pauli_state(expectations: Real) -> Complex:
+    """The inverse of `pauli_expectations`, among matrices of trace one."""
+    traceless = pauli_combination(expectations)
+    size = traceless.shape[-1]
+    return np.asarray((np.eye(size) + traceless) / size)
 
 
 @cache

@@ -18,9 +18,10 @@ from labserver.learning.refit.fitting import Evidence, Fit, shot_variances, wrap
 from labserver.learning.refit.prediction import Prediction
 from labserver.learning.refit.pulses import Flaw
 from labserver.learning.refit.recovery import refitted
-from labserver.learning.refit.search import Landscape, expectations, states
+from labserver.learning.refit.search import Landscape
 from labserver.learning.training import Probe
 from labserver.quantum.measurement import pauli_settings
+from labserver.quantum.pauli import pauli_expectations, pauli_state
 from labserver.quantum.states import random_product_states
 
 INPUTS = random_product_states(2, 2, np.random.default_rng(1))
@@ -68,14 +69,14 @@ def test_without_flaws_it_is_the_noiseless_network(prior, rng):
             parameters[places[own]] = each.conditional_phase_rad
     ours = Prediction(model, parameters[None], angles).expectations
     for mine, exact in zip(ours, propagate(model.network.channels(angles), INPUTS), strict=True):
-        np.testing.assert_allclose(states(mine), exact, atol=1e-12)
+        np.testing.assert_allclose(pauli_state(mine), exact, atol=1e-12)
 
 
 def test_it_follows_the_noisy_model_at_new_angles(prior, placement, device, calibration, rng):
     angles = some_angles(prior, rng, 8)
     fine = rack_model(placement, device, calibration, pauli_settings(2))
-    truth = expectations(fine.observe(angles, INPUTS, [Probe(2, (), 0)]).states[0])
-    noiseless = expectations(propagate(placement.network.channels(angles), INPUTS)[-1])
+    truth = pauli_expectations(fine.observe(angles, INPUTS, [Probe(2, (), 0)]).states[0])
+    noiseless = pauli_expectations(propagate(placement.network.channels(angles), INPUTS)[-1])
     ours = predicted(prior, prior.parameters, angles)[..., 3:]
     assert np.std(ours - truth) < min(1.5 * prior.shortfalls[-1], np.std(noiseless - truth) / 2)
 

@@ -9,8 +9,8 @@ from scipy.optimize import Bounds, minimize
 from labserver.learning.objectives import Objective
 from labserver.learning.optimisers import Adam, Memory
 from labserver.learning.refit.fitting import Fit, wrapped
-from labserver.quantum.algebra import Complex, Real, expectation, qubit_count
-from labserver.quantum.pauli import pauli_basis
+from labserver.quantum.algebra import Real
+from labserver.quantum.pauli import pauli_expectations, pauli_state
 
 _CANDIDATES = (48, 12)
 """How many sets of angles take part in each round of a search."""
@@ -21,17 +21,6 @@ _RESOLUTION = 1e-4
 _DRAWS = 200
 _CAUTION = 0.7
 """The standard deviations by which a prediction is marked down."""
-
-
-def states(expectations: Real) -> Complex:
-    """(..., 4^n - 1) -> (..., 2^n, 2^n)"""
-    basis = pauli_basis(qubit_count(expectations.shape[-1] + 1) // 2)
-    return np.asarray((basis[0] + np.tensordot(expectations, basis[1:], axes=1)) / len(basis[0]))
-
-
-def expectations(matrices: Complex) -> Real:
-    """The inverse of `states`."""
-    return expectation(pauli_basis(qubit_count(matrices.shape[-1]))[1:], matrices[..., None, :, :])
 
 
 @dataclass(frozen=True)
@@ -46,8 +35,10 @@ class Landscape:
     def slope(self, angles: Real) -> tuple[Real, Real]:
         """(runs, P) -> the scores, and their gradients."""
         outlook, sign = self.fit.outlook(wrapped(angles)), self.objective.direction
-        outputs = states(outlook.expectations)
-        weights = expectations(self.objective.derivative(outputs, _RESOLUTION)) / outputs.shape[-1]
+        outputs = pauli_state(outlook.expectations)
+        weights = (
+            pauli_expectations(self.objective.derivative(outputs, _RESOLUTION)) / outputs.shape[-1]
+        )
         return sign * self.objective.value(outputs), sign * outlook.gradient(weights)
 
     def assured(self, angles: Real) -> Real:
@@ -91,7 +82,7 @@ class Landscape:
 
     def _drawn_scores(self, angles: Real) -> Real:
         draws = self.fit.outlook(angles).draws(_DRAWS, np.random.default_rng(0))
-        return self.objective.direction * self.objective.value(states(draws))
+        return self.objective.direction * self.objective.value(pauli_state(draws))
 
     def _climb(self, start: Real, centre: Real, stride_rad: float) -> list[Real]:
         """Each iterate of L-BFGS."""

@@ -15,9 +15,10 @@ from labserver.learning.refit.diagnosis import contradiction
 from labserver.learning.refit.fitting import Evidence, Fit, Prior, wrapped
 from labserver.learning.refit.prediction import Prediction
 from labserver.learning.refit.recovery import refitted
-from labserver.learning.refit.search import Landscape, expectations
+from labserver.learning.refit.search import Landscape
 from labserver.learning.training import Epoch, Observation, Plan, Position, StateSource
 from labserver.quantum.algebra import Real
+from labserver.quantum.pauli import pauli_expectations
 from labserver.quantum.uncertainty import resampled_error
 
 MOST_POINTS = 24
@@ -107,7 +108,11 @@ class RefitTrainer:
 
     def _with_point(self, memory: Memory, angles: Real, seen: Observation, shots: int) -> Fit:
         fit = self.fit(memory) or Fit.unmeasured(self.prior())
-        point = angles, np.dstack([expectations(each) for each in seen.states]), np.array([shots])
+        point = (
+            angles,
+            np.dstack([pauli_expectations(each) for each in seen.states]),
+            np.array([shots]),
+        )
         evidence = Evidence(*map(np.concatenate, zip(fit.evidence, point, strict=True)))
         return replace(fit, evidence=evidence.last(MOST_POINTS))
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from labserver.quantum.algebra import Real, hermitian_function, qubit_count
 from labserver.quantum.fit.problem import Fit, FitError, LeastSquares
-from labserver.quantum.pauli import pauli_basis, pauli_combination
+from labserver.quantum.pauli import pauli_basis, pauli_state
 
 _WORST_EIGENVALUE = -1e-6
 _WORST_GAP = 2e-3
@@ -21,7 +21,7 @@ def solve(problem: LeastSquares) -> Fit:
     scaled = _square_and_scaled(problem)
     qubits = qubit_count(len(scaled.target) + 1) // 2
     expectations, status = _programme(qubits).solve(scaled)
-    rho = (np.eye(2**qubits) + pauli_combination(expectations)) / 2**qubits
+    rho = pauli_state(expectations)
     if not (lowest := np.linalg.eigvalsh(rho)[0]) >= _WORST_EIGENVALUE:
         raise FitError(f"the state fit has a negative eigenvalue, {lowest:.2e}")
     if (gap := scaled.duality_gap(expectations)) > _WORST_GAP:
