@@ -43,7 +43,7 @@ class Placement:
             ordered = (joins[gate.name] for gate in device.gates if gate.name in joins)
             perceptrons = tuple(perceptron for perceptron in ordered for _ in range(depth))
             built.append(Layer(len(sources), len(targets), perceptrons))
-        return cls.of(Network(tuple(built)), layers, device, calibration)
+        return cls._tuned(Network(tuple(built)), layers, device, calibration)
 
     @classmethod
     def of(
@@ -53,11 +53,18 @@ class Placement:
         device: Device,
         calibration: Calibration,
     ) -> Self:
-        """Place a given network.
-
-        Its angles keep their order, and its gates get calibrated phases.
-        """
+        """Place a given network. Its angles keep their order; its gates get calibrated phases."""
         _check_names(layers, device, calibration)
+        return cls._tuned(network, layers, device, calibration)
+
+    @classmethod
+    def _tuned(
+        cls,
+        network: Network,
+        layers: Sequence[Sequence[str]],
+        device: Device,
+        calibration: Calibration,
+    ) -> Self:
         built, orders = [], []
         for layer, (sources, targets) in zip(network.layers, pairwise(layers), strict=True):
             gates = [device.gate(sources[p.source], targets[p.target]) for p in layer.perceptrons]
@@ -72,9 +79,11 @@ class Placement:
 
     def played_angles(self, layer: int) -> list[int]:
         """For each rotation as a layer plays them, its place among that layer's angles."""
+        return [2 * perceptron + side for perceptron in self._order(layer) for side in (0, 1)]
+
+    def _order(self, layer: int) -> Sequence[int]:
         listed = range(len(self.network.layers[layer - 1].perceptrons))
-        order = self.orders[layer - 1] if self.orders else listed
-        return [2 * perceptron + side for perceptron in order for side in (0, 1)]
+        return self.orders[layer - 1] if self.orders else listed
 
     @property
     def resets(self) -> list[tuple[str, ...]]:
@@ -104,11 +113,8 @@ class Placement:
         for number, (layer, angles) in enumerate(self.network.split(parameters), start=1):
             sources, targets = self.qubits[number - 1 : number + 1]
             operations: list[Operation] = list(map(Reset, resets[number]))
-            for place in self.played_angles(number)[::2]:
-                perceptron, (first, second) = (
-                    layer.perceptrons[place // 2],
-                    angles[place // 2].tolist(),
-                )
+            for index in self._order(number):
+                perceptron, (first, second) = layer.perceptrons[index], angles[index].tolist()
                 source, target = sources[perceptron.source], targets[perceptron.target]
                 operations += Rotation(source, first), Rotation(target, second)
                 operations.append(CPhase((source, target)))
