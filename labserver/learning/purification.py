@@ -23,6 +23,11 @@ def purified_energy(hamiltonian: Complex, outputs: Complex) -> Real:
     return np.asarray(expectation(hamiltonian, density(dominant)).mean(axis=-1))
 
 
+def dominant_eigenvalue(outputs: Complex) -> Real:
+    """The share of the state that purifying keeps: (..., inputs, d, d) -> (...)"""
+    return np.asarray(np.linalg.eigvalsh(outputs)[..., -1].mean(axis=-1))
+
+
 @dataclass(frozen=True)
 class PurifiedEnergy:
     """What training lowers: the purified energy, with a small share of the raw one."""

@@ -69,6 +69,8 @@ class Run(Document):
     purified: float | None = None
     """From the same measurement, the energy of the dominant eigenvector. The chip never held it."""
     purified_error: float | None = None
+    dominant_eigenvalue: float | None = None
+    """The weight of that eigenvector in the measured state: 1 for a pure state."""
     rehearsed: float | None = None
     """The value of the angles that the calibrated model alone chose, measured as `final` is."""
     rehearsed_error: float | None = None

@@ -16,6 +16,7 @@ def test_a_training_shows_its_baseline_and_its_predictions_can_be_browsed(lab, s
     tiles = page.locator("dl.tiles > div")
     expect(tiles.filter(has_text="Best product state")).to_contain_text("\u22121.0000")
     expect(tiles.filter(has_text="Purified energy")).to_contain_text("An estimate")
+    expect(tiles.filter(has_text="Purified energy")).to_contain_text("Dominant eigenvalue")
     expect(page.get_by_role("alert").filter(has_text="no better than")).to_be_visible()
     expect(page.locator(".legendtext", has_text="Best product state")).to_be_visible()
 

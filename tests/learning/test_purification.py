@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labserver.learning.purification import PurifiedEnergy, purified_energy
+from labserver.learning.purification import PurifiedEnergy, dominant_eigenvalue, purified_energy
 from labserver.quantum.algebra import dagger, expectation
 from labserver.quantum.measurement import effects, pauli_settings
 from labserver.quantum.states import density, ground_state
@@ -29,6 +29,7 @@ def test_it_undoes_depolarising_and_never_passes_the_ground_energy(seed, share):
     energies, vectors = np.linalg.eigh(hamiltonian)
     rho = depolarised(vectors[:, 0], share)[None]
     assert purified_energy(hamiltonian, rho) == pytest.approx(energies[0])
+    assert dominant_eigenvalue(rho) == pytest.approx(1 - 3 * share / 4)
     assert purified_energy(hamiltonian, rho + hermitian(rng)) >= energies[0] - 1e-12
 
 

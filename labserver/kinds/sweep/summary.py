@@ -28,8 +28,10 @@ def summarise(result: SweepResult) -> Summary:
 def _beside_a_training(result: dict[str, Any]) -> dict[str, Any]:
     if not (baselines := result.get("baselines")):
         return {}
+    best = result["runs"][result["best_run"]]
     return {
-        "purified": result["runs"][result["best_run"]].get("purified"),
+        "purified": best.get("purified"),
+        "dominant eigenvalue": best.get("dominant_eigenvalue"),
         "baseline": baselines.get("product", baselines.get("constant")),
         "exact": result.get("exact"),
     }

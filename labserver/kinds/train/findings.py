@@ -25,6 +25,8 @@ _ROUNDING = 1e-7
 _SIGNIFICANT = 3
 """The standard errors by which a drift must differ from zero to be named."""
 _LARGE_GAIN, _LARGE_DETUNING_MHZ = 0.03, 0.2
+_LOW_EIGENVALUE = 0.7
+"""On the shipped chip, purified H2 has over 0.7; with a tenth of the coherence, under 0.6."""
 _NOTHING_TO_LEARN = "Nothing can do better than {}, so this task cannot show learning."
 
 
@@ -76,6 +78,12 @@ def in_result(problem: LearningProblem, runs: list[Run], best: int, found: Basel
         warnings.append(f"The best run's {value} is no better than {bar}.")
     if run.curve and bar.is_unbeatable and found.constant is not None:
         warnings.append(_NOTHING_TO_LEARN.format(bar))
+    if run.dominant_eigenvalue is not None and run.dominant_eigenvalue < _LOW_EIGENVALUE:
+        warnings.append(
+            f"The best run's dominant eigenvalue is only {run.dominant_eigenvalue:.2f}. Purifying"
+            " discards the rest of the state, so the purified energy says little about the chip or"
+            " the network. Judge them by the raw energy."
+        )
     if contradicted := [each for each in runs if each.contradiction]:
         warnings.append(_about_contradictions(contradicted, len(runs)))
     return warnings

@@ -10,8 +10,8 @@ import numpy as np
 from labserver.kinds.train import method, records
 from labserver.kinds.train.problem import LearningProblem, Stream
 from labserver.learning.objectives import MeanOverlap, MeanRootFidelity
-from labserver.learning.purification import purified_energy
-from labserver.learning.training import Plan, Position, StateSource
+from labserver.learning.purification import dominant_eigenvalue, purified_energy
+from labserver.learning.training import Observation, Plan, Position, StateSource
 from labserver.quantum.algebra import Real
 from labserver.quantum.fidelity import root_fidelity
 from labserver.quantum.states import random_product_states
@@ -26,9 +26,13 @@ def score(
 ) -> list[dict[str, Any]]:
     """For each run of a batch, the fields of its result."""
     plan, end = method.scoring_plan(problem), reached.parameters
-    columns = _values(problem, backend, end, "final", "purified")
+    seen = backend.observe(end, problem.objective.inputs, plan)
+    columns = _values(problem, seen, "final", "purified")
+    if problem.purified:
+        columns["dominant_eigenvalue"] = dominant_eigenvalue(seen.states[0])
     if (rehearsed := reached.memory.get("rehearsed")) is not None:
-        columns |= _values(problem, backend, rehearsed, "rehearsed", "rehearsed_purified")
+        seen = backend.observe(rehearsed, problem.objective.inputs, plan)
+        columns |= _values(problem, seen, "rehearsed", "rehearsed_purified")
     parts = [
         records.parameter_fields(parameters, problem) | _row(columns, run)
         for run, parameters in enumerate(end)
@@ -42,11 +46,10 @@ def score(
 
 
 def _values(
-    problem: LearningProblem, backend: StateSource, parameters: Real, raw: str, purified: str
+    problem: LearningProblem, seen: Observation, raw: str, purified: str
 ) -> dict[str, Real | None]:
-    """The raw and purified values at `parameters`, with their errors, under the given names."""
+    """The raw and purified values of what was seen, with their errors, under the given names."""
     objective = problem.objective
-    seen = backend.observe(parameters, objective.inputs, method.scoring_plan(problem))
     (outputs,) = seen.states
     columns = {raw: objective.value(outputs), f"{raw}_error": seen.error(objective)}
     if problem.purified:

@@ -6,7 +6,10 @@ from labserver.reports.learning import BASELINE_NAMES
 from labserver.reports.summary import Summary, cell, facts, listed, with_error
 from labserver.specs.train_result import TrainResult
 
-_OF_THE_BEST = "purified", "purified_error", "rehearsed", "rehearsed_error", "rehearsed_purified"
+_OF_THE_BEST = (
+    *("purified", "purified_error", "dominant_eigenvalue"),
+    *("rehearsed", "rehearsed_error", "rehearsed_purified"),
+)
 
 
 def summarise(result: TrainResult) -> Summary:
@@ -14,6 +17,7 @@ def summarise(result: TrainResult) -> Summary:
     rows = [
         {"run": index, "first": next(iter(run.curve), None), "rehearsed": run.rehearsed}
         | {"final": run.final, "+-": run.final_error, "purified": run.purified}
+        | {"dominant eigenvalue": run.dominant_eigenvalue}
         | {"epochs": len(run.curve), "shots": f"{run.shots:,}" if run.shots else None}
         | {"test, trained": run.test and fmean(run.test.trained)}
         | {"test, untrained": run.test and fmean(run.test.untrained)}
@@ -23,6 +27,8 @@ def summarise(result: TrainResult) -> Summary:
     yield f"Best: {cell(best.final)}, in run {result.best_run}"
     if best.purified is not None:
         line = f"Purified, an estimate: {with_error(best.purified, best.purified_error)}"
+        if best.dominant_eigenvalue is not None:
+            line += f", with a dominant eigenvalue of {best.dominant_eigenvalue:.2f}"
         if best.rehearsed_purified is not None:
             rehearsed = with_error(best.rehearsed_purified, best.rehearsed_purified_error)
             line += f"; at the rehearsed angles, {rehearsed}"

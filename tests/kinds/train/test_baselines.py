@@ -66,7 +66,27 @@ def test_training_on_the_purified_energy_beats_purifying_afterwards(lab):
     assert exact <= best["purified"] < exact + 1.6e-3 < estimated["purified"]
     assert job.value == best["final"] == pytest.approx(best["curve"][-1], abs=0.02)
     assert best["final"] > best["purified"] + 0.02
-    assert "purified" not in plain.result["runs"][0]
+    assert not {"purified", "dominant_eigenvalue"} & set(plain.result["runs"][0])
+
+
+@pytest.mark.parametrize(("angles", "warns"), [([1.0, 2.0], False), ([1.5, 1.5], True)])
+def test_a_purified_energy_comes_with_its_dominant_eigenvalue(lab, angles, warns):
+    task = {"kind": "ground_state", "hamiltonian": "Z0 + X0", "mitigation": "purify"}
+    spec = {"kind": "train", "seed": 1, "backend": "noisy", "network": {"layers": [1, 1]}}
+    spec |= {"task": task, "epochs": 0, "initial_parameters": [angles]}
+    job = run(lab, spec)
+    (best,) = job.result["runs"]
+    # One qubit's eigenvectors have opposite energies under a traceless Hamiltonian.
+    eigenvalue = (1 + best["final"] / best["purified"]) / 2
+    assert best["dominant_eigenvalue"] == pytest.approx(eigenvalue)
+    text = "\n".join(line for line in kinds.summary(job) if isinstance(line, str))
+    assert f"with a dominant eigenvalue of {eigenvalue:.2f}" in text
+    assert (
+        f"Warning: The best run's dominant eigenvalue is only {eigenvalue:.2f}" in text
+    ) == warns
+
+    del best["dominant_eigenvalue"]
+    assert any("Purified, an estimate" in str(line) for line in kinds.summary(job))
 
 
 def test_the_autoencoder_denoises_phases_that_it_never_saw(lab):

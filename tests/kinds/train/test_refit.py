@@ -105,6 +105,7 @@ def test_purified_h2_reaches_chemical_accuracy(lab):
     (best,) = result["runs"]
     assert 0 < best["purified"] - result["exact"] < 1.6e-3
     assert 0 < best["purified_error"] < 1e-3
+    assert 0.8 < best["dominant_eigenvalue"] < 0.95
     assert best["final"] > result["baselines"]["product"]
     assert best["shots"] < 3_000_000
     assert "warnings" not in result

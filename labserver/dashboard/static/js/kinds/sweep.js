@@ -90,6 +90,7 @@ export class View {
       mean_final: `${isTraining ? withUnit(quantity) : "Loss"}, mean of runs`,
       median_final: `${isTraining ? withUnit(quantity) : "Loss"}, median run`,
       purified: "Purified energy (an estimate), best run",
+      dominant_eigenvalue: "Dominant eigenvalue, best run",
       mean_test: "Mean test score, best run",
       result_chip_seconds: "Chip time (s)",
     };

@@ -138,11 +138,12 @@ function scoredTiles(run, exact) {
   const has = (name) => Number.isFinite(run[name]);
   const value = (name) => measured(run[name], run[`${name}_error`]);
   const rehearsal = has("rehearsed_purified") ? `Purified ${value("rehearsed_purified")}` : "Baseline";
+  const kept = has("dominant_eigenvalue") ? `. Dominant eigenvalue ${fixed(run.dominant_eigenvalue, 2)}` : "";
   return [
     has("purified") && [
       "Purified energy",
       value("purified"),
-      `An estimate, ${offset(run.purified, exact)} the exact energy`,
+      `An estimate, ${offset(run.purified, exact)} the exact energy${kept}`,
     ],
     has("rehearsed") && ["Rehearsed angles", value("rehearsed"), rehearsal],
   ];
