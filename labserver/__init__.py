@@ -7,8 +7,12 @@ names in `labserver.errors.__all__`. Every other module is internal, and may cha
 from importlib import import_module
 from importlib.metadata import version
 
+from labserver.loading import install_import_hook
+
 __all__ = ["Client", "__version__"]
 __version__ = version("labserver")
+
+install_import_hook()
 
 
 def __getattr__(name: str) -> object:
