@@ -88,7 +88,8 @@ def _load(station: Station, name: str, arguments: dict[str, Any]) -> None:
         with contextlib.redirect_stdout(io.StringIO()):
             station.load_instrument(name, update_snapshot=False, **arguments)
     except (ImportError, AttributeError, KeyError, TypeError, StationError) as error:
-        raise StationError(f"instrument {name}: {type(error).__name__}: {error}") from error
+        kind = "" if isinstance(error, StationError) else f"{type(error).__name__}: "
+        raise StationError(f"station.yaml: instruments.{name}: {kind}{error}") from error
     except Exception as error:
         raise InstrumentError(
             f"could not connect to {name}: {describe(error)}. Check that it is on, and its entry "
@@ -104,6 +105,11 @@ def resolve(value: Any, station: Station, folder: Path) -> Any:
     if isinstance(value, str) and value.startswith("$"):
         name, *attributes = value[1:].split(".")
         if name not in station.components:
-            raise StationError(f"{value} is used before an instrument of that name is listed")
-        return reduce(getattr, attributes, station.components[name])
+            raise StationError(
+                f"station.yaml: {value} is used before an instrument of that name is listed"
+            )
+        try:
+            return reduce(getattr, attributes, station.components[name])
+        except AttributeError as error:
+            raise StationError(f"station.yaml: {value}: {name} has no such part") from error
     return value

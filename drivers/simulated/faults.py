@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Literal, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, model_validator
-from ruamel.yaml import YAML
-from ruamel.yaml.error import YAMLError
 
+from drivers.errors import StationError
+from drivers.simulated.files import read_file
 from drivers.simulated.headers import mentions
 
 _log = logging.getLogger(__name__)
@@ -68,13 +68,19 @@ class Fault(BaseModel):
         return not between and (self.times is None or strikes < self.times)
 
 
+_LIST = TypeAdapter[list[Fault] | None](list[Fault] | None)
+
+
 class Faults:
-    """Follows a file, which may be written at any time. Counting starts anew when it changes."""
+    """Follows a file, which may be written at any time. Counting starts anew when it changes.
+
+    A mistake in it raises StationError at first. Later it is logged, since a job may be playing.
+    """
 
     def __init__(self, file: Path, hosts: Collection[str]) -> None:
         self._file, self._hosts = file, {*hosts, DIGITISER}
-        self._text = b""
-        self._faults: list[Fault] = []
+        self._text = self._contents()
+        self._faults = self._parse(self._text)
         self._counts: Counter[int] = Counter()
         """Each fault's count, by its place in the list."""
 
@@ -114,19 +120,22 @@ class Faults:
         return met
 
     def _read(self) -> None:
+        if (text := self._contents()) != self._text:
+            self._text, self._faults, self._counts = text, [], Counter()
+            try:
+                self._faults = self._parse(text)
+            except StationError as error:
+                _log.warning("ignoring %s", error)
+
+    def _contents(self) -> bytes:
         try:
-            text = self._file.read_bytes()
+            return self._file.read_bytes()
         except FileNotFoundError:
-            text = b""
-        if text != self._text:
-            self._text, self._faults, self._counts = text, self._parse(text), Counter()
+            return b""
 
     def _parse(self, text: bytes) -> list[Fault]:
-        try:
-            faults = TypeAdapter(list[Fault]).validate_python(YAML(typ="safe").load(text) or [])
-            if unknown := {fault.instrument for fault in faults} - self._hosts:
-                raise ValueError(f"{min(unknown)} is not one of {', '.join(sorted(self._hosts))}")
-        except (YAMLError, ValueError) as error:
-            _log.warning("ignoring %s: %s", self._file.name, error)
-            return []
+        faults = read_file(self._file, _LIST, text) or []
+        if unknown := {fault.instrument for fault in faults} - self._hosts:
+            hosts = ", ".join(sorted(self._hosts))
+            raise StationError(f"{self._file.name}: {min(unknown)} is not one of {hosts}")
         return faults

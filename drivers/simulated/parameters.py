@@ -1,11 +1,51 @@
 """The chip file: the true parameters of the simulated chip, and how the rack is cabled to it."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
-from ruamel.yaml import YAML
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    TypeAdapter,
+    model_validator,
+)
+
+from drivers.errors import StationError
+from drivers.simulated.files import read_file
+
+_Ghz = Annotated[float, Field(ge=1, le=20)]
+_Microseconds = Annotated[float, Field(ge=0.01)]
+_Nanoseconds = Annotated[float, Field(ge=0.01, le=100_000)]
+_Channel = Annotated[int, Field(ge=1, le=8)]
+_Share = Annotated[float, Field(gt=-1, lt=1)]
+_WEAKEST_COUPLING_MHZ = 0.05
+"""Other than none. A weaker one was written in GHz."""
+_SHORTEST_DELAY_NS = 1e-4
+"""Likewise, for one that was written in seconds."""
+_MODELS = {
+    "AWG": ("AWG70002A", "AWG5208"),
+    "microwave source": ("SGS100A", "N5183B"),
+    "DC source": ("GS200",),
+}
+
+
+def _none_or(least: float) -> AfterValidator:
+    def check(value: float) -> float:
+        if 0 < abs(value) < least:
+            raise ValueError(f"expected 0, or {least:g} or more, got {value:g}")
+        return value
+
+    return AfterValidator(check)
+
+
+_Delay = Annotated[float, Field(ge=0, le=100_000), _none_or(_SHORTEST_DELAY_NS)]
+_Coupling = Annotated[float, Field(ge=-1000, le=1000), _none_or(_WEAKEST_COUPLING_MHZ)]
 
 
 class _Value(BaseModel):
@@ -13,48 +53,48 @@ class _Value(BaseModel):
 
 
 class Marker(_Value):
-    channel: int
-    marker: int
+    channel: _Channel
+    marker: int = Field(ge=1, le=4)
 
 
 class DriveAwg(_Value):
     trigger: Marker
     """The control AWG's marker that is cabled to its input A."""
-    delay_ns: NonNegativeFloat
+    delay_ns: _Delay
     """The time from that marker's edge until samples reach the chip."""
 
 
 class DriveLine(_Value):
     awg: str | None = None
     """One of `more_drive_awgs`, if not the chip's `drive_awg`."""
-    channel: int
-    rabi_mhz_per_v: NonNegativeFloat
+    channel: _Channel
+    rabi_mhz_per_v: float = Field(ge=0, le=10_000)
     switch: Marker | None = None
-    switch_delay_ns: NonNegativeFloat = 0.0
+    switch_delay_ns: _Delay = 0.0
     """From the marker's edge until the switch is half open."""
 
 
 class FluxLine(_Value):
-    channel: int
+    channel: _Channel
     source: str
     quanta_per_v: float
     bias_quanta_per_v: float
     offset_quanta: float
-    overshoot: float
-    settling_ns: PositiveFloat
-    crosstalk: dict[str, float] = {}
+    overshoot: _Share
+    settling_ns: _Nanoseconds
+    crosstalk: dict[str, _Share] = {}
     """The share of each other qubit's flux pulses that this qubit sees."""
 
 
 class Resonator(_Value):
-    frequency_ghz: PositiveFloat
+    frequency_ghz: _Ghz
     """The resonator's frequency with the qubit in |0>."""
-    at_qubit_ghz: PositiveFloat | None = None
+    at_qubit_ghz: _Ghz | None = None
     """The qubit's frequency at which that holds. Left out, the resonator ignores the flux."""
-    coupling_mhz: NonNegativeFloat
+    coupling_mhz: Annotated[_Coupling, Field(ge=0)]
     q_internal: PositiveFloat
     q_coupling: PositiveFloat
-    filter_width_ghz: PositiveFloat | None = None
+    filter_width_ghz: float | None = Field(default=None, gt=0, le=20)
     """Its Purcell filter's band. Only a qubit within it decays through the resonator."""
     thermal_photons: float = Field(default=0.0, ge=0, le=0.05)
 
@@ -62,15 +102,15 @@ class Resonator(_Value):
 class FluxNoise(_Value):
     micro_quanta: NonNegativeFloat
     """The amplitude of its 1/f spectrum at 1 Hz."""
-    t2_at_ghz: PositiveFloat | None = None
+    t2_at_ghz: _Ghz | None = None
     """The frequency at which the qubit has its `t2_us`. Left out, the sweet spot."""
 
 
 class Transmon(_Value):
-    max_ghz: PositiveFloat
-    anharmonicity_mhz: PositiveFloat
-    t1_us: PositiveFloat
-    t2_us: PositiveFloat
+    max_ghz: _Ghz
+    anharmonicity_mhz: float = Field(ge=20, le=1000)
+    t1_us: _Microseconds
+    t2_us: _Microseconds
     thermal_population: float = Field(default=0.0, ge=0, lt=0.3)
     """The population of |1> at rest."""
     flux_noise: FluxNoise | None = None
@@ -89,10 +129,10 @@ class Transmon(_Value):
 class Amplifier(_Value):
     pump: str
     bias_source: str
-    max_ghz: PositiveFloat
+    max_ghz: float = Field(ge=1, le=40)
     bias_period_v: PositiveFloat
     sweet_spot_v: float
-    half_width_mhz: PositiveFloat
+    half_width_mhz: float = Field(ge=1, le=10_000)
     threshold_dbm: float
     """The pump power at which it oscillates, when on resonance."""
     later_noise_photons: NonNegativeFloat
@@ -102,8 +142,8 @@ class Amplifier(_Value):
 
 
 class ReadoutLine(_Value):
-    i_channel: int
-    q_channel: int
+    i_channel: _Channel
+    q_channel: _Channel
     trigger: Marker
     lo: str
     transmission: NonNegativeFloat
@@ -139,15 +179,15 @@ class Chip(_Value):
     drive_awg: str
     control_awg: str
     drive_trigger: Marker
-    drive_delay_ns: NonNegativeFloat
+    drive_delay_ns: _Delay
     more_drive_awgs: dict[str, DriveAwg] = {}
-    awg_rise_ns: PositiveFloat
-    switch_edge_ns: PositiveFloat
+    awg_rise_ns: _Nanoseconds
+    switch_edge_ns: _Nanoseconds
     switch_isolation_db: PositiveFloat
-    parked_below_ghz: PositiveFloat | None = None
+    parked_below_ghz: _Ghz | None = None
     wander: Wander = Wander()
     qubits: dict[str, Transmon]
-    couplings_mhz: dict[str, float]
+    couplings_mhz: dict[str, _Coupling]
     """J / 2 pi, keyed like Q1-Q3."""
     readout: ReadoutLine
     fabrication_seed: int | None = Field(default=None, ge=0)
@@ -169,18 +209,50 @@ class Chip(_Value):
         first = DriveAwg(trigger=self.drive_trigger, delay_ns=self.drive_delay_ns)
         return {self.drive_awg: first, **self.more_drive_awgs}
 
-    @model_validator(mode="after")
-    def _hosts_exist(self) -> Self:
-        if unknown := {*self.options, *self.without_reference} - self.instruments.keys():
-            raise ValueError(f"{min(unknown)} is not one of the instruments")
+    def _unknown_qubits(self) -> Iterator[str]:
+        qubits, pairs = ", ".join(self.qubits), set[frozenset[str]]()
+        for key in self.couplings_mhz:
+            pair = frozenset(key.split("-"))
+            if key.count("-") != 1 or len(pair & self.qubits.keys()) != 2:
+                yield f"couplings_mhz.{key}: expected two of {qubits}, joined by a dash"
+            elif pair in pairs:
+                yield f"couplings_mhz.{key}: this pair is given twice"
+            pairs.add(pair)
+        for name, qubit in self.qubits.items():
+            for other in qubit.flux.crosstalk:
+                if other == name or other not in self.qubits:
+                    yield f"qubits.{name}.flux.crosstalk.{other}: expected another of {qubits}"
+
+    def _unknown_hosts(self) -> Iterator[str]:
         for name, qubit in self.qubits.items():
             if qubit.drive.awg and qubit.drive.awg not in self.drive_awgs:
-                raise ValueError(f"{name} is driven by {qubit.drive.awg}, which is no drive AWG")
-        return self
+                yield f"qubits.{name}.drive.awg: {qubit.drive.awg} is no drive AWG"
+        for field in ("options", "without_reference"):
+            for host in getattr(self, field):
+                if host not in self.instruments:
+                    yield f"{field}: {host} is not one of the instruments"
+        for field, host, kind in self._cabled():
+            if self.instruments.get(host) not in _MODELS[kind]:
+                yield f"{field}: instruments has no {kind} named {host}"
+
+    def _cabled(self) -> Iterator[tuple[str, str, str]]:
+        """Each field that names a host, that host, and the kind of instrument that it must be."""
+        yield "drive_awg", self.drive_awg, "AWG"
+        yield "control_awg", self.control_awg, "AWG"
+        yield from (("more_drive_awgs", host, "AWG") for host in self.more_drive_awgs)
+        yield "readout.lo", self.readout.lo, "microwave source"
+        if amplifier := self.readout.amplifier:
+            yield "readout.amplifier.pump", amplifier.pump, "microwave source"
+            yield "readout.amplifier.bias_source", amplifier.bias_source, "DC source"
+        for name, qubit in self.qubits.items():
+            yield f"qubits.{name}.flux.source", qubit.flux.source, "DC source"
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        chip = cls.model_validate(YAML(typ="safe").load(path))
+        """Raises StationError, which names the file and each field at fault."""
+        chip = read_file(path, TypeAdapter(cls))
+        if slips := [*chip._unknown_qubits(), *chip._unknown_hosts()]:
+            raise StationError(f"{path.name}: {'; '.join(slips)}")
         chip = chip if chip.fabrication_seed is None else chip._as_fabricated()
         return chip if chip.cooldown_seed is None else chip._after_cooldown()
 

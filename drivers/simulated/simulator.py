@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
-from pydantic import ValidationError
 from qcodes.validators import Ints
-from ruamel.yaml.error import YAMLError
 
 from drivers.errors import InstrumentError, StationError
 from drivers.identity import VirtualInstrument
@@ -61,14 +59,11 @@ class Simulator(VirtualInstrument):
     def __init__(self, name: str, chip_file: Path) -> None:
         if name != "simulator":
             raise StationError("name it 'simulator': that is how results get labelled as simulated")
-        try:
-            chip = Chip.read(chip_file)
-        except (OSError, YAMLError, ValidationError) as error:
-            raise StationError(f"{chip_file.name}: {error}") from error
+        chip = Chip.read(chip_file)
         self._age_file = chip_file.with_name("chip-time.txt")
         age_s = self._read_age()
-        super().__init__(name)
         self.faults = Faults(chip_file.with_name("faults.yaml"), chip.instruments)
+        super().__init__(name)
         self._chip = chip
         self._cables, self._evolution, self._feed_line = (
             Cables(chip),
