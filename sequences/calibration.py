@@ -1,6 +1,6 @@
 """A calibration: everything about a device that has to be measured."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 from itertools import permutations
 from math import acos, copysign, pi
@@ -163,6 +163,29 @@ class Plan(Value):
     parked_ghz: dict[str, PositiveFloat]
     gates: list[Gate]
 
+    def gate_for(self, gate: Gate, device: Device) -> Gate | None:
+        """The plan of one of the device's gates, unless it was made for another working point."""
+        members = device.working_points[gate.working_point].keys()
+        for planned in self.gates:
+            if (planned.qubits, planned.working_point) == (gate.qubits, gate.working_point):
+                return planned if planned.aside_ghz.keys() <= members else None
+        return None
+
+    def applied_to(self, device: Device) -> Device:
+        """The device at these frequencies. It still says which qubits and gates there are.
+
+        What has been added to the device since keeps its own, or its qubit's planned frequency.
+        """
+        idle_ghz = {q: ghz for point in self.working_points.values() for q, ghz in point.items()}
+        points = {
+            name: {q: (point | idle_ghz | self.working_points.get(name, {}))[q] for q in point}
+            for name, point in device.working_points.items()
+        }
+        gates = [self.gate_for(gate, device) or gate for gate in device.gates]
+        return device.model_copy(
+            update={"working_points": points, "parked_ghz": self.parked_ghz, "gates": gates}
+        )
+
 
 class Calibration(Value):
     drive_delay_ns: Duration
@@ -185,17 +208,13 @@ class Calibration(Value):
             for name, qubit in device.qubits.items()
             if (alpha_mhz := self.qubits[name].anharmonicity_mhz)
         }
-        changes: dict[str, Any] = {"qubits": device.qubits | measured} if measured else {}
-        if self.plan and device.planned:
-            # The device still says which qubits and gates there are, and in what order.
-            gates, points = {gate.name: gate for gate in self.plan.gates}, self.plan.working_points
-            changes["gates"] = [gates[gate.name] for gate in device.gates]
-            changes["parked_ghz"] = self.plan.parked_ghz
-            changes["working_points"] = {
-                name: {qubit: points[name][qubit] for qubit in members}
-                for name, members in device.working_points.items()
-            }
-        return device.model_copy(update=changes) if changes else device
+        if measured:
+            device = device.model_copy(update={"qubits": device.qubits | measured})
+        return self.planned(device)
+
+    def planned(self, device: Device) -> Device:
+        """The device at the frequencies that are played: the plan's, if it follows one."""
+        return self.plan.applied_to(device) if self.plan and device.planned else device
 
     def coupling_path(self, first: str, second: str) -> Path:
         """Where the pair's coupling is kept, whichever qubit is named first."""
@@ -219,33 +238,34 @@ class Calibration(Value):
         """A copy under which the rack neither checks nor corrects the readout."""
         return self.updated({("qubits", q, "readout", "ground_v"): (0, 0) for q in self.qubits})
 
-    def check_covers(self, device: Device) -> None:
-        """Raise ValueError, naming the first value that the device needs and this lacks."""
-        _require("qubits", self.qubits, device.qubits)
-        _require("working_points", self.working_points, device.working_points)
-        _require("gates", self.gates, (gate.name for gate in device.gates))
+    def gaps(self, device: Device) -> Iterator[str]:
+        """The path of each value that the device needs and this lacks."""
+        yield from _absent("qubits", self.qubits, device.qubits)
+        yield from _absent("working_points", self.working_points, device.working_points)
+        yield from _absent("gates", self.gates, (gate.name for gate in device.gates))
         for name, qubits in device.working_points.items():
-            point, where = self.working_points[name], f"working_points.{name}"
-            _require(f"{where}.flux_v", point.flux_v, device.qubits)
-            _require(f"{where}.frequency_ghz", point.frequency_ghz, qubits)
-            _require(f"{where}.pi_amplitude_v", point.pi_amplitude_v, qubits)
+            if point := self.working_points.get(name):
+                where = f"working_points.{name}"
+                yield from _absent(f"{where}.flux_v", point.flux_v, device.qubits)
+                yield from _absent(f"{where}.frequency_ghz", point.frequency_ghz, qubits)
+                yield from _absent(f"{where}.pi_amplitude_v", point.pi_amplitude_v, qubits)
         for (old, before), (new, after) in permutations(device.working_points.items(), 2):
-            phases = self.working_points[new].arrival_phases_rad.get(old, {})
-            where = f"working_points.{new}.arrival_phases_rad.{old}"
-            _require(where, phases, (qubit for qubit in after if qubit in before))
+            if point := self.working_points.get(new):
+                phases = point.arrival_phases_rad.get(old, {})
+                where = f"working_points.{new}.arrival_phases_rad.{old}"
+                yield from _absent(where, phases, (qubit for qubit in after if qubit in before))
         for gate in device.gates:
-            qubits = device.working_points[gate.working_point]
-            _require(f"gates.{gate.name}.phases_rad", self.gates[gate.name].phases_rad, qubits)
-        if self.plan and device.planned:
-            planned = {gate.name: gate for gate in self.plan.gates}
-            _require("plan.gates", planned, (gate.name for gate in device.gates))
+            if tuned := self.gates.get(gate.name):
+                qubits = device.working_points[gate.working_point]
+                yield from _absent(f"gates.{gate.name}.phases_rad", tuned.phases_rad, qubits)
+        if (plan := self.plan) and device.planned:
+            yield from (
+                f"plan.gates.{g.name}" for g in device.gates if not plan.gate_for(g, device)
+            )
             for name, qubits in device.working_points.items():
-                _require(
-                    f"plan.working_points.{name}", self.plan.working_points.get(name, {}), qubits
-                )
+                planned = plan.working_points.get(name, {})
+                yield from _absent(f"plan.working_points.{name}", planned, qubits)
 
 
-def _require(where: str, values: Mapping[str, object], names: Iterable[str]) -> None:
-    for name in names:
-        if name not in values:
-            raise ValueError(f"the calibration has no {where}.{name}")
+def _absent(where: str, values: Mapping[str, object], names: Iterable[str]) -> Iterator[str]:
+    return (f"{where}.{name}" for name in names if name not in values)

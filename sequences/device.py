@@ -1,5 +1,6 @@
 """A device: what the chip was designed to be, and how the lab drives it. Nothing measured."""
 
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Annotated, Any, Self
 
@@ -99,27 +100,42 @@ class Device(Value):
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
-        layers = [layer for network in self.networks.values() for layer in network]
-        for group in [*self.buses, *self.working_points.values(), self.parked_ghz, *layers]:
+        for where, group in self.groups():
             for qubit in group:
-                self.qubit(qubit)
+                if qubit not in self.qubits:
+                    raise ValueError(f"{where}: {self._no_such(qubit)}")
         for qubit in self.qubits:
             if not any(qubit in point for point in self.working_points.values()):
-                raise ValueError(f"{qubit} is in no working point")
-        for gate in self.gates:
-            if not set(gate.qubits) <= set(self.working_points.get(gate.working_point, ())):
-                raise ValueError(f"gate {gate.name} needs a working point that holds both qubits")
+                raise ValueError(f"working_points: none holds {qubit}")
+        for index, gate in enumerate(self.gates):
+            where, point = f"gates[{index}]", self.working_points.get(gate.working_point, {})
+            if not set(gate.qubits) <= point.keys():
+                raise ValueError(f"{where}.working_point: expected one that holds {gate.name}")
             if gate.moves not in gate.qubits:
-                raise ValueError(f"gate {gate.name} must move one of its own qubits")
-            if not gate.aside_ghz.keys() <= self.working_points[gate.working_point].keys() - {
-                gate.moves
-            }:
-                raise ValueError(f"gate {gate.name} can step only other qubits of its point aside")
+                raise ValueError(f"{where}.moves: expected {' or '.join(gate.qubits)}")
+            if not gate.aside_ghz.keys() <= point.keys() - {gate.moves}:
+                raise ValueError(f"{where}.aside_ghz: expected other qubits of its working point")
         return self
+
+    def groups(self) -> Iterator[tuple[str, list[str]]]:
+        """Every list of qubits, with its path in the device file."""
+        for index, bus in enumerate(self.buses):
+            yield f"buses[{index}]", bus
+        for name, point in self.working_points.items():
+            yield f"working_points.{name}", list(point)
+        yield "parked_ghz", list(self.parked_ghz)
+        for index, gate in enumerate(self.gates):
+            yield f"gates[{index}].qubits", list(gate.qubits)
+        for name, layers in self.networks.items():
+            for index, layer in enumerate(layers):
+                yield f"networks.{name}[{index}]", layer
+
+    def _no_such(self, qubit: str) -> str:
+        return f"no qubit {qubit!r}; the device has {', '.join(self.qubits)}"
 
     def qubit(self, name: str) -> Qubit:
         if name not in self.qubits:
-            raise SequenceError(f"no qubit {name!r}; the device has {', '.join(self.qubits)}")
+            raise SequenceError(self._no_such(name))
         return self.qubits[name]
 
     def gate(self, first: str, second: str) -> Gate:

@@ -1,17 +1,18 @@
 """`labserver check`: whether the rack is fit to run."""
 
 import json
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labserver.cli.options import JsonOption, LabOption, open_lab
-from labserver.errors import ConflictError
+from labserver.errors import ConflictError, LabError
 
 if TYPE_CHECKING:
-    from drivers.checkup import Checkup
+    from drivers.checkup import Checkup, Finding
     from labserver.lab import Lab
 
 
@@ -22,19 +23,49 @@ def check(
     as_json: JsonOption = False,
     lab: LabOption = None,
 ) -> None:
-    """Test the rack, with no drive or flux pulse unless asked. Exits 1 if it is not fit to run."""
+    """Test the lab's files and its rack, with no pulse unless asked. Exits 1 if it is not fit."""
+    from drivers.checkup import Checkup
     from labserver.cli import process
 
     process.log_as_command()
     process.interrupt_once()
     with open_lab(lab) as opened:
-        simulated, checkup = opened.simulated, _examine(opened, pulse=pulse)
+        slips, simulated = list(_slips(opened)), False
+        with suppress(LabError):
+            simulated = opened.simulated
+        checkup = Checkup([], slips) if slips else _examine(opened, pulse=pulse)
     if as_json:
         document = {"fit": checkup.is_fit, "simulated": simulated, **asdict(checkup)}
         typer.echo(json.dumps(document, default=str))
     else:
         _show(checkup, simulated=simulated)
     raise typer.Exit(0 if checkup.is_fit else 1)
+
+
+def _slips(lab: "Lab") -> Iterator["Finding"]:
+    """What is wrong in the lab's files. The simulator checks its own when the rack connects."""
+    from drivers.checkup import Finding
+    from labserver.lab.station_file import unwired
+
+    readers = {
+        "device.yaml": lambda: lab.device,
+        "station.yaml": lambda: lab.station,
+        "calibration.yaml": lab.calibration,
+    }
+    errors: dict[str, str] = {}
+    for name, read in readers.items():
+        try:
+            read()
+        except LabError as error:
+            # A file that is read against a broken one only repeats its error.
+            errors.setdefault(str(error), name)
+    yield from (Finding(name, "failed", error) for error, name in errors.items())
+    if not errors:
+        for problem in unwired(lab.station, lab.device):
+            yield Finding("device.yaml", "failed", str(problem))
+        active = lab.store.calibrations.active()
+        for problem in lab.situation().slips_in(active):
+            yield Finding(f"Calibration {active.id}", "failed", str(problem))
 
 
 def _examine(lab: "Lab", *, pulse: bool) -> "Checkup":
@@ -45,7 +76,9 @@ def _examine(lab: "Lab", *, pulse: bool) -> "Checkup":
     device, active = lab.device, lab.calibration()
     situation, stored = lab.situation(), lab.store.calibrations.get(active.id)
     refusal = situation.refusal(stored)
-    staleness = situation.staleness(stored, direct=True)
+    staleness = situation.staleness(stored, direct=True) or situation.staleness(
+        stored, direct=False
+    )
     lock = lab.store.lock("rack")
     if not lock.acquire():
         raise ConflictError("a server or a job is using the rack; stop it, and check again")

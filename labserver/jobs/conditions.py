@@ -1,10 +1,10 @@
 """The device that a job runs on, and whether the calibration may be played for it."""
 
 from labserver.errors import ConflictError
-from labserver.lab import Lab
+from labserver.lab import Lab, guesses
 from labserver.lab.differences import changes
-from labserver.lab.provenance import listed
-from sequences.calibration import Calibration
+from labserver.lab.folder import Version
+from labserver.lab.remedies import listed, misfit
 from sequences.device import Device
 
 
@@ -40,13 +40,22 @@ def kept_device(lab: Lab, job_id: int, *, on_rack: bool) -> Device:
     return kept
 
 
+def calibration_for(lab: Lab, device: Device, kind: str) -> Version:
+    """The active calibration. A calibrate job gets guesses for what the device has gained.
+
+    Raises ConflictError if it lacks something that the job needs.
+    """
+    version_id, calibration = lab.stored_calibration()
+    if kind == "calibrate" and calibration.qubits.keys() >= device.qubits.keys():
+        return Version(version_id, guesses.completed(calibration, device))
+    if reason := misfit(calibration, device, f"calibration {version_id}"):
+        raise ConflictError(reason)
+    return Version(version_id, calibration)
+
+
 def check_playable(lab: Lab, device: Device, calibration_id: int, kind: str) -> None:
     """Raises ConflictError unless a job of this kind may use the rack."""
     situation, version = lab.situation(device), lab.store.calibrations.get(calibration_id)
-    try:
-        Calibration.model_validate(version.document).check_covers(device)
-    except ValueError as error:
-        raise ConflictError(f"the job's device no longer fits the calibration: {error}") from error
     if refusal := situation.refusal(version):
         raise ConflictError(refusal)
     if kind != "calibrate" and (staleness := situation.staleness(version, direct=True)):
@@ -57,5 +66,5 @@ def caution(lab: Lab, device: Device, calibration_id: int, kind: str) -> str | N
     """What the owner of a job that may run should know about its calibration."""
     situation, version = lab.situation(device), lab.store.calibrations.get(calibration_id)
     if kind == "calibrate":
-        return None
+        return situation.overruled(version)
     return situation.staleness(version, direct=True) or situation.staleness(version, direct=False)

@@ -170,7 +170,7 @@ class Execution:
 
     def _context(self, job: Job, seed: int, journal: ChunkJournal) -> Context:
         lab, on_rack = self.lab, self.owner is not None
-        active, simulated = lab.calibration(), lab.simulated if on_rack else job.simulated
+        simulated = lab.simulated if on_rack else job.simulated
         has_begun = job.calibration_id is not None and self._has_progress(job)
         if job.steps_done and simulated != job.simulated:
             was = "simulated" if job.simulated else "real"
@@ -179,6 +179,7 @@ class Execution:
             device = conditions.kept_device(lab, job.id, on_rack=on_rack)
         else:
             device = conditions.starting_device(lab, job.id)
+        active = conditions.calibration_for(lab, device, job.kind)
         if on_rack:
             conditions.check_playable(lab, device, active.id, job.kind)
             if caution := conditions.caution(lab, device, active.id, job.kind):

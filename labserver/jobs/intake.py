@@ -25,7 +25,8 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
     spec = earlier.copied(spec, lab)
     seed = secrets.randbelow(2**32) if spec.seed is None else spec.seed
     spec = spec.model_copy(update={"seed": seed, "name": spec.name or spec.kind})
-    device, active = lab.device, lab.calibration()
+    device = lab.device
+    active = conditions.calibration_for(lab, device, spec.kind)
     resolve = kinds.runner(spec.kind).resolve
     resolved = kinds.reanalysis(spec, lab.store) or resolve(spec, device, active.calibration)
     if resolved.needs_rack:

@@ -9,6 +9,7 @@ from drivers.errors import InstrumentError
 from drivers.rack import Rack
 from drivers.station import named_files
 from labserver.backends.player import CircuitPlayer
+from labserver.errors import LabError
 from labserver.jobs.console import on_console_close
 from labserver.lab import Lab
 from labserver.specs.service import RackState
@@ -102,7 +103,7 @@ class RackOwner:
         readout = Circuit((), (next(iter(device.qubits)),))
         try:
             # A calibration that cannot be played must not lock out the job that would mend it.
-            with suppress(ValueError):
+            with suppress(ValueError, LabError):
                 player = CircuitPlayer(rack, device, self._lab.calibration().calibration)
                 player.counts([readout], _TRIAL_SHOTS)
         finally:

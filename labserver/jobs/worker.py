@@ -114,7 +114,7 @@ class Worker(threading.Thread):
         """Ready the lab before a job is claimed, so that a failure is not counted against it."""
         if job_id is not None and (shortage := self._lab.store.space.shortage()):
             raise LabError(shortage)
-        self._lab.calibration()
+        self._lab.stored_calibration()
         if self._owner:
             self._owner.ready()
         if job_id is not None:

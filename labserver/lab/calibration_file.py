@@ -9,12 +9,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter
-
+from labserver.lab.checks import read_as
 from labserver.lab.differences import distance, size
 from labserver.readers.documents import as_yaml, parse_document
 from labserver.specs.calibrations import CalibrationVersion, MeasuredOn
-from labserver.specs.validation import validate
 from labserver.store.calibrations import StoredCalibration
 from sequences.calibration import Calibration
 
@@ -66,7 +64,7 @@ def parse(data: bytes) -> CalibrationFile:
         expected = ", ".join(MeasuredOn)
         raise ValueError(f"measured_on: expected one of {expected}, got {measured_on!a:.60}")
     return CalibrationFile(
-        validate(TypeAdapter(Calibration), document),
+        read_as(Calibration, document),
         MeasuredOn(measured_on) if measured_on else None,
         int(heading[1]) if heading else None,
     )

@@ -6,6 +6,7 @@ from labserver.errors import ConflictError, LabError
 from labserver.lab.calibration_file import values_of
 from labserver.lab.differences import changes
 from labserver.lab.folder import Lab
+from labserver.lab.remedies import listed
 from labserver.specs.calibrations import (
     CalibrationDiff,
     CalibrationSummary,
@@ -28,7 +29,7 @@ class CalibrationHistory:
 
     def version(self, calibration_id: int | None = None) -> CalibrationVersion:
         if calibration_id is None:
-            calibration_id = self._active_id or self._lab.calibration().id
+            calibration_id = self._active_id or self._lab.stored_calibration().id
         return self._versions.version(calibration_id)
 
     def diff(self, old_id: int | None = None, new_id: int | None = None) -> CalibrationDiff:
@@ -51,6 +52,8 @@ class CalibrationHistory:
         if active.id == wanted.id or active.source == source:
             return active
         stored = self._versions.get(wanted.id)
+        if slips := self._lab.situation().slips_in(stored):
+            raise ConflictError(f"calibration {wanted.id} has a slip: {listed(map(str, slips))}")
         self._active_id = self._versions.add(stored.document, source, stored.provenance)
         _log.info("calibration %d: %s%s", self._active_id, source, f" by {by}" if by else "")
         return self.version()

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
-from pydantic import TypeAdapter
 from ruamel.yaml import YAML
 
 from labserver.errors import LabError
+from labserver.lab.checks import out_of_range, read_as, refuse
 from labserver.lab.datasheet import Datasheet
 from labserver.lab.wiring import design_chip, wire_station
 from labserver.readers.documents import parse_document
-from labserver.specs.validation import validate
 
 DEVICE_FILE, LOCKS = "device.yaml", ".locks"
 SHIPPED_CHIPS = ("pan-planned", "pan", "modern")
@@ -88,13 +87,15 @@ def _from_datasheet(path: Path) -> dict[str, str]:
 
 def _datasheet(path: Path) -> Datasheet:
     try:
-        return validate(TypeAdapter(Datasheet), parse_document(path.read_bytes()))
+        sheet = read_as(Datasheet, parse_document(path.read_bytes()))
+        refuse(out_of_range(sheet))
     except OSError as error:
         names = ", ".join(SHIPPED_CHIPS)
         message = f"expected {names} or a datasheet file, but cannot read {path}: {error.strerror}"
         raise LabError(message) from error
     except ValueError as error:
         raise LabError(f"{path}: {error}") from error
+    return sheet
 
 
 def _rack_files(sheet: Datasheet, seeds: dict[str, None]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 from math import ceil, pi
 
 from labserver.lab.datasheet import PI_AREA_V_NS, Datasheet
+from labserver.lab.guesses import GATE_NS, NOT_BROUGHT_UP
 from labserver.planning import first_settings, plan_frequencies
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
@@ -12,7 +13,6 @@ _REST_AFTER_RESET_US = 2
 """For the digitiser to finish its record and to arm again."""
 _LO_BELOW_GHZ = 0.15
 _QUICK_PLANS = 24
-_NEVER_CALIBRATED = "it has not been brought up; run a calibrate job"
 
 
 def derived(sheet: Datasheet) -> tuple[Device, Calibration]:
@@ -22,7 +22,7 @@ def derived(sheet: Datasheet) -> tuple[Device, Calibration]:
     plan = plan_frequencies(device, guesses, _QUICK_PLANS)
     device = guesses.model_copy(update={"plan": plan}).applied_to(device)
     unusable: dict[Path, str] = {
-        ("qubits", qubit, "unusable"): _NEVER_CALIBRATED for qubit in device.qubits
+        ("qubits", qubit, "unusable"): NOT_BROUGHT_UP for qubit in device.qubits
     }
     return device, guesses.updated(first_settings(device, guesses)).updated(unusable)
 
@@ -133,7 +133,7 @@ def _guesses(sheet: Datasheet, device: Device) -> Calibration:
             "gates": {
                 gate.name: {
                     "height_v": 0,
-                    "duration_ns": 60,
+                    "duration_ns": GATE_NS,
                     "conditional_phase_rad": pi,
                     "phases_rad": {},
                 }

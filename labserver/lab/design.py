@@ -1,7 +1,8 @@
 """Which settings of device.yaml a calibration's values were measured under.
 
 Each version records them. A value is stale once the device has other settings, and stays so until
-a job measures it again, or someone edits it.
+a job measures it again, or someone edits it. The settings are those that are played, so under
+a plan they are the plan's.
 """
 
 from collections.abc import Iterator
@@ -13,16 +14,25 @@ from sequences.device import Device
 
 _TUNED_WITHIN_GHZ = 0.003
 """A frequency that is further than this from the device's was tuned to another."""
+_PLAN = "plan"
+"""Under this key a record has the settings of the file that the calibration's plan replaced."""
 
 
 class Stale(NamedTuple):
+    value: str
     setting: str
     was: Any
+    """None if the value is a guess, which has never been measured."""
     now: Any
     routine: str
     """The routine that measures the value again."""
     is_direct: bool
     """False for a gate whose own settings stand, but one of whose qubits has been moved."""
+
+    def __str__(self) -> str:
+        if self.was is None:
+            return f"{self.value} has not been measured"
+        return f"{self.setting} is {self.now}, not {self.was}"
 
 
 class _Dependency(NamedTuple):
@@ -33,39 +43,109 @@ class _Dependency(NamedTuple):
     """The settings, by their path in the device."""
 
 
-def present(device: Device) -> Design:
+def present(device: Device, calibration: Calibration) -> Design:
     """The record of a calibration that was measured on this device."""
-    return {each.value: each.settings for each in _dependencies(device)}
+    design = {each.value: each.settings for each in _dependencies(calibration.planned(device))}
+    if calibration.plan:
+        design[_PLAN] = _plannable(device) if device.planned else {}
+    return design
 
 
 def presumed(calibration: Calibration, device: Device) -> Design:
     """For a calibration without a record, only its frequencies show what it was made for."""
-    design = present(device)
-    if calibration.plan:
-        return design
-    for name, point in calibration.working_points.items():
-        for qubit, ghz in point.frequency_ghz.items():
-            wanted_ghz = device.working_points.get(name, {}).get(qubit, ghz)
-            if abs(wanted_ghz - ghz) > _TUNED_WITHIN_GHZ:
-                value = f"working_points.{name}.frequency_ghz.{qubit}"
-                design[value] = {f"working_points.{name}.{qubit}": round(ghz, 3)}
+    design = present(device, calibration)
+    for name, qubit, ghz in _detuned(calibration, calibration.planned(device).working_points):
+        value = f"working_points.{name}.frequency_ghz.{qubit}"
+        design[value] = {f"working_points.{name}.{qubit}": round(ghz, 3)}
     return design
 
 
-def carried(design: Design, old: dict[str, Any], new: dict[str, Any], device: Device) -> Design:
-    """The record of the calibration `new`, which was made on this device from `old`."""
-    return {
-        value: design.get(value, settings) if _at(old, value) == _at(new, value) else settings
-        for value, settings in present(device).items()
+def upgraded(design: Design, calibration: Calibration, device: Device) -> Design:
+    """A record in today's form. Release 0.2 recorded the file's frequencies even under a plan."""
+    plan = calibration.plan
+    if not plan or _PLAN in design or any(_detuned(calibration, plan.working_points)):
+        return design
+    planned = {each.value: each.settings for each in _dependencies(plan.applied_to(device))}
+    replaced = {s: was for each in design.values() for s, was in each.items() if is_planned(s)}
+    followed = {
+        value: planned.get(value, settings) if any(map(is_planned, settings)) else settings
+        for value, settings in design.items()
+    }
+    return followed | {_PLAN: replaced}
+
+
+def with_guesses(design: Design, calibration: Calibration, device: Device) -> Design:
+    """The record, in which each value that the calibration lacks was measured under nothing."""
+    gaps = [_mended_with(gap) for gap in calibration.gaps(device)]
+    return design | {
+        each.value: dict.fromkeys(each.settings)
+        for each in _dependencies(calibration.planned(device))
+        if any(f"{each.value}.".startswith(f"{gap}.") for gap in gaps)
     }
 
 
-def stale(design: Design, device: Device) -> Iterator[Stale]:
-    for value, routine, settings in _dependencies(device):
+def carried(design: Design, old: Calibration, new: Calibration, device: Device) -> Design:
+    """The record of the calibration `new`, which was made on this device from `old`."""
+    before, after = old.model_dump(), new.model_dump()
+    return {
+        value: _recorded(design, value, settings)
+        if _at(before, value) == _at(after, value)
+        else settings
+        for value, settings in present(device, new).items()
+    }
+
+
+def stale(design: Design, device: Device, calibration: Calibration) -> Iterator[Stale]:
+    for value, routine, settings in _dependencies(calibration.planned(device)):
+        recorded = _recorded(design, value, settings)
         for setting, now in settings.items():
-            if (was := design.get(value, {}).get(setting, now)) != now:
+            if (was := recorded.get(setting, now)) != now:
                 is_direct = routine != "gate" or setting.startswith("gates.")
-                yield Stale(setting, was, now, routine, is_direct)
+                yield Stale(value, setting, was, now, routine, is_direct)
+
+
+def overruled(design: Design, device: Device, calibration: Calibration) -> Iterator[Stale]:
+    """The edits of settings that the calibration's plan replaces."""
+    replaced, played = design.get(_PLAN, {}), _plannable(calibration.planned(device))
+    for setting, now in _plannable(device).items():
+        if now not in (was := replaced.get(setting, now), played.get(setting)):
+            yield Stale(_PLAN, setting, was, now, _PLAN, is_direct=False)
+
+
+def is_planned(setting: str) -> bool:
+    """Whether a plan has a say in this setting."""
+    return setting.startswith(("working_points.", "parked_ghz.", "parking_ghz", "gates."))
+
+
+def _plannable(device: Device) -> dict[str, Any]:
+    settings = (item for each in _dependencies(device) for item in each.settings.items())
+    return {setting: value for setting, value in settings if is_planned(setting)}
+
+
+def _recorded(design: Design, value: str, settings: dict[str, Any]) -> dict[str, Any]:
+    """A parked qubit's level may have been set for its working frequency, or by another setting."""
+    if ".flux_v." not in value:
+        return design.get(value, settings)
+    in_use = design.get(value.replace(".flux_v.", ".frequency_ghz."), settings)
+    (was_ghz,) = design.get(value, in_use).values()
+    return dict.fromkeys(settings, was_ghz)
+
+
+def _mended_with(gap: str) -> str:
+    """A gate is measured whole, and a change of working point for all its qubits."""
+    keys = gap.removeprefix("plan.").split(".")
+    return ".".join(
+        keys[: 2 if keys[0] == "gates" else 4 if "arrival_phases_rad" in keys else None]
+    )
+
+
+def _detuned(
+    calibration: Calibration, points: dict[str, dict[str, float]]
+) -> Iterator[tuple[str, str, float]]:
+    for name, point in calibration.working_points.items():
+        for qubit, ghz in point.frequency_ghz.items():
+            if abs(points.get(name, {}).get(qubit, ghz) - ghz) > _TUNED_WITHIN_GHZ:
+                yield name, qubit, ghz
 
 
 def _dependencies(device: Device) -> Iterator[_Dependency]:

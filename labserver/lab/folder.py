@@ -2,26 +2,21 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
 from filelock import FileLock
-from pydantic import TypeAdapter
 from sqlalchemy import URL
 
-from labserver.errors import LabError
-from labserver.lab import calibration_file
+from labserver.errors import InputError, LabError
+from labserver.lab import calibration_file, device_file, remedies, station_file
 from labserver.lab.creation import DEVICE_FILE, LOCKS, create_lab
 from labserver.lab.provenance import Situation
-from labserver.readers.documents import parse_document
-from labserver.specs.validation import validate
 from labserver.store import Store
 from sequences.calibration import Calibration
 from sequences.device import Device
 
 _T = TypeVar("_T")
-_STATION, _CALIBRATION = "station.yaml", "calibration.yaml"
 DATABASE = "lab.db"
 
 
@@ -50,25 +45,30 @@ class Lab:
 
     @property
     def device(self) -> Device:
-        return self._read(DEVICE_FILE, _device)
+        return self._read(DEVICE_FILE, device_file.parse)
 
     @property
     def station(self) -> dict[str, Any]:
-        return self._read(_STATION, _station)
+        return self._read(station_file.NAME, station_file.parse)
 
     @property
     def simulated(self) -> bool:
         return "simulator" in self.station["instruments"]
 
     def calibration(self, calibration_id: int | None = None) -> Version:
-        """The version with this id, or else the active one."""
+        """The version with this id, or else the active one. It must fit the device."""
+        version = self.stored_calibration(calibration_id)
+        if misfit := remedies.misfit(version.calibration, self.device, f"calibration {version.id}"):
+            raise LabError(misfit)
+        return version
+
+    def stored_calibration(self, calibration_id: int | None = None) -> Version:
+        """The same, though the device may have gained something that it lacks."""
         versions = self.store.calibrations
         if calibration_id is None:
             self._import_calibration_file()
         stored = versions.active() if calibration_id is None else versions.get(calibration_id)
-        calibration = Calibration.model_validate(stored.document)
-        self._check_fit(calibration, f"calibration {stored.id}")
-        return Version(stored.id, calibration)
+        return Version(stored.id, Calibration.model_validate(stored.document))
 
     def active_calibration_id(self) -> int | None:
         """The active version's id: quick enough for every epoch, even with a file half edited."""
@@ -91,19 +91,17 @@ class Lab:
 
     def _import_calibration_file(self) -> None:
         """The file makes a version when it is first seen, and whenever it has changed."""
-        if not (self.folder / _CALIBRATION).exists():
+        path = self.folder / calibration_file.NAME
+        if not path.exists():
             return
-        file = self._read(_CALIBRATION, calibration_file.parse)
+        file = self._read(path.name, calibration_file.parse)
         if file is not self._imported:
-            with FileLock(self.locks / "calibration.lock"):
-                self.situation().take_in(file)
+            try:
+                with FileLock(self.locks / "calibration.lock"):
+                    self.situation().take_in(file)
+            except InputError as error:
+                raise LabError(f"{path}: {error}") from error
             self._imported = file
-
-    def _check_fit(self, calibration: Calibration, name: str) -> None:
-        try:
-            calibration.check_covers(self.device)
-        except ValueError as error:
-            raise LabError(f"{name} does not fit {DEVICE_FILE}: {error}") from error
 
     def _read(self, name: str, parse: Callable[[bytes], _T]) -> _T:
         path = self.folder / name
@@ -113,20 +111,3 @@ class Lab:
             raise LabError(f"cannot read {path}: {error.strerror}") from error
         except ValueError as error:
             raise LabError(f"{path}: {error}") from error
-
-
-@lru_cache(maxsize=8)
-def _device(data: bytes) -> Device:
-    return validate(TypeAdapter(Device), parse_document(data))
-
-
-@lru_cache(maxsize=8)
-def _station(data: bytes) -> dict[str, Any]:
-    document = parse_document(data)
-    instruments = document.get("instruments") if isinstance(document, dict) else None
-    if not isinstance(instruments, dict):
-        raise ValueError("expected a QCoDeS station, with a mapping named instruments")
-    for name, entry in instruments.items():
-        if not (isinstance(entry, dict) and isinstance(entry.get("type"), str)):
-            raise ValueError(f"instruments.{name}.type: this field is required")
-    return dict(document)

@@ -1,15 +1,17 @@
 """Where each calibration came from, and whether it may be played on the lab as it is now."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import TypeAdapter
 
-from labserver.errors import LabError
-from labserver.lab import calibration_file, design
+from labserver.errors import LabError, Problem
+from labserver.lab import calibration_file, design, guesses, remedies
 from labserver.lab.calibration_file import NAME, CalibrationFile, values_of
+from labserver.lab.calibration_slips import movers_stepped_aside, slips
+from labserver.lab.checks import refuse
 from labserver.lab.differences import merged
 from labserver.specs.calibrations import MeasuredOn
 from labserver.specs.validation import validate
@@ -22,7 +24,6 @@ _RECENT = 100
 """How many versions are searched for the one that a file was made from."""
 _SHIPPED_GROUND_V = (0.015275, -0.010756)
 """Q1's `ground_v` in release 0.1's calibration.yaml, which does not say that it is simulated."""
-_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ class Situation:
     simulated: bool
 
     def take_in(self, file: CalibrationFile) -> None:
-        """Add a version if the file has changed since it was last read."""
+        """Add a version if the file has changed since it was last read.
+
+        Raises InputError for a slip in it.
+        """
+        refuse(self._typed(slips(file.calibration)))
         last = self.versions.last_from(NAME)
         before = last and CalibrationFile.read_for(last)
         if last is None or before is None:
@@ -47,16 +52,27 @@ class Situation:
         is_fresh_start = self._is_foreign(active) and not self._is_foreign(last)
         if is_fresh_start or not calibration_file.is_edit(file, before, [active, *since]):
             return self._take_whole(file)
+        refuse(_renamed_when_behind(before.values, file.values, values_of(active)))
         values = merged(before.values, file.values, values_of(active))
-        provenance = self._derived(active, values, file.measured_on, before.measured_on)
-        return self._add(file, values, provenance, f"an edit of version {active.id}")
+        edited = validate(TypeAdapter(Calibration), values)
+        provenance = self._derived(active, edited, file.measured_on, before.measured_on)
+        return self._add(file, edited, provenance, f"an edit of version {active.id}")
 
     def measured(self, started_from: int, new: dict[str, Any]) -> tuple[dict[str, Any], Provenance]:
         """The version to store for a job's calibration. An edit made meanwhile is kept."""
         active = self.versions.active()
-        values = merged(values_of(self.versions.get(started_from)), new, values_of(active))
-        record = design.carried(self._design(active), values_of(active), values, self.device)
+        start, old = (
+            guesses.completed(_calibration(version), self.device)
+            for version in (self.versions.get(started_from), active)
+        )
+        values = merged(start.model_dump(mode="json"), new, old.model_dump(mode="json"))
+        record = design.with_guesses(self._design(active), _calibration(active), self.device)
+        record = design.carried(record, old, Calibration.model_validate(values), self.device)
         return values, Provenance(self._station, record)
+
+    def slips_in(self, version: StoredCalibration) -> list[Problem]:
+        """What an earlier release took from a file, and would be refused today."""
+        return self._typed(slips(_calibration(version)))
 
     def refusal(self, version: StoredCalibration) -> str | None:
         """Why this version must not reach the instruments at all."""
@@ -71,26 +87,33 @@ class Situation:
 
     def staleness(self, version: StoredCalibration, *, direct: bool) -> str | None:
         """What has changed in the device since this version was measured, and what mends that."""
-        found = list(design.stale(self._design(version), self.device))
-        named = [f"{e.setting} is {e.now}, not {e.was}" for e in found if e.is_direct == direct]
-        if not named:
+        calibration = _calibration(version)
+        if any(calibration.gaps(self.device)):
             return None
-        routines = ", ".join(dict.fromkeys(each.routine for each in found))
+        found = list(design.stale(self._design(version), self.device, calibration))
+        named = [str(each) for each in found if each.is_direct == direct]
+        if not named:
+            return None if direct else self.overruled(version)
         which = "calibration" if direct else "some gates of calibration"
         return (
-            f"device.yaml has changed under {which} {version.id}: {listed(named)}. "
-            f"Run a calibrate job with routines: [{routines}], or undo the edit"
+            f"device.yaml has changed under {which} {version.id}: {remedies.listed(named)}. "
+            + remedies.remedy(found, calibration, self.device)
         )
+
+    def overruled(self, version: StoredCalibration) -> str | None:
+        """Which edits of the device have no effect, because of this version's plan."""
+        edits = list(design.overruled(self._design(version), self.device, _calibration(version)))
+        return remedies.overruled(edits) if edits else None
 
     @property
     def _station(self) -> MeasuredOn:
         return MeasuredOn.SIMULATOR if self.simulated else MeasuredOn.HARDWARE
 
     def _take_whole(self, file: CalibrationFile) -> None:
-        values, recent = file.values, self.versions.newest(_RECENT)
+        recent = self.versions.newest(_RECENT)
         named = self.versions.find(file.copy_of) if file.copy_of else None
         if parent := calibration_file.made_from(file, [*filter(None, [named]), *recent]):
-            provenance = self._derived(parent, values, file.measured_on)
+            provenance = self._derived(parent, file.calibration, file.measured_on)
         else:
             provenance = Provenance(
                 file.measured_on, design.presumed(file.calibration, self.device)
@@ -98,28 +121,48 @@ class Situation:
         if file.measured_on is None:
             measured_on = _evident(file.calibration) or provenance.measured_on or self._station
             provenance = provenance._replace(measured_on=measured_on)
-        self._add(file, values, provenance, "the whole file")
+        self._add(file, file.calibration, provenance, "the whole file")
 
     def _derived(
         self,
         parent: StoredCalibration,
-        values: dict[str, Any],
+        calibration: Calibration,
         declared: MeasuredOn | None,
         declared_before: MeasuredOn | None = None,
     ) -> Provenance:
         measured_on = self.measured_on(parent) if declared in (None, declared_before) else declared
-        record = design.carried(self._design(parent), values_of(parent), values, self.device)
+        record = design.carried(
+            self._design(parent), _calibration(parent), calibration, self.device
+        )
         return Provenance(measured_on, record)
 
     def _add(
-        self, file: CalibrationFile, values: dict[str, Any], provenance: Provenance, what: str
+        self, file: CalibrationFile, calibration: Calibration, provenance: Provenance, what: str
     ) -> None:
-        try:
-            validate(TypeAdapter(Calibration), values).check_covers(self.device)
-        except ValueError as error:
-            raise LabError(f"{NAME} does not fit device.yaml: {error}") from error
+        """Gaps are let in only while the active version has some, after an edit of the device."""
+        refuse(self._typed(slips(calibration)))
+        movers = set(movers_stepped_aside(calibration, self.device))
+        for active in map(_calibration, self.versions.newest(1)):
+            movers -= set(movers_stepped_aside(active, self.device))
+            if (lost := list(calibration.gaps(self.device))) and not any(active.gaps(self.device)):
+                raise LabError(
+                    f"{NAME} does not fit device.yaml: it has no {remedies.listed(lost)}"
+                )
+        refuse(sorted(movers))
+        values = calibration.model_dump(mode="json")
         added = self.versions.add(values, NAME, provenance, file.record())
         _log.info("calibration %d: from %s, as %s", added, NAME, what)
+
+    def _typed(self, problems: Iterable[Problem]) -> list[Problem]:
+        """The problems that no job brought in.
+
+        What a job measured stands: it may find T1 under half of an older T2.
+        """
+        found = list(problems)
+        is_measured: dict[Problem, bool] = {}
+        for version in self.versions.newest(_RECENT) if found else ():
+            is_measured |= dict.fromkeys(slips(_calibration(version)), version.is_from_a_job)
+        return [problem for problem in found if not is_measured.get(problem)]
 
     def _is_foreign(self, version: StoredCalibration) -> bool:
         return not self.simulated and self.measured_on(version) == MeasuredOn.SIMULATOR
@@ -128,7 +171,7 @@ class Situation:
         """What a version was measured on. Release 0.1 did not record that for a file."""
         if recorded := version.provenance.measured_on:
             return recorded
-        calibration = Calibration.model_validate(version.document)
+        calibration = _calibration(version)
         earlier = (each for each in self.versions.newest(_RECENT) if each.id < version.id)
         known = [each for each in earlier if each.provenance.measured_on]
         parent = calibration_file.made_from(CalibrationFile(calibration), known)
@@ -136,16 +179,28 @@ class Situation:
 
     def _design(self, version: StoredCalibration) -> Design:
         """The settings that a version was measured under. Guesses have none, so never go stale."""
+        calibration = _calibration(version)
         if self.measured_on(version) == MeasuredOn.NOTHING:
-            return design.present(self.device)
-        recorded = version.provenance.design
-        return recorded or design.presumed(Calibration(**version.document), self.device)
+            return design.present(self.device, calibration)
+        if recorded := version.provenance.design:
+            return design.upgraded(recorded, calibration, self.device)
+        return design.presumed(calibration, self.device)
 
 
-def listed(items: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(items))
-    more = len(distinct) - _MOST_NAMED
-    return "; ".join(distinct[:_MOST_NAMED]) + f"; and {more} more" * (more > 0)
+def _calibration(version: StoredCalibration) -> Calibration:
+    return Calibration.model_validate(version.document)
+
+
+def _renamed_when_behind(
+    before: dict[str, Any], file: dict[str, Any], active: dict[str, Any]
+) -> Iterator[Problem]:
+    """An entry that is renamed in an outdated file would bring its outdated values back."""
+    for section in ("qubits", "working_points", "gates"):
+        old, new = before[section], file[section]
+        for name in old:
+            if name not in new and new.keys() - old and active[section].get(name) != old[name]:
+                message = f"it has been measured since the file was written. {remedies.RENAMING}"
+                yield Problem(f"{section}.{name}", message)
 
 
 def _evident(calibration: Calibration) -> MeasuredOn | None:

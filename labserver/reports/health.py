@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from labserver.lab import Lab
 from labserver.lab.calibrations import CalibrationHistory
+from labserver.lab.remedies import misfit
 from labserver.planning.chip import resonator_ghz
 from labserver.reports.chip_values import GROUPS, Group
 from labserver.reports.value_history import ValueHistory, value_history
@@ -23,10 +24,8 @@ def chip_health(lab: Lab, calibration_id: int | None = None) -> ChipHealth:
     history = value_history(lab, summary)
     unusable = {name: q.unusable for name, q in calibration.qubits.items() if q.unusable}
     warnings = [*_objections(lab, version.id, history), *_by_reason(unusable)]
-    try:
-        calibration.check_covers(device)
-    except ValueError as error:
-        warnings, plan = [f"device.yaml has changed since: {error}", *warnings], []
+    if reason := misfit(calibration, device, f"calibration {version.id}"):
+        warnings, plan = [reason, *warnings], []
     else:
         plan = list(_plan(calibration.applied_to(device), calibration))
     tables = [_table(group, device, history) for group in GROUPS]

@@ -27,6 +27,8 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
         except LabError as error:
             raise PoorFitError(str(error)) from error
         report.changes["plan",] = plan.model_dump(mode="json")
+    else:
+        report.changes["plan",] = None
     calibration = setup.adjusted(report.changes).calibration
     device = calibration.applied_to(setup.device)
     report.changes.update(first_settings(device, calibration))
