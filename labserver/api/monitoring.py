@@ -1,8 +1,10 @@
 """/health, and /metrics for Prometheus."""
 
+import threading
 import time
 from collections.abc import Iterator
 
+from cachetools import TTLCache, cached
 from fastapi import Depends, FastAPI, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CollectorRegistry, Histogram, ProcessCollector, generate_latest
@@ -17,6 +19,9 @@ from labserver.lab import Lab
 from labserver.lab.status import rack_status
 from labserver.specs.service import Health, RackState
 
+_TRIAL_WRITE_EVERY_S = 1
+"""Anyone may ask for /health, and must not keep the database from the workers by doing so."""
+
 
 def install(app: FastAPI, lab: Lab) -> None:
     registry = CollectorRegistry()
@@ -30,16 +35,20 @@ def install(app: FastAPI, lab: Lab) -> None:
     )
     app.add_middleware(_Timed, seconds=seconds)
 
+    @cached(TTLCache(1, _TRIAL_WRITE_EVERY_S), lock=threading.Lock())
+    def write_obstacle() -> str | None:
+        return lab.store.writability.obstacle()
+
     @app.get("/health", tags=["service"])
     def read_health() -> Health:
-        """200 while the server and its database work, even if the rack is held. Needs no token."""
+        """200 while the server can read its database, even if degraded. Needs no token."""
         rack = rack_status(lab)
-        is_held, shortage = rack.state is RackState.HELD, lab.store.space.shortage()
+        obstacle = lab.store.space.shortage() or write_obstacle()
         return Health(
-            status="degraded" if is_held or shortage else "ok",
+            status="degraded" if obstacle or rack.state is RackState.HELD else "ok",
             version=__version__,
             rack=rack.state,
-            reason=None if app.state.needs_token else shortage or rack.reason,
+            reason=None if app.state.needs_token else obstacle or rack.reason,
         )
 
     @app.get(

@@ -31,7 +31,7 @@ class RackStatus(Document):
 
 class Health(Document):
     status: Literal["ok", "degraded"]
-    """`degraded` while the rack is held, or the disk is full."""
+    """`degraded` while the rack is held, the disk is full, or writes to the database fail."""
     version: str
     rack: RackState
     reason: str | None

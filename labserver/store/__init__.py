@@ -17,6 +17,7 @@ from labserver.store.rack import RackRecord
 from labserver.store.schema import migrate
 from labserver.store.space import Space
 from labserver.store.tokens import Tokens
+from labserver.store.writability import Writability
 
 
 class Store:
@@ -38,6 +39,7 @@ class Store:
         self.log = JobLog(self.engine)
         self.rack = RackRecord(self.engine)
         self.tokens = Tokens(self.engine)
+        self.writability = Writability(self.engine, lock_folder / "failed-write.txt")
 
     def lock(self, name: str) -> Lock:
         return Lock(self.engine, self._lock_folder / f"{name}.lock")

@@ -74,12 +74,8 @@ class Space:
             for _ in range(0, _pragma(connection, "freelist_count"), _PAGES_AT_ONCE):
                 connection.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
             # Writers wait while this waits for readers, and a backup may read for minutes.
-            patience_ms = _pragma(connection, "busy_timeout")
-            try:
-                connection.execute(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
+            with busy_timeout(connection, _PATIENCE_MS):
                 connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
-            finally:
-                connection.execute(f"PRAGMA busy_timeout = {patience_ms}")
 
     @contextmanager
     def _sqlite(self, purpose: str) -> Iterator[Connection]:
@@ -93,6 +89,17 @@ class Space:
                 yield pooled.driver_connection
             except Error as error:
                 _log.warning("could not %s: %s", purpose, error)
+
+
+@contextmanager
+def busy_timeout(connection: Connection, timeout_ms: int) -> Iterator[None]:
+    """For a while, change how long SQLite waits for a lock."""
+    usual_ms = _pragma(connection, "busy_timeout")
+    try:
+        connection.execute(f"PRAGMA busy_timeout = {timeout_ms}")
+        yield
+    finally:
+        connection.execute(f"PRAGMA busy_timeout = {usual_ms}")
 
 
 def _pragma(connection: Connection, name: str) -> int:
