@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from os import PathLike, fspath
-from typing import Any
+from types import UnionType
+from typing import Annotated, Any, Union, get_args, get_origin
 
 import numpy as np
 from numpy.typing import NDArray
 
+from labserver import kinds
 from labserver.errors import InputError
-from labserver.specs.jobs import Epoch
+from labserver.specs.jobs import KINDS, Epoch, Job
 
 
 def plain(node: Any, field: str = "") -> Any:
@@ -31,18 +33,63 @@ def plain(node: Any, field: str = "") -> Any:
     raise InputError(f"a job cannot hold a {type(node).__name__}{hint}", field)
 
 
-def with_arrays(node: Any) -> Any:
-    """A copy in which every complex array, and every regular list of numbers, is an ndarray."""
+def result_with_arrays(job: Job) -> dict[str, Any]:
+    """The job's result, converted as its kind's schema says."""
+    assert job.result is not None
+    result = dict(with_arrays(job.result, _result_type(job.kind)))
+    if job.kind == "sweep":
+        # A sweep's schema leaves its points' results open.
+        inner = _result_type(job.spec["job"]["kind"])
+        for point, stored in zip(result["points"], job.result["points"], strict=True):
+            if "result" in stored:
+                point["result"] = with_arrays(stored["result"], inner)
+    return result
+
+
+def with_arrays(node: Any, declared: Any = Any) -> Any:
+    """A copy in which every complex array, and every regular list of numbers, is an ndarray.
+
+    An empty list becomes one only if `declared`, the node's type, says that it holds numbers.
+    """
     if isinstance(node, dict):
         if node.keys() == {"re", "im"}:
             return np.array(node["re"], dtype=float) + 1j * np.array(node["im"], dtype=float)
-        return {key: with_arrays(value) for key, value in node.items()}
+        return {key: with_arrays(value, _type_at(declared, key)) for key, value in node.items()}
     if not isinstance(node, list):
         return node
     with suppress(ValueError):  # rows of different lengths
-        if (array := np.array(node)).dtype.kind in "iuf":
+        if (array := np.array(node)).dtype.kind in "iuf" and (array.size or _is_numeric(declared)):
             return array
-    return [with_arrays(item) for item in node]
+    item_type = _type_at(declared, None)
+    return [with_arrays(item, item_type) for item in node]
+
+
+def _result_type(kind: str) -> Any:
+    """A newer server may have kinds that this client does not know."""
+    return kinds.named(kind).result if kind in KINDS else Any
+
+
+def _type_at(declared: Any, key: str | None) -> Any:
+    """The type of a document's field, or of the items of a list or a dict."""
+    declared = _bare(declared)
+    if get_origin(declared) in (list, dict):
+        return get_args(declared)[-1]
+    field = getattr(declared, "model_fields", {}).get(key)
+    return field.annotation if field else Any
+
+
+def _is_numeric(declared: Any) -> bool:
+    declared = _bare(declared)
+    if get_origin(declared) is list:
+        return _is_numeric(get_args(declared)[0])
+    return declared in (int, float)
+
+
+def _bare(declared: Any) -> Any:
+    """The type without its constraints. Of a union, the first choice."""
+    while get_origin(declared) in (Annotated, Union, UnionType):
+        declared = get_args(declared)[0]
+    return declared
 
 
 def curves(epochs: Iterable[Epoch]) -> NDArray[np.float64]:

@@ -128,7 +128,7 @@ class Client:
         found = self.job(job)
         if found.result is None:
             raise ConflictError(f"job {found.id} has no result: it is {found.state}")
-        return dict(arrays.with_arrays(found.result))
+        return arrays.result_with_arrays(found)
 
     def dataset(self, job: JobRef) -> "xarray.Dataset":
         """All of the job's tables, with named axes. A training that is running has its epochs."""

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pytest
@@ -14,10 +15,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from labserver import Client
-from labserver.client.arrays import plain, with_arrays
+from labserver.client.arrays import plain, result_with_arrays, with_arrays
 from labserver.errors import ConflictError, InputError, JobError, NotFoundError, ServerError
+from labserver.specs.train_result import Run
 from tests.support.chip import edit_yaml
-from tests.support.jobs import lasting_training, small_circuit, small_training
+from tests.support.jobs import lasting_training, run, small_circuit, small_training
 from tests.support.server import Server, environment, free_port
 
 ROOT = Path(__file__).parents[2]
@@ -68,6 +70,33 @@ def test_numpy_goes_in_and_comes_out(client):
 def test_any_array_survives_the_trip_through_json(array):
     back = with_arrays(json.loads(json.dumps(plain({"items": [{"array": array}]}))))
     assert np.array_equal(back["items"][0]["array"], array)
+
+
+@pytest.mark.parametrize("declared", [str, bool, dict[str, float], Run, list[str], Any])
+def test_an_empty_list_of_anything_but_numbers_stays_a_list(declared):
+    assert type(with_arrays([], list[declared] | None)) is list
+
+
+def test_nested_empty_lists_keep_their_types():
+    assert [type(row) for row in with_arrays([[], []], list[list[str]])] == [list, list]
+    assert with_arrays([[], []], list[list[float]]).shape == (2, 0)
+    ragged = with_arrays({"rows": [[1], []]}, dict[str, list[list[int]]])["rows"]
+    assert [row.shape for row in ragged] == [(1,), (0,)]
+
+
+def test_a_results_empty_lists_have_the_types_of_full_ones(lab):
+    x = np.linspace(0, 20, 30)
+    y = np.exp(-x / 5) + np.random.default_rng(1).normal(0, 0.01, 30)
+    fit = run(lab, plain({"kind": "fit", "model": "decay", "x": x, "y": y}))
+    warnings = result_with_arrays(fit)["warnings"]
+    assert (type(warnings), len(warnings)) == (list, 0)
+
+    untrained = run(lab, small_training(backend="ideal", epochs=0))
+    points = [{"result": untrained.result}, {"error": "it failed"}]
+    sweep = {"kind": "sweep", "spec": {"job": untrained.spec}, "result": {"points": points}}
+    swept = result_with_arrays(untrained.model_copy(update=sweep))
+    for result in (result_with_arrays(untrained), swept["points"][0]["result"]):
+        assert result["runs"][0]["curve"].shape == (0,)
 
 
 def test_files_are_read_beside_the_job_file_and_exports_saved(client, tmp_path):
