@@ -22,6 +22,7 @@ from labserver.readers.settings import outcome_digits
 from labserver.readers.signals import read_column, read_signal
 from labserver.readers.term_lists import table_hamiltonians
 from labserver.readers.text import listed, quoted, without_comments
+from labserver.readers.units import field_factors
 
 _PAULI = re.compile(r"\b[IXYZ]++\b|[IXYZ][_(\d\u2080-\u2089]|\[\s*+\]|\d\^")
 _CONSTANT = re.compile(
@@ -36,7 +37,14 @@ def _flat(array: Complex) -> Complex:
 
 
 def _array(file: DataFile) -> Any:
-    return compact(_flat(file.array()))
+    return compact(_flat(_converted(file.array(), field_factors(file))))
+
+
+def _converted(array: Complex, factors: list[float]) -> Complex:
+    """The array times its factors, rounded so that 4e-6 s is exactly 4000 ns."""
+    if set(factors) == {1}:
+        return array
+    return to_array(np.vectorize(lambda value: complex(f"{value:.15g}"))(array * factors))
 
 
 def _angle_lists(file: DataFile) -> list[Any]:
@@ -152,9 +160,13 @@ def _operator(file: DataFile) -> Any:
 
 
 def _values(file: DataFile) -> list[Any]:
-    return _as_written(file) or [
-        compact(i) if i.ndim else i.real.item() for i in _flat(file.array("rows"))
-    ]
+    written = _as_written(file)
+    array = None if written else file.array("rows")
+    factors = field_factors(file)
+    if written and set(factors) == {1}:
+        return written
+    array = _converted(to_array(written) if array is None else array, factors)
+    return [compact(i) if i.ndim else i.real.item() for i in _flat(array)]
 
 
 def _layers(file: DataFile) -> list[Any]:
@@ -186,7 +198,7 @@ _READERS: dict[str, tuple[Callable[[DataFile], Any], ...]] = {
     "kraus": (_matrices,),
     "qasm": (_text,),
     "x": (_column,),
-    "y": (lambda file: compact(read_signal(file)),),
+    "y": (read_signal,),
     "y_error": (_column,),
     "references": (_column,),
 }

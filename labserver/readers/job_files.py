@@ -11,6 +11,7 @@ from labserver.readers.data_file import DataFile
 from labserver.readers.documents import MAX_NESTING, parse_document
 from labserver.readers.fields import read_value
 from labserver.readers.reading import Reading
+from labserver.readers.signals import check_error_unit
 from labserver.readers.text import quoted
 
 MAX_FILE_BYTES = 16 * 2**20
@@ -47,7 +48,17 @@ def inline_files(document: Any, folder: Path, report: Report | None = None) -> A
     Paths are relative to `folder`, and `report` is told how each file was read. Raises InputError,
     naming the field and the file.
     """
-    return _replace(document, lambda reference, place: _load(reference, place, folder, report))
+    units: dict[_Place, str] = {}
+
+    def load(reference: dict[Any, Any], place: _Place) -> Any:
+        value, units[place] = _load(reference, place, folder, report)
+        return value
+
+    job = _replace(document, load)
+    with blaming("y_error"):
+        if ("y",) in units:
+            check_error_unit(units["y",], units.get(("y_error",), ""))
+    return job
 
 
 def refuse_files(document: Any) -> None:
@@ -78,7 +89,10 @@ def _replace(node: Any, visit: Callable[[dict[Any, Any], _Place], Any], place: _
     return {key: _replace(value, visit, (*place, str(key))) for key, value in node.items()}
 
 
-def _load(reference: dict[Any, Any], place: _Place, folder: Path, report: Report | None) -> Any:
+def _load(
+    reference: dict[Any, Any], place: _Place, folder: Path, report: Report | None
+) -> tuple[Any, str]:
+    """The file's value, and the unit that it is still in."""
     name, options = reference["file"], {k: v for k, v in reference.items() if k != "file"}
     if not isinstance(name, str | Path):
         raise InputError(f"expected the path of a file, got {quoted(name)}", field_path(place))
@@ -93,7 +107,7 @@ def _load(reference: dict[Any, Any], place: _Place, folder: Path, report: Report
         raise InputError(f"{shown}: {error}", field_path(place)) from error
     if report:
         report(FileReading(field_path(place), str(name), reading.found, reading.remarks))
-    return value
+    return value, reading.unit
 
 
 def _role(place: _Place) -> tuple[str, int]:

@@ -33,6 +33,8 @@ class Reading:
     """What was read, in words, for the dry run."""
     remarks: list[str] = field(default_factory=list)
     """The titles, comments, columns and entries that were not read as data."""
+    unit: str = ""
+    """The unit that the file states, where its numbers are passed on in that unit."""
     _asked: set[str] = field(default_factory=set)
     _skipped: set[str] = field(default_factory=set)
     _has_chosen_block: bool = False

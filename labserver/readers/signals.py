@@ -8,15 +8,16 @@ import numpy as np
 
 from labserver.quantum.algebra import Complex, Real
 from labserver.readers.angles import radians_per_unit
-from labserver.readers.arrays import to_array
+from labserver.readers.arrays import compact, to_array
 from labserver.readers.columns import Column
 from labserver.readers.data_file import DataFile
 from labserver.readers.text import listed, quoted
+from labserver.readers.units import DECIBELS, VOLTS, is_in_decibels, stated_unit
 
 _ROLES = {
     "i": r"i|re|real|in.?phase",
     "q": r"q(?!\d)|im|imag|imaginary|quadrature",
-    "magnitude": r"mag|magn|magnitude|abs|amp|ampl|amplitude|db|dbm",
+    "magnitude": rf"mag|magn|magnitude|abs|amp|ampl|amplitude|{DECIBELS}",
     "phase": r"phase|arg|angle|deg|degrees|rad",
 }
 _LENGTHS = "magnitude", "magnitude_db"
@@ -31,6 +32,9 @@ def signal(value: Any) -> Complex:
         return np.asarray(array @ [1, 1j]) if is_pairs else array
     if value.keys() == {"re", "im"}:
         return to_array(value)
+    if value.keys() == {"magnitude_db"}:
+        (sizes,) = _parts(value, "magnitude_db")
+        return _polar(sizes, 0 * sizes, "magnitude_db")
     if value.keys() == {"i", "q"}:
         i, q = _parts(value, "i", "q")
         return np.asarray(i + 1j * q)
@@ -39,8 +43,8 @@ def signal(value: Any) -> Complex:
             sizes, phases = _parts(value, length, angle)
             return _polar(sizes, phases * _ANGLES[angle], length)
     raise ValueError(
-        "expected the keys re and im; i and q; or magnitude or magnitude_db, and phase_deg or "
-        f"phase_rad. Got {listed(map(quoted, value))}"
+        "expected the keys re and im; i and q; magnitude_db; or magnitude or magnitude_db, and "
+        f"phase_deg or phase_rad. Got {listed(map(quoted, value))}"
     )
 
 
@@ -48,27 +52,44 @@ def read_column(file: DataFile) -> Complex:
     array = _table(file)
     if array.shape[1] > 1:
         raise _which(file, array, "[name]")
+    file.reading.unit = stated_unit(file.columns[0]) if file.columns else ""
     return array[:, 0]
 
 
-def read_signal(file: DataFile) -> Complex:
+def read_signal(file: DataFile) -> Any:
     """Read one column, or two whose headings or the option `columns` say what they are."""
     array = _table(file)
     if array.shape[1] == 1:
-        return array[:, 0]
+        if not is_in_decibels(file):
+            file.reading.unit = stated_unit(file.columns[0]) if file.columns else ""
+            return compact(array[:, 0])
+        file.reading.unit = "db"
+        file.reading.found.append("a magnitude in decibels")
+        return {"magnitude_db": compact(array[:, 0])}
     roles = [_role(column) for column in file.columns]
     is_named = bool(file.reading.names("columns"))
     if array.shape[1] == 2 and not array.imag.any():
         if set(roles) == {"magnitude", "phase"}:
-            return _polar_columns(file, array, roles.index("magnitude"))
+            return compact(_polar_columns(file, array, roles.index("magnitude")))
         # Two bare columns could as well be x and y, so only a choice makes them I and Q.
         if set(roles) == {"i", "q"} or (is_named and set(roles) == {None}):
+            if len(units := set(map(stated_unit, file.columns)) & VOLTS) > 1:
+                raise ValueError(f"I and Q are in different units: {listed(file.columns)}")
+            file.reading.unit = "".join(units)
             first, second = (1, 0) if roles[0] == "q" else (0, 1)
             file.reading.found.append(
                 f"I from {file.columns[first]}, Q from {file.columns[second]}"
             )
-            return np.asarray(array[:, first] + 1j * array[:, second])
+            return compact(array[:, first] + 1j * array[:, second])
     raise _which(file, array, "[name], or [I, Q], or [magnitude, phase]")
+
+
+def check_error_unit(y_unit: str, error_unit: str) -> None:
+    """Refuse error bars that are stated in another unit than their signal."""
+    is_unlike = {y_unit, error_unit} <= {*VOLTS, "db", "%"} or error_unit in ("db", "%")
+    if is_unlike and y_unit != error_unit:
+        other = f"in {y_unit}" if y_unit else "not"
+        raise ValueError(f"it is in {error_unit}, but y is {other}; give both in one unit")
 
 
 def _table(file: DataFile) -> Complex:
@@ -106,16 +127,17 @@ def _polar_columns(file: DataFile, array: Complex, place: int) -> Complex:
     is_stated = unit != 1 or _mentions(angle, "rad|radians") or file.reading.option("unit")
     if not is_stated and np.abs(phases).max() > 2 * np.pi:
         raise ValueError(f"{angle} may be in degrees; beside file, add unit: deg or unit: rad")
-    length = "magnitude_db" if _mentions(size, "db|dbm") else "magnitude"
+    length = "magnitude_db" if _mentions(size, DECIBELS) else "magnitude"
+    file.reading.unit = stated_unit(size) if length == "magnitude" else ""
     file.reading.found.append(f"{length} from {size}, phase from {angle}")
     return _polar(array[:, place].real, phases * unit, length)
 
 
 def _parts(value: dict[Any, Any], *names: str) -> list[Real]:
-    first, second = (to_array(value[name]) for name in names)
-    if first.shape != second.shape or first.imag.any() or second.imag.any():
+    parts = [to_array(value[name]) for name in names]
+    if any(part.shape != parts[0].shape or part.imag.any() for part in parts):
         raise ValueError(f"expected {' and '.join(names)} to be real, and equally long")
-    return [first.real, second.real]
+    return [part.real for part in parts]
 
 
 def _polar(sizes: Real, phases_rad: Real, length: str) -> Complex:

@@ -1,5 +1,6 @@
 """The `fit` job."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Final, Literal, Self
 
 import numpy as np
@@ -56,11 +57,25 @@ class FitJob(JobBase):
     x: _Reals
     """In any unit and any order."""
     y: _Signal
-    """Real, or complex IQ: {re, im}, {i, q}, pairs, or {magnitude, phase_deg or phase_rad}."""
+    """Real, or complex IQ: {re, im}, {i, q}, pairs, or {magnitude, phase_deg or phase_rad}.
+    Decibels are magnitude_db, with a phase or without."""
     y_error: _Reals | None = None
     """Each point's standard error; for IQ, that of I and of Q. Left out, the scatter gives it."""
     references: Annotated[list[Literal[-1, 0, 1]], BeforeValidator(_reals)] | None = None
     """For each point: 0 or 1 if it is a reference with the qubit in that state, and else -1."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _linear_errors(cls, data: Any) -> Any:
+        """The errors of a real y in decibels are in decibels too, and are converted with it."""
+        y = data.get("y") if isinstance(data, dict) else None
+        if isinstance(y, dict) and y.keys() == {"magnitude_db"}:
+            # Whatever is wrong with either list, its own field will say.
+            with suppress(ValueError):
+                per_db = signal(y).real * np.log(10) / 20
+                if len(bars := _reals(data.get("y_error"))) == per_db.size:
+                    return data | {"y_error": (per_db * bars).tolist()}
+        return data
 
     @model_validator(mode="after")
     def _sound_data(self) -> Self:
@@ -68,9 +83,11 @@ class FitJob(JobBase):
         for name, values in lists.items():
             if values is not None and len(values) != len(self.x):
                 raise InputError(f"it has {len(values):,} points, but x has {len(self.x):,}", name)
-        if self.y_error and min(self.y_error) <= 0:
-            raise InputError("expected errors above zero", "y_error")
         states = self.references or [DATA] * len(self.x)
+        if self.y_error:
+            bars = [bar for bar, state in zip(self.y_error, states, strict=True) if state == DATA]
+            if min(self.y_error) < 0 or (bars and not any(bars)):
+                raise InputError("expected errors that are not negative, nor all zero", "y_error")
         if self.model == "resonator" and set(states) != {DATA}:
             raise InputError("a resonator's fit has no use for a qubit's states", "references")
         fitted = {x for x, state in zip(self.x, states, strict=True) if state == DATA}

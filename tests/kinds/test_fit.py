@@ -21,7 +21,8 @@ SIGNAL = (1 + np.arange(12) / 4) * np.exp(0.9j * np.arange(12))
 COLUMNS = {
     "t": X,
     "i_v": SIGNAL.real,
-    "Q (mV)": SIGNAL.imag,
+    "Q (V)": SIGNAL.imag,
+    "q_mv": 1e3 * SIGNAL.imag,
     "a": SIGNAL.real,
     "b": SIGNAL.imag,
     "magnitude_v": np.abs(SIGNAL),
@@ -71,7 +72,7 @@ def read(tmp_path, **options):
 @pytest.mark.parametrize(
     "options",
     [
-        {"columns": ["i_v", "Q (mV)"]},
+        {"columns": ["i_v", "Q (V)"]},
         {"columns": ["Q", "i_v"]},
         {"columns": ["a", "b"]},
         {"columns": ["magnitude_v", "phase_deg"]},
@@ -92,6 +93,7 @@ def test_two_columns_are_read_as_their_headings_say(tmp_path, options):
         ({}, "give columns"),
         ({"columns": ["t", "magnitude_v"]}, "cannot tell"),
         ({"columns": ["magnitude_v", "angle"]}, "may be in degrees"),
+        ({"columns": ["i_v", "q_mv"]}, "different units"),
     ],
 )
 def test_columns_that_could_mean_two_things_are_refused(tmp_path, options, complaint):
@@ -127,7 +129,8 @@ def test_iq_may_be_written_in_several_ways(y):
         (DECAY | {"y": [*X[1:], float("nan")]}, "y: expected finite numbers"),
         (DECAY | {"y": {"amplitude": X}}, "y: expected the keys re and im"),
         (DECAY | {"x": [1, 2, 3] * 4}, "x: decay needs 4 different values to fit, got 3"),
-        (DECAY | {"y_error": X}, "y_error: expected errors above zero"),
+        (DECAY | {"y_error": [0] * 12}, "y_error: .* nor all zero"),
+        (DECAY | {"y_error": [-1, *X[1:]]}, "y_error: .* not negative"),
         (DECAY | {"references": [2] * 12}, r"references\[0\]"),
         (DECAY | {"model": "decai"}, "model: .*decay"),
         (
