@@ -2,13 +2,12 @@
 
 import cmath
 import re
-from collections import defaultdict
 from typing import Any
 
 from labserver.quantum.pauli import PauliSum
 from labserver.readers.hamiltonian_tables import Pairs
 from labserver.readers.numbers import as_number, number, respelt
-from labserver.readers.pauli_text import PauliReader, QubitOrder, Terms, as_label, is_label, total
+from labserver.readers.pauli_text import QubitOrder, Terms, as_label, is_label, summed
 from labserver.readers.printouts import find_printout, parse_printout
 from labserver.readers.reading import Reading
 from labserver.readers.sums import one_sum
@@ -19,8 +18,8 @@ MAX_CHARACTERS = 500_000
 MAX_TERMS = 20_000
 _ROUNDING = 1e-7
 """An imaginary part this far below the largest coefficient is rounding error."""
-_BARE_SUM = re.compile(r"[-+.\deIXYZ ]++")
-"""One line of terms, as a spec stores it: no table, and no title."""
+_BARE_SUM = re.compile(r"-?(?:[.\deIXYZ ]|(?<=e)[+-]|[+-] )++")
+"""One line of terms, as a spec stores it, with spaced signs: no table, and no title."""
 _TUPLES = re.compile(r"""\s*+\([^'"]*+['"]""")
 _FACTOR = re.compile(r"""[(\[](\d++), ['"]([XYZ])['"][)\]]""")
 """One (qubit, Pauli) factor in a key of OpenFermion's `terms`, or of Cirq's repr."""
@@ -37,12 +36,7 @@ def parse_hamiltonian(value: Any, order: QubitOrder = "first_left") -> PauliSum:
     if not 0 < len(pairs) <= MAX_TERMS:
         raise ValueError(f"expected 1 to {MAX_TERMS:,} terms, got {len(pairs):,}")
     _check_length(sum(len(label) for label, _ in pairs))
-    reader = PauliReader(order)
-    terms: Terms = defaultdict(complex)
-    for label, scale in pairs:
-        for string, coefficient in total(reader.read(label)).items():
-            terms[string] += number(scale) * coefficient
-    return _hermitian(terms)
+    return _hermitian(summed(pairs, order))
 
 
 def labelled_terms(value: Any, reading: Reading) -> Pairs | str:

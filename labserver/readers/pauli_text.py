@@ -12,7 +12,7 @@ from itertools import product
 from typing import Literal, NamedTuple, TypeAlias
 
 from labserver.quantum.pauli import PauliString
-from labserver.readers.numbers import UNSIGNED
+from labserver.readers.numbers import UNSIGNED, number
 from labserver.readers.text import quoted
 
 QubitOrder: TypeAlias = Literal["first_left", "first_right"]
@@ -212,6 +212,16 @@ def total(summands: Iterable[Summand]) -> Terms:
     for summand in summands:
         for string, coefficient in summand.terms.items():
             terms[string] += coefficient
+    return terms
+
+
+def summed(pairs: Iterable[tuple[str, object]], order: QubitOrder) -> Terms:
+    """The sum of these texts, each times its coefficient."""
+    reader = PauliReader(order)
+    terms: Terms = defaultdict(complex)
+    for text, scale in pairs:
+        for string, coefficient in total(reader.read(text)).items():
+            terms[string] += number(scale) * coefficient
     return terms
 
 

@@ -3,13 +3,14 @@
 import re
 from itertools import groupby, pairwise
 
+from labserver.quantum.pauli import PauliSum
 from labserver.readers.columns import Column, transposed, without, without_remarks, without_unit
-from labserver.readers.hamiltonian_tables import LAYOUT, Entry, entries
+from labserver.readers.hamiltonian_tables import LAYOUT, Entry, Pairs, entries
 from labserver.readers.numbers import as_number, checked_number
-from labserver.readers.pauli_text import PauliReader, Summand, as_label, is_label, total
+from labserver.readers.pauli_text import PauliReader, Summand, as_label, is_label, summed, total
 from labserver.readers.reading import Reading
 from labserver.readers.rows import Row, read_rows
-from labserver.readers.sums import choose_sum, is_title
+from labserver.readers.sums import choose_sum, is_title, one_sum
 from labserver.readers.tables import Layout, known_headings, read_table
 from labserver.readers.text import quoted
 
@@ -20,13 +21,42 @@ _OPERATOR = re.compile(r"[-+*/@^=⊗()]+")
 def table_hamiltonians(text: str, reading: Reading) -> list[Entry] | None:
     """The Hamiltonians of a table that has Pauli strings across or down; None for other text."""
     rows = read_rows(text)
+    # Only spaces leave it open whether a sign starts a cell or a term.
+    if rows and rows[0].delimiter == " ":
+        _check_one_reading(text, rows, reading)
+    return _table(rows, reading, fewest=2)
+
+
+def _check_one_reading(text: str, rows: list[Row], reading: Reading) -> None:
+    """Refuse a text such as "ZZ -0.5", which is one Hamiltonian as a table and another as a sum."""
+    try:
+        if not (table := _table(rows, Reading(reading.options), fewest=1)):
+            return
+        as_sum = _pauli_sum([(one_sum(text, Reading(reading.options)), 1)])
+        as_table = _pauli_sum(table[0].pairs)
+    except ValueError:
+        return
+    if as_sum != as_table:
+        raise ValueError(
+            f"as a table this is {quoted(str(as_table))}, but as a sum it is {quoted(str(as_sum))}"
+            "; write it as one of these, or put commas between a table's cells"
+        )
+
+
+def _pauli_sum(pairs: Pairs) -> PauliSum:
+    terms = summed(pairs, "first_left")
+    return PauliSum({string: coefficient.real for string, coefficient in terms.items()})
+
+
+def _table(rows: list[Row], reading: Reading, fewest: int) -> list[Entry] | None:
+    """The table, where one that only spaces or lines divide must have the `fewest` terms."""
     first = next(filter(_is_coefficients, rows), None)
     if first and reading.options.get("header") is not False:
         around = (row for row in rows if row.line < first.line or row.is_comment)
         if any(known_headings(row, first, LAYOUT) for row in around):
             return entries(read_table(rows, LAYOUT, reading), reading)
-    rows = [_with_labels_joined(row) for row in _with_lines_paired(rows)]
-    if not _is_list(rows):
+    rows = [_with_labels_joined(row) for row in _with_lines_paired(rows, fewest)]
+    if not _is_list(rows, fewest):
         return None
     return _listed(read_table(rows, Layout(_is_term, _is_header), reading), reading)
 
@@ -36,13 +66,13 @@ def _is_coefficients(row: Row) -> bool:
     return is_numeric and not any(map(as_label, row.cells))
 
 
-def _with_lines_paired(rows: list[Row]) -> list[Row]:
+def _with_lines_paired(rows: list[Row], fewest: int) -> list[Row]:
     """Join each label to its coefficient, where the two stand on alternate lines."""
     lines = [row for row in rows if not (row.is_comment or is_title(row.text or "-"))]
     kinds = (
         "n" if as_number(r.text) is not None else "l" if is_label(r.text) else "?" for r in lines
     )
-    if not re.fullmatch("(ln){2,}|(nl){2,}", "".join(kinds)):
+    if not re.fullmatch(f"(ln){{{fewest},}}|(nl){{{fewest},}}", "".join(kinds)):
         return rows
     pairs = zip(lines[::2], lines[1::2], strict=True)
     paired = [a._replace(delimiter="\n").with_cells([a.text, b.text]) for a, b in pairs]
@@ -59,8 +89,8 @@ def _with_labels_joined(row: Row) -> Row:
     return row.with_cells([c for is_run, run in runs for c in ([" ".join(run)] if is_run else run)])
 
 
-def _is_list(rows: list[Row]) -> bool:
-    """Whether the rows are a table of terms. Lines like "0.5 Z0", or one "Z0 -0.5", are a sum."""
+def _is_list(rows: list[Row], fewest: int) -> bool:
+    """Whether the rows are a table of terms. Lines like "0.5 Z0" are a sum."""
     terms = [
         row
         for row in rows
@@ -69,7 +99,7 @@ def _is_list(rows: list[Row]) -> bool:
         and not (row.is_comment or any(map(_OPERATOR.fullmatch, row.cells)))
     ]
     if terms and terms[0].delimiter == " ":
-        return sum(row.numbers[0] is None or row.number_count > 1 for row in terms) > 1
+        return sum(row.numbers[0] is None or row.number_count > 1 for row in terms) >= fewest
     return bool(terms)
 
 

@@ -95,7 +95,7 @@ def test_whatever_qiskit_prints_is_its_operator(terms, show):
         ("- 0.5 Z0", -0.5),
         ("[X0] - 2 [Z0]", -np.sqrt(5)),
         ("(0.5-1e-17j) [Z0]", -0.5),
-        ("Z0 -0.5", -1.5),
+        ("Z0 - 0.5", -1.5),
         ("0.5j Z0 + X0 - 0.5j Z0", -1),
     ],
 )
@@ -141,3 +141,20 @@ def test_ground_energies(text, energy):
 def test_what_is_wrong_or_ambiguous_is_refused(value, message):
     with pytest.raises(ValueError, match=message):
         parse_hamiltonian(value)
+
+
+@pytest.mark.parametrize(
+    ("text", "as_table", "as_sum"),
+    [
+        ("ZZ -0.5", "-0.5 Z0 Z1", "1.0 Z0 Z1 - 0.5"),
+        ("Z0 Z1 +2e-1", "0.2 Z0 Z1", "1.0 Z0 Z1 + 0.2"),
+        ("# Ising\nZ0 -0.5\n", "-0.5 Z0", "1.0 Z0 - 0.5"),
+        ("Z0\n-0.5", "-0.5 Z0", "1.0 Z0 - 0.5"),
+        ("Z0 Z1\n-0.5 -0.25", "-0.5 Z0 - 0.25 Z1", "1.0 Z0 Z1 - 0.75"),
+    ],
+)
+def test_a_text_that_is_both_a_table_and_a_sum_is_refused_with_both(text, as_table, as_sum):
+    with pytest.raises(ValueError, match="as a table") as caught:
+        parse_hamiltonian(text)
+    assert f"is '{as_table}', but as a sum it is '{as_sum}'" in str(caught.value)
+    assert [str(parse_hamiltonian(each)) for each in (as_table, as_sum)] == [as_table, as_sum]

@@ -187,7 +187,7 @@ def test_a_row_of_a_table_of_hamiltonians(read, data):
     assert parse_hamiltonian(chosen["operator"]) == parse_hamiltonian(".25 - 1.5 Z0 + .0625 X0 X1")
 
 
-@pytest.mark.parametrize("text", ["Z0\n+0.5", "Z0 +\n0.5", "Z0 - X0\n+ 0.5 + X0"])
+@pytest.mark.parametrize("text", ["Z0\n+ 0.5", "Z0 +\n0.5", "Z0 - X0\n+ 0.5 + X0"])
 def test_a_sum_over_two_lines_is_no_table(read, text):
     assert parse_hamiltonian(read("hamiltonian", text)).matrix(1).tolist() == [[1.5, 0], [0, -0.5]]
 
