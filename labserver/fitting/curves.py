@@ -7,17 +7,19 @@ from math import pi, tau
 
 import numpy as np
 
-from labserver.fitting.least_squares import Fit, best_fit, fit, linear, span, stands_out
+from labserver.fitting.frequencies import best_frequency
+from labserver.fitting.least_squares import CHANCE, Fit, chance_of_gain, fit, linear, span
 from labserver.fitting.values import require
 from labserver.quantum.algebra import Real
 
 _DAMPINGS = (0.0, 1.0, 3.0, 10.0, 30.0)
 """The decay rates tried as starting values, in lifetimes per span of x."""
-_FEW_TURNS = (0.15, 0.3, 0.5, 0.75, 1.0, 1.3)
-"""Slow frequencies to try, in periods per span of x. A periodogram cannot resolve them."""
-_OVERSAMPLING = 8
-_MOST_TURNS = 2**15
-_STARTS = 3
+_FEW = 4
+"""With no more degrees of freedom and no error bars, even clean points leave the noise unknown."""
+_CHANCE_WITH_FEW = 0.02
+"""How often so few points of pure noise may pass for a signal."""
+_CLEAN = 0.05
+"""The largest miss of points that look clean."""
 WINDOW_TOLERANCE = 0.05
 """The miss that a fit of `window` tolerates. Its centre is right if the two edges are alike."""
 
@@ -67,7 +69,10 @@ def oscillation(
         angle = tau * frequency * (at - origin)
         return [np.ones_like(angle), np.cos(angle), *([] if is_even else [np.sin(angle)])]
 
-    def attempt(frequency: float) -> Fit:
+    def misfit(frequency: float, _rate: float) -> float:
+        return linear(columns(x, frequency), y, error)[0]
+
+    def attempt(frequency: float, _rate: float) -> Fit:
         _, weights = linear(columns(x, frequency), y, error)
         guess = {"frequency": frequency} | dict(
             zip(("offset", "cos", "sin"), weights, strict=False)
@@ -79,10 +84,8 @@ def oscillation(
         wave = {"amplitude": cos} if is_even else _wave(frequency, cos, sin, origin)
         return {"frequency": abs(frequency), **wave, "offset": offset}
 
-    tried = [near] if near else _frequencies(x, y, 0.0)
-    tried.sort(key=lambda frequency: linear(columns(x, frequency), y, error)[0])
-    found = best_fit(attempt, zip(tried[:_STARTS]))
-    _require_signal(found, y, error, "oscillation", len(y))
+    found = attempt(near, 0) if near else best_frequency(x, y, [0], misfit, attempt)
+    found = _require_signal(found, y, error, "oscillation", len(y))
     return _wrapped(found.warned(*_doubts_about_frequency(found, width)).recast(named))
 
 
@@ -93,6 +96,9 @@ def damped_oscillation(x: Real, y: Real, error: Real | None = None) -> Fit:
     def columns(at: Real, frequency: float, rate: float) -> list[Real]:
         wave = np.exp((1j * tau * frequency - rate) * (at - first))
         return [np.ones(len(at)), wave.real, wave.imag]
+
+    def misfit(frequency: float, rate: float) -> float:
+        return linear(columns(x, frequency, rate), y, error)[0]
 
     def attempt(frequency: float, rate: float) -> Fit:
         _, (offset, cos, sin) = linear(columns(x, frequency, rate), y, error)
@@ -107,11 +113,8 @@ def damped_oscillation(x: Real, y: Real, error: Real | None = None) -> Fit:
         wave["amplitude"] *= np.exp(rate * first)
         return {"frequency": abs(frequency), "time": 1 / rate, **wave, "offset": offset}
 
-    rates = [damping / width for damping in _DAMPINGS]
-    tried = [(frequency, rate) for rate in rates for frequency in _frequencies(x, y, rate)]
-    tried.sort(key=lambda start: linear(columns(x, *start), y, error)[0])
-    found = best_fit(attempt, tried[:_STARTS])
-    _require_signal(found, y, error, "oscillation", len(y))
+    found = best_frequency(x, y, [damping / width for damping in _DAMPINGS], misfit, attempt)
+    found = _require_signal(found, y, error, "oscillation", len(y))
     doubts = *_doubts_about_frequency(found, width), *_doubts_about_time(found)
     return _wrapped(found.warned(*doubts).recast(named))
 
@@ -132,26 +135,7 @@ def _exponential(x: Real, y: Real, error: Real | None, offset: float | None) -> 
     _, weights = linear(columns(x, rate), y - known, error)
     guess = {"rate": rate} | dict(zip(("height", "offset"), weights, strict=False))
     found = fit(curve, x, y, error, guess, [rate, *[np.abs(y - y.mean()).max()] * len(weights)])
-    if offset is None:
-        _require_signal(found, y, error, "decay", 3)
-    return found
-
-
-def _frequencies(x: Real, y: Real, rate: float) -> list[float]:
-    """Starting frequencies for a wave with this decay rate: periodogram peaks, and slow ones."""
-    width, since = np.ptp(x), x - x.min()
-    step = max(float(np.median(np.diff(np.unique(x)))), width / (2 * _MOST_TURNS))
-    weights = np.exp(-rate * since)
-    # Points go to the nearest node of a fine grid, so that they need not be evenly spaced.
-    nodes = np.rint(since / step * _OVERSAMPLING).astype(int)
-    gridded = np.bincount(nodes, weights * (y - np.average(y, weights=weights)))
-    length = 2 ** int(np.ceil(np.log2(_OVERSAMPLING * len(gridded))))
-    frequencies = np.fft.rfftfreq(length, step / _OVERSAMPLING)
-    power = np.abs(np.fft.rfft(gridded, length))[frequencies < 0.5 / step - 0.1 / width]
-    edged = np.pad(power, 1)
-    tops = np.flatnonzero((power > edged[:-2]) & (power >= edged[2:]))
-    highest = tops[np.argsort(-power[tops])[:4]]
-    return [*frequencies[highest[highest > 0]].tolist(), *(turns / width for turns in _FEW_TURNS)]
+    return _require_signal(found, y, error, "decay", 3) if offset is None else found
 
 
 def _wave(frequency: float, cos: float, sin: float, origin: float) -> dict[str, float]:
@@ -166,10 +150,17 @@ def _wrapped(found: Fit) -> Fit:
     return found
 
 
-def _require_signal(found: Fit, y: Real, error: Real | None, what: str, tries: int) -> None:
+def _require_signal(found: Fit, y: Real, error: Real | None, what: str, tries: int) -> Fit:
+    """The fit, if it stands out of the noise, or if it is close and the points are too few."""
     flat, _ = linear([np.ones(len(y))], y, error)
-    is_clear = stands_out(found, flat, error is not None, len(found.values) - 1, tries)
-    require(is_clear, f"no {what} stands out of the noise")
+    chance = tries * chance_of_gain(found, flat, error is not None, len(found.values) - 1)
+    is_few = error is None and found.freedom <= _FEW
+    if chance < (_CHANCE_WITH_FEW if is_few else CHANCE):
+        return found
+    doubt = f"{len(y)} points without error bars are too few to tell this {what} from noise"
+    require(is_few, f"no {what} stands out of the noise")
+    require(found.miss < _CLEAN, doubt)
+    return found.warned(doubt)
 
 
 def _doubts_about_time(found: Fit) -> list[str]:

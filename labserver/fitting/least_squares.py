@@ -20,8 +20,10 @@ Curve: TypeAlias = Callable[..., Signal]
 _MOST_STEPS = 200
 """A fit that has not settled by then is sliding along a valley, which the data leave open."""
 _SINGULAR = 1e-9
-_CHANCE = 1e-3
+CHANCE = 1e-3
 """How often pure noise may pass for a signal."""
+_RESOLUTION = 2.0**-16
+"""Values of x that differ by less than this share of its range are repeats of one value."""
 
 
 @dataclass(frozen=True)
@@ -119,18 +121,23 @@ def fit(
         misfit * unit**2,
         freedom,
         miss(y, fitted),
-        objections(x, y, fitted, error, len(best)),
+        objections(x, y, fitted, error, np.asarray(found.jac)),
     )
 
 
 def best_fit(attempt: Callable[..., Fit], starts: Iterable[Sequence[float]]) -> Fit:
     """The closest of the fits from several starts."""
+    return converged(attempt, starts)[0]
+
+
+def converged(attempt: Callable[..., Fit], starts: Iterable[Sequence[float]]) -> list[Fit]:
+    """The fits that succeed from these starts, the closest first. There is at least one."""
     fits = []
     for start in starts:
         with suppress(PoorFitError):
             fits.append(attempt(*start))
     require(bool(fits), "the data do not determine the fit")
-    return min(fits, key=lambda each: each.misfit)
+    return sorted(fits, key=lambda each: each.misfit)
 
 
 def linear(columns: Sequence[Signal], y: Signal, error: Real | None) -> tuple[float, Signal]:
@@ -146,18 +153,33 @@ def stands_out(found: Fit, plain_misfit: float, has_errors: bool, extra: int, tr
 
     `tries` is in how many places the fit has looked for its signal.
     """
+    return tries * chance_of_gain(found, plain_misfit, has_errors, extra) < CHANCE
+
+
+def chance_of_gain(found: Fit, plain_misfit: float, has_errors: bool, extra: int) -> float:
+    """How often noise alone would let `extra` more parameters improve a fit by this much."""
     gain, scatter = max(0, plain_misfit - found.misfit), found.misfit / max(1, found.freedom)
     if has_errors:
-        chance = float(special.chdtrc(extra, gain / max(1, scatter)))
-    else:
-        chance = float(special.fdtrc(extra, found.freedom, gain / extra / (scatter or 1e-300)))
-    return bool(gain > 0 and tries * chance < _CHANCE)
+        return float(special.chdtrc(extra, gain / max(1, scatter)))
+    return float(special.fdtrc(extra, found.freedom, gain / extra / (scatter or 1e-300)))
+
+
+def distinct(x: Real) -> Real:
+    """The values of x in order, without repeats, even those that rounding has made unequal."""
+    if not len(x) or not np.ptp(x):
+        return x[:1]
+    nodes = np.rint((x - x.min()) / np.ptp(x) / _RESOLUTION)
+    return x[np.unique(nodes, return_index=True)[1]]
+
+
+def typical_step(x: Real) -> float:
+    return max(float(np.median(np.diff(distinct(x)))), _RESOLUTION * float(np.ptp(x)))
 
 
 def span(x: Real, y: Signal, least: int) -> float:
     """The range of x, once it is clear that there is something to fit."""
-    distinct = len(np.unique(x))
-    require(distinct >= least, f"the model needs {least} different values of x, and has {distinct}")
+    count = len(distinct(x))
+    require(count >= least, f"the model needs {least} different values of x, and has {count}")
     require(np.std(y) > 1e-12 * np.abs(y).max(), "the signal does not vary")
     return float(np.ptp(x))
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import fftconvolve
 
-from labserver.fitting.least_squares import Fit, fit, linear, span, stands_out
+from labserver.fitting.least_squares import Fit, fit, linear, span, stands_out, typical_step
 from labserver.fitting.values import PoorFitError, Value, require
 from labserver.quantum.algebra import Real
 
@@ -54,7 +54,7 @@ def peaks(x: Real, y: Real, error: Real | None = None, sign: int = 0, most: int 
 
 
 def _line(x: Real, y: Real, error: Real | None, sign: int, near: Fit | None = None) -> Fit:
-    step = float(np.median(np.diff(np.unique(x))))
+    step = typical_step(x)
     centre, width = (near["centre"].value, near["width"].value) if near else _search(x, y, sign)
     _, (height, offset) = linear([_shape(x, centre, width), np.ones(len(x))], y, error)
     guess = {"centre": centre, "width": width, "height": height, "offset": offset}

@@ -30,13 +30,16 @@ def miss(y: Signal, fitted: Signal) -> float:
 
 
 def objections(
-    x: Real, y: Signal, fitted: Signal, error: Real | None, parameters: int
+    x: Real, y: Signal, fitted: Signal, error: Real | None, jacobian: Real
 ) -> tuple[str, ...]:
-    """Reasons to doubt the model, from its residuals. Only the most serious one is given."""
+    """Reasons to doubt the model, from its residuals. Only the most serious one is given.
+
+    `jacobian` is that of the weighted residuals, with the imaginary parts below the real ones.
+    """
     order = _order(x)
     misses = (y - fitted)[order]
     residuals = misses if error is None else misses / error[order]
-    freedom = len(y) * _parts(y) - parameters
+    freedom = len(y) * _parts(y) - jacobian.shape[1]
     share = miss(y, fitted)
     misfit = float(np.sum(np.abs(residuals) ** 2))
     if freedom < 1 or share < _NEGLIGIBLE or (error is not None and misfit < freedom):
@@ -45,8 +48,10 @@ def objections(
     if x.ndim == 1 and freedom >= _FEWEST_FOR_PATTERNS:
         if min(_trend_chance(residuals), _ripple_chance(residuals)) < _CHANCE:
             return (f"the model does not describe the data: its residuals have a pattern. {size}",)
-        if _stray_chance(residuals, freedom) < _CHANCE:
-            where = x[order][np.abs(residuals).argmax()]
+        # A point at the end of a curve draws the fit to itself, which hides its residual.
+        savings = np.abs(residuals) ** 2 / np.maximum(1 - _leverages(jacobian, y)[order], 0.05)
+        if _stray_chance(savings, misfit, freedom, _parts(y)) < _CHANCE:
+            where = x[order][savings.argmax()]
             return (f"the point at {where:.6g} lies far off the curve, and pulls the fit",)
     is_large = misfit > _LEAST_EXCESS * freedom and special.chdtrc(freedom, misfit) < _CHANCE
     if error is not None and is_large:
@@ -86,13 +91,19 @@ def _ripple_chance(residuals: Signal) -> float:
     return float(2 * independent * (1 - share) ** (independent - 1))
 
 
-def _stray_chance(residuals: Signal, freedom: int) -> float:
-    """The p-value of the largest residual, given the scatter of the others."""
-    squares, parts = np.sort(np.abs(residuals) ** 2), _parts(residuals)
-    others = _LEAST_EXCESS * squares[:-1].sum() / (freedom - parts)
-    if not others:
+def _leverages(jacobian: Real, y: Signal) -> Real:
+    """For each point, the share of a change in it that the fitted curve follows."""
+    basis = np.linalg.qr(jacobian)[0]
+    return np.asarray(np.sum(basis**2, axis=1).reshape(_parts(y), -1).mean(axis=0))
+
+
+def _stray_chance(savings: Real, misfit: float, freedom: int, parts: int) -> float:
+    """The p-value of the worst point. `savings` is the fall in misfit if each is left out."""
+    others = _LEAST_EXCESS * (misfit - savings.max()) / (freedom - parts)
+    if others <= 0:
         return 0.0
-    return float(len(squares) * special.fdtrc(parts, freedom - parts, squares[-1] / parts / others))
+    ratio = savings.max() / parts / others
+    return float(len(savings) * special.fdtrc(parts, freedom - parts, ratio))
 
 
 def _parts(signal: Signal) -> int:

@@ -6,6 +6,7 @@ from math import tau
 import numpy as np
 
 from labserver.fitting.curves import damped_oscillation, decay, oscillation
+from labserver.fitting.error_bars import weighted_fit
 from labserver.fitting.least_squares import Fit
 from labserver.fitting.residuals import Signal
 from labserver.fitting.resonator import resonator
@@ -38,18 +39,22 @@ def fitted(
     ]
     try:
         with np.errstate(all="ignore"):
-            found = _MODELS[model](x, y, error)
+            found, error = weighted_fit(_MODELS[model], x, y, error)
     except (PoorFitError, np.linalg.LinAlgError) as reason:
         return FitResult(model=model, values={}, warnings=[str(reason)], plots=plots)
     fine = np.linspace(x.min(), x.max(), np.clip(8 * len(x), *_CURVE_POINTS))
-    for plot, view in zip(plots, views.values(), strict=True):
-        curve = view(found.curve(fine)).tolist()
-        plot.series.append(Series(name=_NAME, style="line", x=fine.tolist(), y=curve))
-    if np.iscomplexobj(y):
+    curve = found.curve(fine)
+    # Of IQ, a model may have fitted only the magnitude.
+    is_iq = np.iscomplexobj(curve)
+    for plot, view in zip(plots if is_iq else plots[:1], views.values(), strict=False):
+        plot.series.append(
+            Series(name=_NAME, style="line", x=fine.tolist(), y=view(curve).tolist())
+        )
+    if is_iq:
         _unwrap(*plots[1].series)
-    misses, label = y - found.curve(x), "Measured less fitted"
-    if np.iscomplexobj(y):
-        misses, label = np.abs(misses), "Distance from the fit"
+        misses, label = np.abs(y - found.curve(x)), "Distance from the fit"
+    else:
+        misses, label = np.array(plots[0].series[0].y) - found.curve(x), "Measured less fitted"
     series = [_points(x, misses, error)]
     plots.append(Plot(title="Residuals", x_label=labels[0], y_label=label, series=series))
     values = {name: Measured(**each._asdict()) for name, each in found.values.items()}
