@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
+import cvxpy as cp
 import numpy as np
 from pydantic import ValidationError
 
@@ -37,12 +38,14 @@ from labserver.calibration.routine import Role, Routine
 from labserver.calibration.setup import Setup
 from labserver.calibration.targets import RoutineTarget
 from labserver.fitting.values import PoorFitError
+from labserver.quantum.fit import FitError
 from labserver.specs.calibrate import RoutineRecord
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
 from sequences.errors import SequenceError
 
-_FAILURES = PoorFitError, SequenceError, StaleReadoutError, ValidationError
+_SOLVER_FAILURES = cp.SolverError, FitError, np.linalg.LinAlgError
+_FAILURES = PoorFitError, SequenceError, StaleReadoutError, ValidationError, *_SOLVER_FAILURES
 
 
 ROUTINES = (
@@ -235,7 +238,7 @@ def _reason(error: Exception) -> str:
     if isinstance(error, ValidationError):
         first = error.errors()[0]
         return f"{first['loc'][-1]} came out as {first['input']}: {first['msg'].lower()}"
-    return str(error)
+    return f"a solver gave up: {error}" if isinstance(error, _SOLVER_FAILURES) else str(error)
 
 
 def failure(records: Iterable[RoutineRecord]) -> str | None:

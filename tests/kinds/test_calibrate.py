@@ -1,8 +1,11 @@
+import cvxpy as cp
+import numpy as np
 import pytest
 
 from labserver.calibration import coherence
 from labserver.errors import InputError
 from labserver.fitting.curves import decay
+from labserver.quantum.fit import FitError
 from labserver.specs.jobs import Action
 from tests.support.chip import edit_yaml
 from tests.support.jobs import finish, run, submit
@@ -120,3 +123,28 @@ def test_checks_alone_make_no_new_version(lab):
 def test_bad_jobs_are_refused(lab, fields, complaint):
     with pytest.raises(InputError, match=complaint):
         submit(lab, {"kind": "calibrate", **fields})
+
+
+@pytest.mark.slow
+def test_a_solver_that_gives_up_fails_its_routine_and_the_data_are_kept(lab, monkeypatch):
+    def give_up(*_, **__):
+        raise cp.SolverError("Solver 'CLARABEL' failed")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(cp.Problem, "solve", give_up)
+        job = fails(lab, routines=["t1", "gate_fidelity"], qubits=["Q2"])
+    t1, *gates = job.result["routines"]
+    assert t1["verdict"] == "passed"
+    assert len(gates) > 1, "its other targets are still tried"
+    assert {each["reason"] for each in gates} == {"a solver gave up: Solver 'CLARABEL' failed"}
+    assert {each["verdict"] for each in run(lab, refit(job)).result["routines"]} == {"passed"}
+
+
+@pytest.mark.parametrize("kind", [FitError, np.linalg.LinAlgError])
+def test_so_does_any_other_solver_in_any_routine(lab, monkeypatch, kind):
+    def give_up(*_, **__):
+        raise kind("no answer")
+
+    monkeypatch.setattr(coherence, "decay", give_up)
+    job = fails(lab, routines=["t1"], qubits=["Q2"])
+    assert job.error.startswith("t1 failed on Q2: a solver gave up: no answer")
