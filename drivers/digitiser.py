@@ -35,6 +35,7 @@ class Digitiser(VirtualInstrument):
 
         A pass has one trigger for each item of `tones_ghz`, which lists that record's tones as
         offsets from the LO. Return each item's points. Triggers go on after the last pass.
+        `start` waits for no instrument's answer, so buffers can be drained from the first trigger.
         """
 
     def weights(self, tones_ghz: Sequence[float]) -> NDArray[np.complex128]:

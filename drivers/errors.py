@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from traceback import walk_tb
 
 from pyvisa.errors import Error as VisaError
 
@@ -41,10 +42,27 @@ def instrument_faults(*doing: str) -> Iterator[None]:
         yield
     except InstrumentError:
         raise
-    except (VisaError, OSError, RuntimeError) as error:
-        raise InstrumentError("; ".join([describe(error), *doing])) from error
-    except (ValueError, KeyError) as error:
-        # A reply that a parameter cannot parse, such as the late answer to an earlier query.
-        if any(str(argument).startswith("getting ") for argument in error.args):
-            raise InstrumentError(f"an unreadable reply: {describe(error)}") from error
-        raise
+    except Exception as error:
+        if isinstance(error, VisaError | OSError | RuntimeError):
+            problem = describe(error)
+        elif _is_from_pyvisa_py(error):
+            problem = f"the link failed with {type(error).__name__}: {describe(error)}"
+        elif _is_unreadable_reply(error):
+            problem = f"an unreadable reply: {describe(error)}"
+        else:
+            raise
+        raise InstrumentError("; ".join([problem, *doing])) from error
+
+
+def _is_from_pyvisa_py(error: Exception) -> bool:
+    """Its protocols' errors share no base: RPCError, EOFError, AssertionError and more."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_tb(error.__traceback__))
+    return any(module.startswith("pyvisa_py.") for module in modules)
+
+
+def _is_unreadable_reply(error: Exception) -> bool:
+    """One that is not text, or that a parameter cannot parse, as when it answers another query."""
+    is_getting = any(str(argument).startswith("getting ") for argument in error.args)
+    return isinstance(error, UnicodeDecodeError) or (
+        is_getting and isinstance(error, ValueError | KeyError)
+    )

@@ -1,13 +1,17 @@
 """SCPI in few round trips: many commands to a message, and the error queue read with each."""
 
+import logging
 import re
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 
+from pyvisa.constants import ResourceAttribute
+from pyvisa.errors import Error as VisaError
 from qcodes.instrument import VisaInstrument
 
 from drivers.errors import InstrumentError, UnfitError, instrument_faults
 
+_log = logging.getLogger(__name__)
 _PATIENCE_S = 120.0
 """The timeout of slow operations: a change of clock, loading waveforms, assigning a sequence."""
 _COMMANDS_PER_MESSAGE = 125
@@ -38,6 +42,17 @@ class Link:
         self._require_all(answers, commands)
         return answers
 
+    def ask_alone(self, query: str) -> str:
+        """For `*IDN?` and `*OPT?`, which answer in free text. IEEE 488.2 lets no query follow."""
+        with self._answering(query):
+            return self._instrument.ask_raw(query).strip()
+
+    def send(self, command: str) -> None:
+        """Send a command, and wait for nothing. The next `run` or `read` finds any refusal."""
+        with instrument_faults(f"sending {command} to {self._name}"):
+            self._instrument.write_raw(command)
+        self.bytes_sent += len(command)
+
     def send_block(self, command: str, data: bytes) -> None:
         """Send binary data. The next `run` or `read` finds out whether it was refused."""
         size = str(len(data))
@@ -64,20 +79,29 @@ class Link:
     def _ask_and_check(self, commands: Sequence[str], doing: str) -> list[str]:
         *answers, entry = self._exchange([*commands, _NEXT_ERROR])
         if self._is_error(entry):
-            shown = "; ".join(list(dict.fromkeys([entry, *self._take_errors()]))[:3])
+            errors = list(dict.fromkeys([entry, *self._take_errors()]))
+            shown = "; ".join("".join(each.splitlines()) for each in errors[:3])
             raise UnfitError(f"{self._name} reported errors while {doing}: {shown}")
         self._require_all(answers, commands)
         return answers
 
     def _exchange(self, commands: Sequence[str]) -> list[str]:
         message = ";".join(each if each.startswith("*") else f":{each}" for each in commands)
-        try:
-            with instrument_faults():
-                reply = self._instrument.ask_raw(message)
-        except InstrumentError as error:
-            raise InstrumentError(f"{self._name} did not answer {commands[0]}: {error}") from error
+        with self._answering(commands[0]):
+            reply = self._instrument.ask_raw(message)
+            # A line break within quotes, as in a Tektronix error, ends a read but not the reply.
+            while reply.count('"') % 2:
+                reply += "\n" + self._instrument.visa_handle.read()
         self.bytes_sent += len(message)
         return [answer[:-1].strip() for answer in _ANSWER.findall(f"{reply};")]
+
+    @contextmanager
+    def _answering(self, command: str) -> Iterator[None]:
+        try:
+            with instrument_faults():
+                yield
+        except InstrumentError as error:
+            raise InstrumentError(f"{self._name} did not answer {command}: {error}") from error
 
     def _is_error(self, entry: str) -> bool:
         if not (match := _ERROR.fullmatch(entry)):
@@ -88,6 +112,15 @@ class Link:
         asked = sum(each.partition(" ")[0].endswith("?") for each in commands)
         if len(answers) != asked:
             raise InstrumentError(f"{self._name} gave {len(answers)} answers to {asked} queries")
+
+
+def keep_alive(instrument: VisaInstrument) -> None:
+    """Ask for TCP keep-alive, since firewalls and container networks drop silent links."""
+    try:
+        instrument.visa_handle.set_visa_attribute(ResourceAttribute.tcpip_keepalive, True)
+    except (VisaError, OSError, AttributeError) as error:
+        # Not every link has it, and pyvisa-py asks for a socket option that macOS lacks.
+        _log.info("the link to %s has no TCP keep-alive: %s", instrument.name, error)
 
 
 def _batches(commands: Sequence[str]) -> list[Sequence[str]]:

@@ -24,7 +24,7 @@ class Work(NamedTuple):
         return self.round_trips * _ROUND_TRIP_S + self.commands * _COMMAND_S + self.waiting_s
 
 
-ACQUISITION = Work(round_trips=16, commands=235, waiting_s=0.5)
+ACQUISITION = Work(round_trips=19, commands=248, waiting_s=0.5)
 """Starting the AWGs, reading every setting back, and stopping."""
 LOAD = Work(round_trips=12, commands=400, waiting_s=2.0)
 """An epoch's new waveforms and steps, and assigning the sequence to the channels again."""

@@ -96,11 +96,12 @@ class Playout:
         self._control.load(table, check_in)
 
     def arm(self) -> None:
-        for drive in self._drives:
-            drive.awg.start()
+        """Do all that is slow about starting. The control AWG's markers settle first."""
+        for sequencer in self.sequencers:
+            sequencer.awg.arm()
 
     def start(self) -> None:
-        self._control.awg.start()
+        self._control.awg.trigger()
 
     def verify(self) -> None:
         """Check, after an acquisition, that the AWGs are still playing as they were set to."""
@@ -132,7 +133,8 @@ def _control_rows(
         for sign, role in ((1, "plus"), (-1, "minus"), (0, "dark"))
     }
     shots = table.add("shots", table.rows(step for entry in entries for step in entry.control))
-    runs = [(first, 1), (signed[1], layout.leading - 1), (shots, layout.shots)]
+    yield Row(subsequence=first, waits=True)
+    runs = [(signed[1], layout.leading - 1), (shots, layout.shots)]
     tail = [1] * (layout.trailing - len(layout.word)) + list(layout.word)
     runs += [(signed[sign], len(list(run))) for sign, run in groupby(tail)]
     for name, count in runs:

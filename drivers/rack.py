@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qcodes.instrument import Instrument
+from qcodes.instrument import Instrument, VisaInstrument
 from qcodes.utils import NumpyJSONEncoder
 
 from drivers import safety
@@ -19,6 +19,7 @@ from drivers.assembly import Assembly
 from drivers.digitiser import IQ
 from drivers.errors import InstrumentError, Interrupted, StationError, UnfitError, instrument_faults
 from drivers.layout import Layout
+from drivers.link import keep_alive
 from drivers.references import Reference
 from drivers.station import choices, close_station, connect_station, empty_station
 from sequences.calibration import Calibration
@@ -82,6 +83,9 @@ class Rack:
         finally:
             failures = self.switch_off()
         if not (self.problems or failures):
+            for component in self.station.components.values():
+                if isinstance(component, VisaInstrument):
+                    keep_alive(component)
             self._assembly = Assembly(self.station)
             with instrument_faults():
                 self.problems |= self._assembly.set_up(choices(self.station, self._config))
@@ -90,6 +94,16 @@ class Rack:
             kind = UnfitError if self.problems and is_unfit else InstrumentError
             raise kind("; ".join([*map(str, self.problems.values()), *failures]))
         self.connected = True
+
+    def probe(self) -> None:
+        """Ask each instrument something. If one fails, raise; the rack is then not `connected`."""
+        try:
+            for unit in self.assembly.units:
+                with self._links, instrument_faults(f"probing {unit.name}"):
+                    unit.probe()
+        except InstrumentError:
+            self.connected = False
+            raise
 
     def prepare(self, device: Device, calibration: Calibration) -> None:
         """Ramp the biases to the calibration's, and switch on the readout chain."""

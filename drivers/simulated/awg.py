@@ -6,7 +6,7 @@ from pathlib import PureWindowsPath
 from typing import ClassVar, NamedTuple
 
 from drivers.simulated.clips import Clip, Output, Passage, PlayedStep, Program
-from drivers.simulated.scpi import ScpiError, ScpiInstrument, conflict, out_of_range, unknown
+from drivers.simulated.scpi import ScpiError, ScpiInstrument, conflict, out_of_range, unknown, word
 from drivers.simulated.sequence_list import SequenceList, SequenceStep
 from drivers.simulated.wfmx import StoredWaveform, parse_wfmx
 
@@ -14,6 +14,10 @@ SAMPLE_RATE, CLOCK_SOURCE = "CLOCk:SRATe", "CLOCk:SOURce"
 _OPEN, _ASSIGN, _RUN = "MMEMory:OPEN", "[:SOURce#]:CASSet:SEQuence", "AWGControl:RUN[:IMMediate]"
 _MIN_SAMPLES = 2400
 _MEMORY_SAMPLES = 2_000_000_000
+_STARTING_MESSAGES = 1
+"""For this many messages after it is told to run, it reads stopped and takes no trigger."""
+_ANSWER_S = 0.1
+"""How long an AWG that is playing is assumed to take over an answer."""
 
 
 class _Asset(NamedTuple):
@@ -42,6 +46,12 @@ class Awg(ScpiInstrument):
         super().__init__(options, has_reference)
         self.running = False
         self.current_step = 1
+        self.answering_s = 0.0
+        """How long it has kept its user waiting for answers since it began to play."""
+        self._ready_at = 0
+        """The first message that finds it ready."""
+        self._is_forced = False
+        """Whether a command has stood in for the trigger that its first step waits for."""
         self.files: dict[str, bytes] = {}
         self.waveforms: dict[str, StoredWaveform] = {}
         self._sequences = SequenceList(self.waveforms)
@@ -61,6 +71,7 @@ class Awg(ScpiInstrument):
             _RUN: self._run,
             "AWGControl:STOP[:IMMediate]": self._stop,
             "AWGControl:RSTate?": self._run_state,
+            "TRIGger[:IMMediate]": self._force_trigger,
         }
 
     @property
@@ -71,6 +82,12 @@ class Awg(ScpiInstrument):
     def trigger_threshold_v(self) -> float:
         """Input A's threshold, as a level into 50 ohms. An open line doubles a pulse."""
         return self.number("TRIG:LEV") / (1 if self.value("TRIG:IMP") == "50" else 2)
+
+    def receive(self, message: bytes) -> None:
+        unread = len(self.replies)
+        super().receive(message)
+        if len(self.replies) > unread and self.running and not self._is_waiting():
+            self.answering_s += _ANSWER_S
 
     def reset(self) -> None:
         super().reset()
@@ -113,7 +130,7 @@ class Awg(ScpiInstrument):
             inner = steps[step.subsequence] if step.subsequence else [step]
             body = tuple(played(each.waveforms, each.repeats or 1) for each in inner)
             repeats = (step.repeats or 1) if step.subsequence else 1
-            passages[number] = Passage(number, body, repeats, step.waits)
+            passages[number] = Passage(number, body, repeats, self._waits(number, steps[sequence]))
             number = number if step.repeats is None else step.go_to or number + 1
         turn = list(passages).index(number) if number in passages else len(passages)
         in_order = tuple(passages.values())
@@ -199,13 +216,25 @@ class Awg(ScpiInstrument):
                     raise conflict("a step lacks a waveform")
                 if len({len(self.waveforms[name or ""]) for name in names}) > 1:
                     raise conflict("a step has waveforms of unequal lengths")
-        self.running, self.current_step = True, 1
+        self.running, self.current_step, self.answering_s = True, 1, 0.0
+        self._ready_at, self._is_forced = self.messages + _STARTING_MESSAGES, False
 
     def _stop(self) -> None:
         self.running = False
 
     def _run_state(self) -> str:
-        if not self.running:
+        if not self.running or self.messages < self._ready_at:
             return "0"
-        sequence, _, steps = self._playing()
-        return "1" if steps[sequence][self.current_step - 1].waits else "2"
+        self._playing()
+        return "1" if self._is_waiting() else "2"
+
+    def _force_trigger(self, trigger: str = "ATR") -> None:
+        if word(trigger, ("ATRigger", "BTRigger")) == "ATR" and self._run_state() == "1":
+            self._is_forced = True
+
+    def _is_waiting(self) -> bool:
+        sequence, _, steps = next(iter(self._assets.values()))
+        return self._waits(self.current_step, steps[sequence])
+
+    def _waits(self, number: int, steps: Sequence[SequenceStep]) -> bool:
+        return steps[number - 1].waits and not (number == 1 and self._is_forced)

@@ -6,7 +6,7 @@ Defaults are those that Tektronix's command reference gives for *RST; see the tm
 from collections.abc import Sequence
 
 from drivers.simulated.awg import CLOCK_SOURCE, SAMPLE_RATE, Awg
-from drivers.simulated.scpi import SWITCH, Numbers, Setting, conflict
+from drivers.simulated.scpi import SWITCH, Numbers, ScpiError, Setting, conflict
 
 _VOLTAGE = "VOLTage[:LEVel][:IMMediate]"
 _AMPLITUDE = f"[:SOURce#]:{_VOLTAGE}[:AMPLitude]"
@@ -17,6 +17,10 @@ _INPUTS = ("ATRigger", "BTRigger")
 
 
 class _Tektronix(Awg):
+    def report(self, error: ScpiError) -> None:
+        """An error's text may end in a line break, inside its quotes: see tm_devices' awg70ka."""
+        super().report(ScpiError(error.code, f"{error.text}\r\n"))
+
     def _common_settings(self, max_rate_hz: float) -> dict[str, Setting]:
         resolutions = [str(self.bits - markers) for markers in range(self.markers + 1)]
         return {
@@ -32,6 +36,7 @@ class _Tektronix(Awg):
             "OUTPut:OFF": SWITCH,
             "OUTPut#[:STATe]": SWITCH,
             "OUTPut#:WVALue[:ANALog][:STATe]": Setting("ZERO", words=("FIRSt", "ZERO")),
+            "OUTPut#:WVALue:MARKer#": Setting("LOW", words=("FIRSt", "LOW", "HIGH")),
             "[:SOURce#]:RMODe": Setting("CONT", words=("CONTinuous", "TRIGgered", "TCONtinuous")),
             "[:SOURce#]:SKEW": Setting("0", (-2e-9, 2e-9)),
             "[:SOURce#]:DAC:RESolution": Setting(str(self.bits), words=resolutions),
@@ -70,9 +75,16 @@ class AWG70002A(_Tektronix):
         }
 
     def _store(self, notation: str, numbers: Numbers, value: str) -> None:
+        self._refuse_offset(notation)
+        super()._store(notation, numbers, value)
+
+    def _recall(self, notation: str, numbers: Numbers) -> str:
+        self._refuse_offset(notation)
+        return super()._recall(notation, numbers)
+
+    def _refuse_offset(self, notation: str) -> None:
         if notation == _OFFSET:
             raise conflict("the direct path has no offset")
-        super()._store(notation, numbers, value)
 
 
 class AWG5208(_Tektronix):

@@ -36,7 +36,8 @@ class IntegratingDigitiser(Digitiser):
     ) -> list[IQ]:
         start()
         slots = len(tones_ghz)
-        records, order = self._simulator.record(self.record_samples(), slots * shots, _THRESHOLD_V)
+        count = slots * shots
+        records, order, _ = self._simulator.record(self.record_samples(), count, _THRESHOLD_V)
         passes = len(order) // slots
         by_slot = order[: passes * slots].reshape(passes, slots).T
         tones = [tuple(each) for each in tones_ghz]
@@ -96,6 +97,8 @@ class _Board(SimulatedATS9360API):
         if self._recording is None:
             self._recording = self._simulator.record(self._samples, self._count, self._threshold_v)
         words = buffer.reshape(-1, 2 * self._samples)
+        if self._recording.backlog > len(self.buffers) * len(words):
+            raise RuntimeError("error 582: ApiBufferOverflow, with no buffer left to fill")
         order = self._recording.order[self._taken : self._taken + len(words)]
         if len(order) < len(words):
             raise RuntimeError("error 579: ApiWaitTimeout, waiting for a buffer")

@@ -60,6 +60,8 @@ def perform(
     """
     control = awgs[chip.control_awg]
     program = control.program()
+    if program.opening and program.opening[0].waits:
+        return Performance([], np.zeros(0, int), 0.0)
     steps, rests = _active_steps(program)
     readouts = [_trigger(step, chip.readout.trigger, threshold_v) for step in steps]
     is_read = np.array([tick is not None for tick in readouts], dtype=bool)

@@ -14,6 +14,8 @@ Numbers: TypeAlias = tuple[int, ...]
 _QUEUE_LENGTH = 32
 _OVERLAPPED_MESSAGES = 3
 """An overlapping command that nobody waits for takes effect after this many further messages."""
+_OPEN_ENDED = ("*IDN?", "*OPT?")
+"""Only the end of the reply ends their answers, so IEEE 488.2 allows no query after them."""
 _BLOCK = re.compile(rb'([^"#;]*"[^"]*"),#([1-9])')
 _COMMAND = re.compile(r'(?:[^;"]+|"[^"]*")+')
 _ARGUMENT = re.compile(r'"([^"]*)"|([^,\s]+)')
@@ -21,7 +23,8 @@ _ARGUMENT = re.compile(r'"([^"]*)"|([^,\s]+)')
 
 class ScpiError(Exception):
     def __init__(self, code: int, text: str) -> None:
-        super().__init__(f'{code},"{text}"')
+        super().__init__(code, text)
+        self.code, self.text = code, text
 
 
 def unknown(kind: str, name: str) -> ScpiError:
@@ -123,9 +126,17 @@ class ScpiInstrument:
             self._attempt(self._operations.popleft().complete)
         commands = list(self._parse(message))
         self.commands += len(commands)
-        answers = [self._attempt(partial(self._execute, *command)) for command in commands]
-        if replies := [answer for answer in answers if isinstance(answer, str)]:
-            self.replies.append(";".join(replies))
+        answers, is_ended = [], False
+        for header, arguments in commands:
+            if is_ended and header.endswith("?"):
+                self.report(ScpiError(-440, "Query UNTERMINATED after indefinite response"))
+                continue
+            answer = self._attempt(partial(self._execute, header, arguments))
+            if isinstance(answer, str):
+                answers.append(answer)
+                is_ended = header.upper() in _OPEN_ENDED
+        if answers:
+            self.replies.append(";".join(answers))
 
     def obey(self, command: str) -> None:
         """Carry out a command to its end, as for someone at the front panel."""
@@ -141,9 +152,9 @@ class ScpiInstrument:
 
     def report(self, error: ScpiError) -> None:
         if len(self.errors) < _QUEUE_LENGTH:
-            self.errors.append(str(error))
+            self.errors.append(f'{error.code},"{error.text}"')
         else:
-            self.errors[-1] = str(ScpiError(-350, "Queue overflow"))
+            self.errors[-1] = '-350,"Queue overflow"'
 
     def fill_error_queue(self) -> None:
         for _ in range(_QUEUE_LENGTH + 1):
@@ -174,6 +185,10 @@ class ScpiInstrument:
     def _store(self, notation: str, numbers: Numbers, value: str) -> None:
         """For subclasses to extend, where one setting limits or moves another."""
         self._values[notation, numbers] = value
+
+    def _recall(self, notation: str, numbers: Numbers) -> str:
+        """For subclasses to extend, where a setting cannot always be queried."""
+        return self._values.get((notation, numbers), self._settings[notation].default)
 
     def _look_up(self, header: str) -> tuple[str, Numbers]:
         found = look_up(header, self._actions) or look_up(header.removesuffix("?"), self._settings)
@@ -219,8 +234,7 @@ class ScpiInstrument:
         else:
             setting, texts = self._settings[notation], list(map(str, arguments))
             if is_query:
-                key = notation, numbers + setting.selected(texts)
-                return self._values.get(key, setting.default)
+                return self._recall(notation, numbers + setting.selected(texts))
             text, *rest = texts
             numbers += setting.selected(rest)
             action = partial(self._store, notation, numbers, setting.parse(text))

@@ -32,6 +32,8 @@ class Recording(NamedTuple):
     records: list[Record]
     order: Indices
     """For each trigger, which of the records follows it."""
+    backlog: int
+    """How many of the triggers came while the computer was waiting for the control AWG."""
 
 
 class _Conditions(NamedTuple):
@@ -128,7 +130,8 @@ class Simulator(VirtualInstrument):
         self._conditions, self._outcomes = conditions, outcomes
         self._played = shots, order
         self.chip_time.set(self.chip_time.get() + duration_s)
-        return Recording([outcomes[shot].record for shot in shots], order)
+        waited = min(1.0, self._at(self._chip.control_awg, Awg).answering_s / duration_s)
+        return Recording([outcomes[shot].record for shot in shots], order, int(waited * count))
 
     def states(self) -> list[State]:
         """The chip's state at each of the last records, for checking against other solvers."""

@@ -4,6 +4,7 @@ import itertools
 import math
 import sys
 from dataclasses import dataclass, field
+from time import monotonic
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -15,6 +16,9 @@ from pyvisa.util import LibraryPath
 
 from drivers.simulated.faults import Faults
 from drivers.simulated.scpi import ScpiInstrument
+
+_LONGEST_SILENCE_S = 300.0
+"""A network forgets a link that carries nothing for this long, as Docker's does."""
 
 
 class Socket(NamedTuple):
@@ -39,6 +43,8 @@ class _Link:
     socket: Socket
     attributes: dict[int, Any] = field(default_factory=dict)
     unread: bytes = b""
+    used_s: float = math.inf
+    """When it last carried a message."""
     is_dropped: bool = False
     is_late: bool = False
     """The next read times out, and the reply is left for the read after it."""
@@ -48,6 +54,9 @@ class _Link:
         return self.socket.instrument
 
     def suffer_faults(self) -> None:
+        now_s, is_kept_alive = monotonic(), self.attributes.get(ResourceAttribute.tcpip_keepalive)
+        self.is_dropped |= now_s - self.used_s > _LONGEST_SILENCE_S and not is_kept_alive
+        self.used_s = now_s
         for fault in self.socket.faults.at_message(self.socket.host):
             self.is_late |= fault.kind == "timeout"
             self.is_dropped |= fault.kind in ("dropped_link", "power_cut", "offline")
@@ -113,8 +122,13 @@ class _Library(VisaLibraryBase):
             if is_late or not link.instrument.replies:
                 self.handle_return_value(session, StatusCode.error_timeout)
             link.unread = link.instrument.replies.popleft().encode("latin-1") + b"\n"
+        status = StatusCode.success_max_count_read
+        # A read ends at the first terminator, even one in the middle of a reply.
+        end = link.unread.find(link.attributes.get(ResourceAttribute.termchar, b"\n"), 0, count)
+        if end >= 0 and link.attributes.get(ResourceAttribute.termchar_enabled):
+            count, status = end + 1, StatusCode.success_termination_character_read
         data, link.unread = link.unread[:count], link.unread[count:]
-        return data, StatusCode.success_max_count_read if link.unread else StatusCode.success
+        return data, status if link.unread else StatusCode.success
 
     def get_attribute(self, session: Any, attribute: Any) -> tuple[Any, StatusCode]:
         return self._links[session].attributes.get(attribute, 0), StatusCode.success

@@ -1,5 +1,6 @@
 """Tektronix AWGs of the 70000 and 5200 series: their clock, trigger input and outputs."""
 
+import time
 from collections.abc import Iterator, Sequence
 
 from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
@@ -13,6 +14,9 @@ STOPPED, WAITING, RUNNING = "0", "1", "2"
 RUN_STATE = "AWGC:RST?"
 TRIGGER_HIGH_V = 1.0
 _LEVEL_TOLERANCE_V = 2e-3
+_START_POLLS_S = (0, 0.01, 0.02, 0.05, *(0.1,) * 100)
+"""An AWG may say that it has carried out RUN before it is ready. QCoDeS also polls for 10 s."""
+_HIGHEST_THRESHOLD_V = 5.0
 _EXTERNAL_REFERENCE = "Internal, 10 MHZ ref."
 _MOST_VPP_WITHOUT_OPTION_DC = 0.75
 _NO_REFERENCE = (
@@ -29,7 +33,7 @@ class Awg(ScpiUnit):
         sample_rate_hz: float,
         threshold_v: float | None = None,
     ) -> None:
-        """With `threshold_v`, the AWG waits for triggers at input A."""
+        """With `threshold_v`, the AWG waits for triggers at input A; without, for `trigger`."""
         super().__init__(driver)
         self.driver, self._rate_hz, self._threshold_v = driver, sample_rate_hz, threshold_v
         self._is_5200 = driver.model == "5208"
@@ -53,19 +57,31 @@ class Awg(ScpiUnit):
         is_locked = self.readings["clock_source"] != "Internal"
         self.reference = "external, accepted" if is_locked else "internal, as station.yaml asks"
 
-    def start(self) -> None:
-        """Return once it plays, or waits for its first trigger."""
+    def arm(self) -> None:
+        """Return once it waits for its first trigger."""
         outputs = [f"OUTP{channel}:STAT 1" for channel in self.wires]
         (state,) = self.link.run([*outputs, "AWGC:RUN:IMM", "*WAI", RUN_STATE], "starting")
-        if state != self._playing_state:
-            raise UnfitError(f"{self.name} did not start: its run state is {state}")
+        waits_s = iter(_START_POLLS_S)
+        while state != WAITING:
+            if (wait_s := next(waits_s, None)) is None:
+                raise UnfitError(f"{self.name} did not start: its run state is {state}")
+            time.sleep(wait_s)
+            (state,) = self.link.read([RUN_STATE], "starting")
+
+    def trigger(self) -> None:
+        """Set it playing. No answer is awaited, as the digitiser's buffers fill meanwhile."""
+        self.link.send("TRIG:IMM ATR")
 
     def stop(self) -> None:
         self.link.run(["AWGC:STOP:IMM"], "stopping")
 
+    def probe(self) -> None:
+        self.link.ask([RUN_STATE])
+
     def playing_conditions(self, sequence: str) -> list[Condition]:
         """What must still be so when an acquisition ends."""
-        conditions = [Condition(RUN_STATE, self._playing_state.__eq__, "it is no longer playing")]
+        state = RUNNING if self._threshold_v is None else WAITING
+        conditions = [Condition(RUN_STATE, state.__eq__, "it is not playing")]
         for channel in self.wires:
             conditions += [
                 Condition(f"OUTP{channel}:STAT?", "1".__eq__, f"channel {channel} is off"),
@@ -76,10 +92,6 @@ class Awg(ScpiUnit):
                 ),
             ]
         return conditions
-
-    @property
-    def _playing_state(self) -> str:
-        return RUNNING if self._threshold_v is None else WAITING
 
     def _require_options(self) -> None:
         rate = f"{self._rate_hz / 1e9:g} GS/s"
@@ -101,12 +113,14 @@ class Awg(ScpiUnit):
         yield self._extra(awg, "clock_phase", "CLOC:PHAS:ADJ:TIM", 0)
         yield self._extra(awg, "coupling", "INST:COUP:SOUR", "NONE" if self._is_5200 else "OFF")
         yield Setting(awg.all_output_off, False, "OUTP:OFF?")
+        yield self._extra(awg, "trigger_impedance", "TRIG:IMP", 50, "ATR")
+        # A cable that is left on the control AWG's input must not start it.
+        threshold_v = _HIGHEST_THRESHOLD_V if self._threshold_v is None else self._threshold_v
+        level = self._extra(awg, "trigger_level", "TRIG:LEV", threshold_v, "ATR")
+        yield level._replace(tolerance=0.05)
         if self._threshold_v is not None:
-            yield self._extra(awg, "trigger_impedance", "TRIG:IMP", 50, "ATR")
             yield self._extra(awg, "trigger_slope", "TRIG:SLOP", "POS", "ATR")
             yield self._extra(awg, "trigger_mode", "TRIG:MODE", "SYNC", "ATR")
-            level = self._extra(awg, "trigger_level", "TRIG:LEV", self._threshold_v, "ATR")
-            yield level._replace(tolerance=0.05)
         for channel, wires in self.wires.items():
             yield from self._channel_settings(channel, choices)
             for wire in wires.values():
@@ -121,11 +135,15 @@ class Awg(ScpiUnit):
         # Each marker takes one bit from the DAC.
         bits = (16 if self._is_5200 else 10) - max(self.wires[channel])
         yield Setting(output.resolution, bits, f"{source}:DAC:RES?")
-        for parameter, volts, keyword in (
-            (output.awg_amplitude, self.full_scale_vpp(channel), "AMPL"),
-            (output.offset, choices.get(output.offset, 0.0), "OFFS"),
-        ):
-            yield Setting(parameter, volts, f"{source}:VOLT:LEV:IMM:{keyword}?", 5e-4)
+        level, offset_v = f"{source}:VOLT:LEV:IMM", choices.get(output.offset, 0.0)
+        yield Setting(output.awg_amplitude, self.full_scale_vpp(channel), f"{level}:AMPL?", 5e-4)
+        if self._is_5200:
+            yield Setting(output.offset, offset_v, f"{level}:OFFS?", 5e-4)
+        elif offset_v:
+            raise UnfitError(
+                f"{self.name}: its direct output path has no offset. "
+                f"Remove ch{channel}.offset from station.yaml"
+            )
         yield Setting(output.hold, "ZERO", f"OUTP{channel}:WVAL:ANAL:STAT?")
         yield self._extra(output, "skew", f"{source}:SKEW", 0)
 
@@ -140,6 +158,8 @@ class Awg(ScpiUnit):
             volts = choices.get(parameter, default_v) if volts is None else volts
             query = f"{marker}:VOLT:LEV:IMM:{level.upper()}?"
             yield Setting(parameter, volts, query, _LEVEL_TOLERANCE_V)
+        waiting = output.parameters[f"marker{number}_waitvalue"]
+        yield Setting(waiting, "LOW", f"OUTP{wire.port.channel}:WVAL:MARK{number}?")
         yield self._extra(output, f"marker{number}_delay", f"{marker}:DEL", 0)
 
 

@@ -25,6 +25,9 @@ class DcSource(Unit):
         with instrument_faults(f"on {self.name}"):
             return float(self._level.get()) if self._output.get() == "on" else 0.0
 
+    def probe(self) -> None:
+        self._output.get()
+
     def switch_on(self) -> None:
         """Switch the output on. If it was off, it comes on at zero volts."""
         with instrument_faults(f"on {self.name}"):

@@ -27,6 +27,9 @@ class MicrowaveSource(Unit):
     def keep_off(self) -> None:
         self.hold(Setting(output_switch(self.instrument), "off", "OUTP:STAT?"))
 
+    def probe(self) -> None:
+        output_switch(self.instrument).get()
+
 
 class _SGS100A(MicrowaveSource, ScpiUnit):
     def set_up(self, choices: Choices) -> None:

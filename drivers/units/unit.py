@@ -74,6 +74,10 @@ class Unit:
         for setting, _ in self._held.values():
             self._compare(setting, _TOUCHED)
 
+    def probe(self) -> None:
+        """Ask something that changes nothing, to find out whether the link still works."""
+        raise NotImplementedError
+
     def _await(self, doing: str) -> None:
         """Return once the last command has taken effect; raise if it was refused."""
 
@@ -99,8 +103,8 @@ class ScpiUnit(Unit):
 
     def set_up(self, choices: Choices) -> None:
         # What is in the error queue by now is a previous user's.
-        (options,) = self.link.read(["*CLS", "*OPT?"], "listing its options")
-        self.options = [each.strip('" ') for each in options.split(",")]
+        self.link.read(["*CLS"], "clearing its errors")
+        self.options = [each.strip('" ') for each in self.link.ask_alone("*OPT?").split(",")]
 
     def has(self, option: str) -> bool:
         """Whether it has an option. Vendors add prefixes and suffixes, as in SGS-B112V."""

@@ -3,6 +3,7 @@
 import logging
 import threading
 from contextlib import ExitStack, suppress
+from time import monotonic
 from typing import Any
 
 from drivers.errors import InstrumentError
@@ -18,6 +19,7 @@ from sequences.circuits import Circuit
 
 _log = logging.getLogger(__name__)
 _TRIAL_SHOTS = 16
+_PROBE_INTERVAL_S = 60.0
 
 
 class RackOwner:
@@ -28,6 +30,7 @@ class RackOwner:
         self._while_open = ExitStack()
         self._opened_from: Any = None
         self._has_faulted = False
+        self._probe_due_s = 0.0
         self._reported: tuple[RackState, str | None] | None = None
         self.has_connected = False
         """Whether the rack has been connected at least once."""
@@ -50,6 +53,7 @@ class RackOwner:
             self._while_open.enter_context(on_console_close(self._rack.abort))
             self._while_open.callback(self._rack.close)
             self._rack.interrupt, self._opened_from = self._interrupt, (station, files)
+        self._probe_if_due()
         if not self.is_ready:
             if self._reported is None or self._reported[0] is not RackState.HELD:
                 self.report(RackState.CONNECTING)
@@ -57,6 +61,7 @@ class RackOwner:
             if self._has_faulted:
                 self._try_out(self._rack)
             self._has_faulted, self.has_connected = False, True
+            self._probe_due_s = monotonic() + _PROBE_INTERVAL_S
             _log.info("the rack is connected")
         return self._rack
 
@@ -69,10 +74,11 @@ class RackOwner:
             self._heed(self._rack.switch_off())
 
     def rest(self) -> None:
-        """Put the rack at rest, and report it idle."""
+        """Put the rack at rest, report it idle, and keep an eye on its links."""
         if self._rack and self.is_ready and self._reported != (RackState.IDLE, None):
             self._heed(self._rack.rest())
             self.report(RackState.IDLE)
+        self._probe_if_due()
 
     def hold(self, reason: str) -> None:
         if self._reported != (RackState.HELD, reason):
@@ -94,6 +100,15 @@ class RackOwner:
         finally:
             self._reported = None
             self._lock.release()
+
+    def _probe_if_due(self) -> None:
+        """Find a dead link before a job does. That is no fault, so no trial readout follows."""
+        if self._rack and self.is_ready and monotonic() >= self._probe_due_s:
+            self._probe_due_s = monotonic() + _PROBE_INTERVAL_S
+            try:
+                self._rack.probe()
+            except InstrumentError as error:
+                _log.warning("%s; reconnecting", error)
 
     def _try_out(self, rack: Rack) -> None:
         """Play one readout, since a digitiser may answer commands and still get no triggers."""

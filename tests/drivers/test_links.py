@@ -84,7 +84,8 @@ def write_anyway(unit, setting, hold=Unit.hold):
     hold(unit, setting)
 
 
-def test_the_stock_drivers_reach_the_instruments_through_pyvisa_py(lab, device, calibration):
+@pytest.mark.parametrize("vxi11", [False, True])
+def test_the_stock_drivers_reach_the_instruments_through_pyvisa_py(lab, device, calibration, vxi11):
     instruments = {name: dict(entry) for name, entry in lab.station["instruments"].items()}
     del instruments["simulator"]
     with ExitStack() as stack:
@@ -92,7 +93,7 @@ def test_the_stock_drivers_reach_the_instruments_through_pyvisa_py(lab, device, 
         for entry in instruments.values():
             if "address" in entry:
                 far_end = simulator.instruments[entry["address"].split("::")[1]]
-                entry["address"] = stack.enter_context(listening(far_end))
+                entry["address"] = stack.enter_context(listening(far_end, vxi11=vxi11))
                 entry["init"] = {"visalib": "@py"}
         rack = stack.enter_context(
             closing(Rack({"instruments": instruments}, lab.folder, connect=False))

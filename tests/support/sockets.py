@@ -6,6 +6,8 @@ import socketserver
 import threading
 from contextlib import contextmanager
 
+from tests.support.vxi11 import Vxi11Handler
+
 BLOCK = re.compile(rb'[^"#;]*"[^"]*",#([1-9])')
 
 
@@ -32,12 +34,18 @@ class _Handler(socketserver.StreamRequestHandler):
 
 
 @contextmanager
-def listening(instrument):
-    """Serve an instrument, and yield its VISA address."""
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), _Handler) as server:
-        server.instrument, server.daemon_threads = instrument, True
+def listening(instrument, *, vxi11=False, damage=()):
+    """Serve an instrument, and yield its VISA address. `damage` is for `Vxi11Handler`."""
+    handler = Vxi11Handler if vxi11 else _Handler
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), handler) as server:
+        server.instrument, server.damage, server.daemon_threads = instrument, damage, True
+        port = server.server_address[1]
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
-            yield f"TCPIP0::127.0.0.1::{server.server_address[1]}::SOCKET"
+            yield (
+                f"TCPIP0::127.0.0.1,{port}::INSTR"
+                if vxi11
+                else f"TCPIP0::127.0.0.1::{port}::SOCKET"
+            )
         finally:
             server.shutdown()

@@ -20,6 +20,14 @@ def test_at_reset_a_marker_does_not_reach_the_trigger_threshold():
     assert ask(AWG70002A(), "TRIG:LEV? ATR;MODE? ATR") == "1.4;ASYN"
 
 
+@pytest.mark.parametrize("query", ["*IDN?", "*OPT?"])
+def test_no_query_may_follow_an_open_ended_answer(query):
+    """IEEE 488.2, 6.5.7.5. A query may come before one, and a command after."""
+    source = SGS100A()
+    assert ask(source, f"*OPC?;{query};:OUTP 1;:OUTP?") == f"1;{ask(source, query)}"
+    assert ask(source, "SYST:ERR:CODE?;CODE?;:OUTP?") == "-440;0;1"
+
+
 def test_a_change_of_clock_is_done_only_once_it_has_been_waited_for():
     before, _, after = ask(AWG70002A(), "CLOC:SRAT 1e9;SRAT?;*OPC?;SRAT?").split(";")
     assert (float(before), float(after)) == (25e9, 1e9)
@@ -31,6 +39,7 @@ def test_a_change_of_clock_is_done_only_once_it_has_been_waited_for():
         (AWG70002A(["03", "216"]), "CLOC:SRAT 25e9"),
         (AWG70002A(["225"]), 'SLIS:SEQ:NEW "s",1,1'),
         (AWG70002A(), "SOUR1:CASS:CLE"),
+        (AWG70002A(), "SOUR1:VOLT:OFFS?"),
         (AWG5208(["825", "SEQ"]), "SOUR1:VOLT 1.5"),
         (SGS100A(["SGS-B106"]), "FREQ 6.95e9"),
         (GS200(), "SOUR:RANG 0.1;LEV 0.5"),
