@@ -5,9 +5,11 @@ a job measures it again, or someone edits it. The settings are those that are pl
 a plan they are the plan's.
 """
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from labserver.lab.differences import renamed
 from labserver.store.calibrations import Design
 from sequences.calibration import Calibration
 from sequences.device import Device
@@ -86,7 +88,9 @@ def with_guesses(design: Design, calibration: Calibration, device: Device) -> De
 
 def carried(design: Design, old: Calibration, new: Calibration, device: Device) -> Design:
     """The record of the calibration `new`, which was made on this device from `old`."""
-    before, after = old.model_dump(), new.model_dump()
+    before, after = old.model_dump(mode="json"), new.model_dump(mode="json")
+    names = dict(_renames(before, after))
+    before, design = renamed(before, names), renamed(design, names)
     return {
         value: _recorded(design, value, settings)
         if _at(before, value) == _at(after, value)
@@ -96,7 +100,11 @@ def carried(design: Design, old: Calibration, new: Calibration, device: Device) 
 
 
 def stale(design: Design, device: Device, calibration: Calibration) -> Iterator[Stale]:
+    """Nothing is played on an unusable qubit, and no routine would mend its values."""
+    unusable = {name for name, qubit in calibration.qubits.items() if qubit.unusable}
     for value, routine, settings in _dependencies(calibration.planned(device)):
+        if not unusable.isdisjoint(re.split("[.-]", value)):
+            continue
         recorded = _recorded(design, value, settings)
         for setting, now in settings.items():
             if (was := recorded.get(setting, now)) != now:
@@ -115,6 +123,14 @@ def overruled(design: Design, device: Device, calibration: Calibration) -> Itera
 def is_planned(setting: str) -> bool:
     """Whether a plan has a say in this setting."""
     return setting.startswith(("working_points.", "parked_ghz.", "parking_ghz", "gates."))
+
+
+def _renames(old: dict[str, Any], new: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    for section in ("qubits", "working_points"):
+        gone = [name for name in old[section] if name not in new[section]]
+        come = [name for name in new[section] if name not in old[section]]
+        if len(gone) == len(come):
+            yield from zip(gone, come, strict=True)
 
 
 def _plannable(device: Device) -> dict[str, Any]:

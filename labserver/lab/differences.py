@@ -1,6 +1,7 @@
 """Comparing and merging documents, value by value."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from labserver.specs.calibrations import Change
@@ -24,6 +25,17 @@ def distance(old: Any, new: Any) -> int:
 
 def size(document: Any) -> int:
     return sum(map(size, document.values())) if isinstance(document, dict) else 1
+
+
+def renamed(node: Any, names: Mapping[str, str]) -> Any:
+    """The document with new names, wherever one is a word of a key or of a string."""
+    if isinstance(node, dict):
+        return {renamed(key, names): renamed(value, names) for key, value in node.items()}
+    if isinstance(node, list):
+        return [renamed(item, names) for item in node]
+    if isinstance(node, str) and names:
+        return re.sub(r"\w+", lambda word: names.get(word[0], word[0]), node)
+    return node
 
 
 def merged(old: Any, new: Any, onto: Any) -> Any:

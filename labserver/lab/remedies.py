@@ -66,7 +66,8 @@ def _routines(found: Sequence[Stale], calibration: Calibration, device: Device) 
     leaves_a_plan = calibration.plan and any(design.is_planned(each.setting) for each in found)
     if not (leaves_a_plan or (device.planned and is_reshaped)):
         routines = [each.routine for each in found] or ["frequency"]
-        return list(dict.fromkeys(routines + ["zz"] * is_reshaped))
+        has_new_pairs = any(each.was is None and each.routine == "frequency" for each in found)
+        return list(dict.fromkeys(routines + ["zz"] * (has_new_pairs and bool(device.buses))))
     if not all(qubit.survey for qubit in usable):
         return ["resonator_flux"]
     pairs = [
