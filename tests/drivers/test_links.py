@@ -84,7 +84,7 @@ def write_anyway(unit, setting, hold=Unit.hold):
     hold(unit, setting)
 
 
-@pytest.mark.parametrize("vxi11", [False, True])
+@pytest.mark.parametrize("vxi11", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_the_stock_drivers_reach_the_instruments_through_pyvisa_py(lab, device, calibration, vxi11):
     instruments = {name: dict(entry) for name, entry in lab.station["instruments"].items()}
     del instruments["simulator"]
