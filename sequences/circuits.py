@@ -3,7 +3,7 @@
 Every match on an `Operation` ends in `assert_never`, so mypy names each place that a new one needs.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import TypeAlias, assert_never
@@ -79,6 +79,8 @@ class Wait:
 
     duration_ns: float
     qubits: tuple[str, ...] = ()
+    is_concurrent: bool = False
+    """If so, the time passes during other qubits' flux pulses too, as in an OpenQASM delay."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,6 +126,13 @@ def acted_on(operation: Operation) -> tuple[str, ...]:
             assert_never(operation)
 
 
+def held_by(operation: Operation, everyone: Iterable[str]) -> tuple[str, ...]:
+    """The qubits that an operation acts on, or makes wait."""
+    if isinstance(operation, Wait | Barrier):
+        return getattr(operation, "qubits", ()) or tuple(everyone)
+    return acted_on(operation)
+
+
 def renamed(operation: Operation, names: Mapping[str, str]) -> Operation:
     """The same operation on other qubits."""
     match operation:
@@ -131,8 +140,8 @@ def renamed(operation: Operation, names: Mapping[str, str]) -> Operation:
             return replace(operation, qubit=names[operation.qubit])
         case CPhase((first, second)) | CZ((first, second)):
             return replace(operation, qubits=(names[first], names[second]))
-        case Wait(duration_ns, qubits):
-            return Wait(duration_ns, tuple(names[qubit] for qubit in qubits))
+        case Wait():
+            return replace(operation, qubits=tuple(names[qubit] for qubit in operation.qubits))
         case Barrier() | Visit():
             return operation
         case _:

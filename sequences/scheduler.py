@@ -1,7 +1,8 @@
 """Circuit -> schedule: when each pulse plays, and with which phase.
 
 Rotations start as soon as their qubit and its shared drive line are free. Anything that moves a
-flux line waits for all qubits, and all wait for it.
+flux line waits for all qubits, and all wait for it. The exception is a concurrent wait, which holds
+up only its own qubits, and goes on during the flux pulses of others.
 
 Each qubit has a frame: the phase theta(t) of the clock against which its state is defined. A
 rotation about the axis at phi plays cos(theta(t) - phi). Adding an angle to theta is an Rz of that
@@ -29,6 +30,7 @@ from sequences.circuits import (
     VirtualZ,
     Visit,
     Wait,
+    held_by,
 )
 from sequences.cz import as_cz
 from sequences.device import Device, Gate
@@ -87,9 +89,18 @@ class _Scheduler:
         self._move_flux(device.qubits, self._point.flux_v)
         self._hold(ticks(timing.lead_in_ns))
         self._first = self._latest
+        self._done = dict.fromkeys(device.qubits, self._first)
+        """When each qubit's own last operation ends, be it a flux pulse or a concurrent wait."""
 
     def add(self, operation: Operation) -> None:
-        self._slots.append(Slot(operation, *self._play(operation)))
+        qubits = held_by(operation, self._device.qubits)
+        done = max((self._done[qubit] for qubit in qubits), default=0)
+        if isinstance(operation, Wait) and operation.is_concurrent:
+            start, end = done, done + ticks(operation.duration_ns)
+        else:
+            start, end = self._play(operation, done)
+        self._done.update(dict.fromkeys(qubits, max(done, end)))
+        self._slots.append(Slot(operation, start, end))
 
     def move_to(self, name: str) -> None:
         """Park the leaving qubits first, so that they never meet the arriving ones."""
@@ -109,6 +120,7 @@ class _Scheduler:
         resonators = [self._calibration.qubits[qubit].readout for qubit in measure]
         lo_ghz = self._device.readout_lo_ghz
         tones = tuple(Tone(r.frequency_ghz - lo_ghz, r.amplitude_v) for r in resonators)
+        self._latest = max(self._latest, *self._done.values())
         readout = Readout(self._latest + self._margin, ticks(self._device.timing.readout_ns), tones)
         self._hold(self._margin + readout.length + self._margin)
         self._move_flux(self._device.qubits, dict.fromkeys(self._device.qubits, 0.0))
@@ -124,8 +136,10 @@ class _Scheduler:
             ends_with_reset,
         )
 
-    def _play(self, operation: Operation) -> tuple[int, int]:  # noqa: C901
+    def _play(self, operation: Operation, not_before: int) -> tuple[int, int]:  # noqa: C901
         """Schedule one operation, and return the ticks at which it starts and ends."""
+        if not isinstance(operation, VirtualZ):
+            self._latest = max(self._latest, not_before)
         start = self._latest
         match operation:
             case Rotation(qubit, angle_rad, axis_rad):
@@ -171,7 +185,7 @@ class _Scheduler:
         before = takewhile(lambda slot: isinstance(slot.operation, Reset), reversed(self._slots))
         running = [slot for slot in before if slot.start >= self._arrivals[-1].start]
         if running and all(slot.operation != Reset(qubit) for slot in running):
-            start = running[0].start
+            start = max(running[0].start, self._done[qubit])
         end = self._there_and_back(
             qubit, start, level_v + tuned.height_v, tuned.duration_ns, level_v
         )
@@ -222,7 +236,7 @@ class _Scheduler:
         return self._occupy([qubit], start, length)
 
     def _ready(self, qubits: Iterable[str]) -> int:
-        return max(self._earliest, *(self._free[qubit] for qubit in qubits))
+        return max(self._earliest, *(self._done[qubit] for qubit in qubits))
 
     def _occupy(self, qubits: Iterable[str], start: int, length: int) -> tuple[int, int]:
         self._free.update(dict.fromkeys(qubits, start + length))

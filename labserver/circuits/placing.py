@@ -1,21 +1,19 @@
 """Puts a circuit on a device's qubits, so that the chip can play it within its working points."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from labserver.circuits.timing import in_time_order
 from labserver.loading import load
 from sequences.calibration import Calibration
 from sequences.circuits import (
     CZ,
     Circuit,
-    Operation,
     Reset,
     Rotation,
     VirtualZ,
     Wait,
-    acted_on,
     renamed,
 )
 from sequences.device import Device
@@ -42,7 +40,7 @@ def choose_placement(
     for point in device.working_points:
         for placement in passes.layouts(circuit, used, point, device, calibration):
             with suppress(SequenceError):
-                routed = place(circuit, placement, device)
+                routed = place(circuit, placement, device, calibration)
                 if set(routed.qubits) <= device.working_points[point].keys():
                     error = passes.expected_error(routed, point, device, calibration)
                     ranked.append((_entangling(routed), error, len(ranked), placement))
@@ -59,7 +57,9 @@ def choose_placement(
     )
 
 
-def place(circuit: Circuit, placement: Mapping[str, str], device: Device) -> Circuit:
+def place(
+    circuit: Circuit, placement: Mapping[str, str], device: Device, calibration: Calibration
+) -> Circuit:
     """The circuit on these qubits, with swaps where two that must meet have no gate."""
     moved = _moved(circuit, placement)
     try:
@@ -68,8 +68,8 @@ def place(circuit: Circuit, placement: Mapping[str, str], device: Device) -> Cir
         if not (routed := _routings(moved, device)):
             raise
         moved = min(routed, key=_entangling)
-    in_time_order = _in_time_order(moved, device)
-    return in_time_order if _is_playable(in_time_order, device) else moved
+    ordered = in_time_order(moved, device, calibration)
+    return ordered if _is_playable(ordered, device) else moved
 
 
 def _usable_part(device: Device, calibration: Calibration) -> Device:
@@ -99,29 +99,6 @@ def _routings(circuit: Circuit, device: Device) -> list[Circuit]:
     points = [name for name, held in device.working_points.items() if used <= held.keys()]
     routed = (_transpiling().with_swaps(circuit, point, device) for point in points)
     return [each for each in routed if each and _is_playable(each, device)]
-
-
-def _in_time_order(circuit: Circuit, device: Device) -> Circuit:
-    """A line plays its pulses in the order listed, so one qubit's wait must not hold up another's.
-
-    Each qubit keeps the order of its own operations.
-    """
-    operations = circuit.operations
-    if not any(isinstance(each, Wait) and each.qubits and each.duration_ns for each in operations):
-        return circuit
-    free_ns, starts_ns, everyone = defaultdict[str, float](float), [], circuit.qubits
-    for operation in operations:
-        qubits = acted_on(operation) or getattr(operation, "qubits", ()) or everyone
-        starts_ns.append(max(free_ns[qubit] for qubit in qubits))
-        free_ns.update(dict.fromkeys(qubits, starts_ns[-1] + _rough_ns(operation, device)))
-    order = sorted(range(len(operations)), key=starts_ns.__getitem__)
-    return Circuit(tuple(operations[index] for index in order), circuit.measure)
-
-
-def _rough_ns(operation: Operation, device: Device) -> float:
-    if isinstance(operation, VirtualZ):
-        return 0.0
-    return float(getattr(operation, "duration_ns", device.timing.pulse_ns))
 
 
 def _moved(circuit: Circuit, placement: Mapping[str, str]) -> Circuit:

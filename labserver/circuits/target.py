@@ -7,6 +7,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.providers import QubitProperties
 from qiskit.transpiler import InstructionProperties, Target
 
+from labserver.circuits.timing import gate_ns, reset_ns
 from sequences.calibration import Calibration
 from sequences.device import Device
 from sequences.grid import TICK_NS
@@ -45,9 +46,7 @@ def target(working_point: str, device: Device, calibration: Calibration) -> Targ
     for gate in device.gates:
         if gate.working_point == working_point:
             pair = tuple(map(names.index, gate.qubits))
-            lasts_ns = (
-                calibration.gates[gate.name].duration_ns + gate.edge_ns + timing.flux_margin_ns
-            )
+            lasts_ns = gate_ns(gate, device, calibration)
             pairs |= {pair: decay(pair, lasts_ns), pair[::-1]: decay(pair, lasts_ns)}
     if pairs:
         made.add_instruction(gates["cz"], pairs)
@@ -56,7 +55,7 @@ def target(working_point: str, device: Device, calibration: Calibration) -> Targ
     made.add_instruction(Measure(), readouts)
     if resets := calibration.working_points[working_point].resets:
         emptying = {
-            (names.index(name),): InstructionProperties(each.duration_ns * 1e-9, each.residues[1])
+            (names.index(name),): InstructionProperties(reset_ns(each) * 1e-9, each.residues[1])
             for name, each in resets.items()
         }
         made.add_instruction(Reset(), emptying)

@@ -69,7 +69,7 @@ def _instructions(gate: GateSpec, device: Device) -> Sequence[Instruction]:
         case ResetGate():
             return list(map(Reset, gate.qubits))
         case WaitGate():
-            return [Wait(gate.duration_ns, tuple(gate.qubits or ()))]
+            return [Wait(gate.duration_ns, tuple(gate.qubits or ()), bool(gate.concurrent))]
         case DriveGate():
             lasts_ns = gate.duration_ns or device.timing.pulse_ns
             return [RawDrive(q, gate.amplitude_v, lasts_ns, gate.detuning_mhz) for q in gate.qubits]
@@ -101,8 +101,9 @@ def _gates(operation: Operation) -> list[GateSpec]:  # noqa: C901
             return [DriveGate(gate="drive", qubits=[qubit], detuning_mhz=detuning_mhz, **settings)]
         case FluxStep(qubit, height_v, lasts_ns):
             return [FluxGate(gate="flux", qubits=[qubit], height_v=height_v, duration_ns=lasts_ns)]
-        case Wait(duration_ns, qubits):
-            return [WaitGate(gate="wait", duration_ns=duration_ns, qubits=list(qubits) or None)]
+        case Wait(duration_ns, qubits, is_concurrent):
+            wait = WaitGate(gate="wait", duration_ns=duration_ns, qubits=list(qubits) or None)
+            return [wait.model_copy(update={"concurrent": is_concurrent or None})]
         case Barrier():
             return [WaitGate(gate="wait", duration_ns=0)]
         case Visit():

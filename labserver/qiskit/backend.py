@@ -112,13 +112,18 @@ class Backend(BackendV2):  # type: ignore[misc]
             raise InputError("there is no circuit to run")
         programs, submitted = zip(*map(self._written, range(len(circuits)), circuits), strict=True)
         ids: list[int] = []
+        notes: list[str] = []
         try:
             for batch in _batches(programs):
-                ids.append(self.client.submit(self._job(batch, chosen, len(ids))).id)
+                queued = self.client.submit(self._job(batch, chosen, len(ids)))
+                ids.append(queued.id)
+                notes += queued.spec.get("notes") or ()
         except LabserverError:
             # Half of an experiment is not worth its chip time.
             Job(self, ids, submitted, chosen).cancel()
             raise
+        for note in dict.fromkeys(notes):
+            warnings.warn(note.removeprefix("qasm: "), stacklevel=2)
         return Job(self, ids, submitted, chosen)
 
     def _written(self, number: int, circuit: QuantumCircuit) -> tuple[str, Submitted]:

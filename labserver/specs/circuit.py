@@ -75,6 +75,8 @@ class WaitGate(Spec):
     duration_ns: Annotated[float, *real(ge=0, le=limits.MAGNITUDE)]
     qubits: Annotated[list[Text], *qubit_list(1, limits.DECLARED_BITS)] | None = left_out_if_none()
     """The qubits that wait, starting together. Left out, all of them."""
+    concurrent: bool | None = left_out_if_none()
+    """If true, the time passes during other qubits' flux pulses too, as in an OpenQASM delay."""
 
 
 class DriveGate(Spec):

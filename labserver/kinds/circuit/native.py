@@ -130,7 +130,8 @@ def _playable(
         circuit = replace(circuit, measure=(Circuit(circuit.operations[::-1], ()).qubits[0],))
     try:
         placement = given or choose_placement(circuit, logical.qubits, device, calibration)
-        native = NativeCircuit(spec, logical, place(circuit, placement, device), placement)
+        placed = place(circuit, placement, device, calibration)
+        native = NativeCircuit(spec, logical, placed, placement)
     except SequenceError:
         if spec.backend != "ideal":
             raise

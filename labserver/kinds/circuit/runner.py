@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from drivers.digitiser import IQ
 from labserver.backends.noisy import circuit_state
 from labserver.backends.player import CHUNK_S, ENTRIES_AT_ONCE, CircuitPlayer
+from labserver.circuits.timing import delay_ticks, lateness_ns
 from labserver.errors import InputError
 from labserver.kinds.circuit.footprint import footprint
 from labserver.kinds.circuit.native import NativeCircuit, native_circuit
@@ -41,7 +42,7 @@ def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resol
     if spec.backend == "noisy":
         device_noise(spec.noise, device, calibration)
     if spec.qasm is not None:
-        notes = dict.fromkeys([*(spec.notes or ()), *(f"qasm: {n}" for n in native.logical.notes)])
+        notes = dict.fromkeys([*(spec.notes or ()), *_notes(native, device, calibration)])
         placed = native.placement and [native.placement.get(q) for q in native.logical.qubits]
         spec = spec.model_copy(update={"qubits": spec.qubits or placed, "notes": [*notes] or None})
     if spec.backend != "rack":
@@ -63,6 +64,21 @@ def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resol
         loads=circuits / ENTRIES_AT_ONCE,
         share=Share(spec.shots, max(circuits / ENTRIES_AT_ONCE, lasts_ns / _SEQUENCE_NS)),
     )
+
+
+def _notes(native: NativeCircuit, device: Device, calibration: Calibration) -> list[str]:
+    notes = list(native.logical.notes)
+    if unused := native.logical.ignored_delays():
+        notes.append(f"the delays of {', '.join(unused):.100} were left out, as no gate acts there")
+    if delay_ticks(native.circuit) < delay_ticks(native.logical.lowered()):
+        notes.append("delays on unmeasured qubits were cut short where the readout begins")
+    is_timed = native.spec.backend != "ideal"
+    if is_timed and (late_ns := lateness_ns(native.circuit, device, calibration)):
+        notes.append(
+            f"gates play up to {late_ns:.1f} ns later than the program times them: qubits on "
+            "one drive line take turns, and no other pulse plays during a flux pulse"
+        )
+    return [f"qasm: {note}" for note in notes]
 
 
 def run(spec: CircuitJob, context: Context) -> Steps:
