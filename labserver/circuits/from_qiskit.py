@@ -1,9 +1,18 @@
 """A Qiskit circuit -> our named gates. Any other gate is replaced by its definition."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import isfinite
+from typing import NamedTuple
 
-from qiskit.circuit import Barrier, CircuitInstruction, Delay, Gate, Measure, QuantumCircuit
+from qiskit.circuit import (
+    Barrier,
+    CircuitInstruction,
+    Delay,
+    Gate,
+    Measure,
+    Parameter,
+    QuantumCircuit,
+)
 from qiskit.exceptions import QiskitError
 
 from labserver.circuits.logical import LogicalCircuit
@@ -13,7 +22,7 @@ from sequences.circuits import Reset, Wait
 from sequences.gates import RULES, Instruction, NamedGate
 from sequences.grid import TICK_NS, snapped
 
-_NANOSECONDS = {"dt": TICK_NS, "s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
+NANOSECONDS = {"dt": TICK_NS, "s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3}
 _OTHER_NAMES = {"u": "u3"}
 
 
@@ -21,6 +30,18 @@ class UnplayableError(ValueError):
     def __init__(self, reason: str, origin: int) -> None:
         super().__init__(reason)
         self.origin = origin
+
+
+class Program(NamedTuple):
+    """OpenQASM as a Qiskit circuit."""
+
+    circuit: QuantumCircuit
+    lines: Sequence[int]
+    """The line of each instruction."""
+    inputs: Mapping[Parameter, int]
+    """The line of each `input`, in their declared order. Every angle is affine in them."""
+    is_physical: bool = False
+    notes: tuple[str, ...] = ()
 
 
 def from_qiskit(circuit: QuantumCircuit, origins: Sequence[int] | None = None) -> LogicalCircuit:
@@ -67,7 +88,7 @@ class _Reader:
         name = _OTHER_NAMES.get(operation.name, operation.name)
         if (duration_ns := self._wait_ns(instruction)) is not None:
             if waiting := tuple(qubit for qubit in qubits if qubit not in self._ended):
-                self._append(Wait(duration_ns, waiting), origin)
+                self._append(Wait(duration_ns, waiting, is_concurrent=True), origin)
         elif ended := self._ended.intersection(qubits):
             raise ValueError(f"{min(ended)} is used after its measurement, which must come last")
         elif name == "reset" and not isinstance(operation, Gate):
@@ -105,8 +126,8 @@ class _Reader:
         operation = instruction.operation
         if isinstance(operation, Barrier):
             return 0.0
-        if isinstance(operation, Delay) and operation.unit in _NANOSECONDS:
-            scale = _NANOSECONDS[operation.unit]
+        if isinstance(operation, Delay) and operation.unit in NANOSECONDS:
+            scale = NANOSECONDS[operation.unit]
         elif operation.name == WAIT and len(operation.params) == 1 and not operation.definition:
             scale = 1.0
         else:

@@ -1,7 +1,7 @@
-"""A quick look at OpenQASM before Qiskit reads it: no path is opened, and nothing grows unbounded.
+"""A quick look at OpenQASM before it is parsed: no path is opened, and nothing grows unbounded.
 
 This knows statements, registers and gate definitions, and no more of the grammar. What it lets
-pass is for Qiskit's parsers to judge.
+pass is for the parsers to judge.
 """
 
 import re
@@ -15,23 +15,21 @@ from labserver.specs import limits
 _COMMENT = re.compile(r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)', re.S)
 _STATEMENT = re.compile(r"[^;{}]*[;{}]|[^;{}]+")
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
-_MODIFIER = re.compile(r"(inv|pow|ctrl|negctrl)\s*(?:\(([^@]*)\))?\s*@\s*")
+_MODIFIER = re.compile(r"(inv|pow|ctrl|negctrl)\s*(?:\([^@]*\))?\s*@\s*")
 _SIZE = re.compile(r"\[([^\]]*)\]")
 _LIBRARIES = ('"qelib1.inc"', '"stdgates.inc"')
-_CONSTANTS = {"pi", "\u03c0", "tau", "\u03c4", "euler"}
 _REGISTERS = {"qreg": "qubits", "qubit": "qubits", "creg": "bits", "bit": "bits"}
 _REFUSED = {
     **dict.fromkeys(("if", "else", "while", "switch"), "the chip has no feedback"),
     **dict.fromkeys(("for", "def", "box", "let"), "write it out in gates"),
     **dict.fromkeys(("defcal", "cal", "defcalgrammar"), "a job's gates can hold raw pulses"),
-    **dict.fromkeys(("input", "extern"), "give every angle as a number"),
+    "extern": "give every angle as a number",
     "pragma": "it would have no effect",
 }
 _MOST_CHARACTERS = 20_000
+_MOST_DIGITS = 1000
 _MOST_BRACKETS = 30
 _MOST_NESTING = 30
-_MOST_DEFINED = 5 * limits.GATES
-"""Gates in all definitions together. OpenQASM 3's importer expands even those that are not used."""
 
 
 class Statement(NamedTuple):
@@ -54,7 +52,6 @@ class Screen:
     _sizes: dict[str, int] = field(default_factory=dict)
     _declared: dict[str, int] = field(default_factory=lambda: {"qubits": 0, "bits": 0})
     _gates: int = 0
-    _defined_gates: int = 0
     _open: tuple[str, _Expansion] | None = None
     """The definition whose body is being read."""
 
@@ -88,9 +85,8 @@ class Screen:
         elif text == "}" and self._open:
             name, (gates, nesting) = self._open
             self.definitions[name], self._open = _Expansion(max(gates, 1), nesting + 1), None
-            self._defined_gates += gates
-            if nesting >= _MOST_NESTING or self._defined_gates > _MOST_DEFINED:
-                raise ValueError("the gate definitions are too many, or nested too deeply")
+            if nesting >= _MOST_NESTING:
+                raise ValueError("the gate definitions are nested too deeply")
         else:
             raise ValueError("expected ; here: only a gate's definition may stand in braces")
 
@@ -98,7 +94,7 @@ class Screen:
         declaration = text.partition("=")[0]
         size = match[1].strip() if (match := _SIZE.search(declaration)) else "1"
         if not re.fullmatch("[0-9]+", size):
-            raise ValueError("a register's size must be a plain number")
+            return  # version 3's reader works the size out, and checks it
         self._sizes[_NAME.findall(declaration)[-1]] = int(size)
         self._declared[what] += int(size)
         if self._declared[what] > limits.DECLARED_BITS:
@@ -107,15 +103,15 @@ class Screen:
     def _call(self, word: str, text: str) -> int:
         modifiers = []
         while match := _MODIFIER.match(text):
-            modifiers.append((match[1], match[2]))
+            modifiers.append(match[1])
             text = text[match.end() :]
         name = match[0] if (match := _NAME.match(text)) else ""
-        angles, _, operands = text[len(name) :].rpartition(")")
+        operands = text[len(name) :].rpartition(")")[2]
         gates, nesting = self.definitions.get(name, _Expansion())
-        gates *= _growth(modifiers, operands.count(",") + 1)
+        gates = _modified(gates, modifiers, operands.count(",") + 1)
         if self._open:
             defined, so_far = self._open
-            gates = so_far.gates + gates * (_most_names(angles) if nesting else 1)
+            gates += so_far.gates
             self._open = defined, _Expansion(gates, max(nesting, so_far.nesting))
             _check_gates(gates, f"gate {defined:.60}")
             return 0
@@ -140,8 +136,10 @@ def _split(program: str) -> Iterator[tuple[int, str]]:
 
 
 def _check_form(text: str) -> None:
-    if len(text) > _MOST_CHARACTERS or text.count("(") > _MOST_BRACKETS:
+    if len(text) > _MOST_CHARACTERS or max(map(text.count, "(@")) > _MOST_BRACKETS:
         raise ValueError("this statement is too long")
+    if any(len(digits) > _MOST_DIGITS for digits in re.findall("[0-9_]+", text)):
+        raise ValueError("this number is too long")
     if text[0] in "#@":
         raise ValueError("pragmas and annotations cannot be played")
     indices = re.findall(r"(?:\$|(?<!delay)\[)\s*([0-9]+)\s*(?![\w.])", text)
@@ -149,19 +147,12 @@ def _check_form(text: str) -> None:
         raise ValueError(f"a program may have at most {limits.DECLARED_BITS:,} qubits and bits")
 
 
-def _growth(modifiers: list[tuple[str, str | None]], operands: int) -> int:
-    """Roughly how many gates each one becomes when it is controlled, or raised to a power."""
-    counts = [(count or "1").strip() for name, count in modifiers if name.endswith("ctrl")]
-    if not all(re.fullmatch("[0-9]", count) for count in counts):
-        raise ValueError("the number of controls must be one digit")
-    qubits = min(max(operands, sum(map(int, counts))), 10)
-    return int(4**qubits) if any(name != "inv" for name, _ in modifiers) else 1
-
-
-def _most_names(angles: str) -> int:
-    """The most parameters named in one angle, by which the called gate's expressions grow."""
-    counts = (len([n for n in _NAME.findall(a) if n not in _CONSTANTS]) for a in angles.split(","))
-    return max(1, *counts)
+def _modified(gates: int, modifiers: list[str], operands: int) -> int:
+    """Roughly how many gates these become. Each is controlled alone; a power is one matrix."""
+    general: int = 4 ** min(operands, 10)
+    if any(name.endswith("ctrl") for name in modifiers):
+        return gates * general
+    return gates + general * ("pow" in modifiers)
 
 
 def _check_gates(gates: int, what: str) -> None:

@@ -127,3 +127,13 @@ def test_ibms_runtime_cannot_pass_off_its_simulation_as_the_rack(client):
     as_if_in_the_runtime = {"__name__": "qiskit_ibm_runtime.fake_provider", "backend": backend}
     with pytest.warns(match="backend_run=True"), pytest.raises(ConflictError, match="in Aer"):
         eval("backend.description", as_if_in_the_runtime)
+
+
+def test_a_schedule_that_the_chip_cannot_keep_gives_a_warning(client):
+    backend = Backend(client, backend="noisy")
+    circuit = QuantumCircuit(2, 2)  # Q1 and Q2 share a drive line
+    circuit.delay(100)
+    circuit.x([0, 1])
+    circuit.measure([0, 1], [0, 1])
+    with pytest.warns(UserWarning, match="up to 50.4 ns later"):
+        backend.run(circuit).result()
