@@ -8,7 +8,7 @@ from labserver.calibration.dataset import Dataset
 from labserver.calibration.experiment import Experiment
 from labserver.calibration.ramsey import PHASE, detuning_ghz, ramsey
 from labserver.calibration.report import Axes, Report
-from labserver.calibration.setup import Setup
+from labserver.calibration.setup import USABLE_FLUX, Setup
 from labserver.calibration.targets import RoutineTarget
 from labserver.fitting.settling import beyond_square, step_response
 from labserver.fitting.values import Data, PoorFitError, Value, require
@@ -191,7 +191,7 @@ def _top_v(setup: Setup, qubit: str) -> float:
 
 def _within_limit(setup: Setup, level_v: float) -> float:
     """The level nearest to `level_v` that the line can reach, with room for predistortion."""
-    limit_v = 0.85 * setup.device.limits.flux_v
+    limit_v = USABLE_FLUX * setup.device.limits.flux_v
     return min(max(level_v, -limit_v), limit_v)
 
 

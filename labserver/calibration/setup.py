@@ -8,6 +8,9 @@ from labserver.quantum.algebra import Real
 from sequences.calibration import Calibration, Path, PointCalibration
 from sequences.device import Device
 
+USABLE_FLUX = 0.85
+"""Of a line's limit. The rest is room for predistortion."""
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -40,24 +43,24 @@ class Setup:
         return replace(self, device=self.device.model_copy(update={"timing": timing}))
 
     def only(self, *qubits: str) -> Self:
-        """The setup with all other qubits parked, unless a plan keeps them far enough away."""
-        if self.device.planned:
-            return self
+        """The setup with all other qubits parked, where that takes them out of the way."""
         parked: dict[Path, float] = {
             ("working_points", self.point, "flux_v", qubit): self.level_v(
                 qubit, self.device.parking_ghz
             )
             for qubit in self.device.qubits
-            if qubit not in qubits
+            if qubit not in qubits and self._can_park(qubit)
         }
-        return self.adjusted(parked)
+        return self.adjusted(parked) if parked else self
 
     def neighbours_ghz(self, qubit: str) -> dict[str, float]:
         """Where the qubits that are coupled to this one are, after `only`."""
         device = self.device
         coupled = (other for bus in device.buses if qubit in bus for other in bus if other != qubit)
         return {
-            other: device.resting_ghz(other, self.point) if device.planned else device.parking_ghz
+            other: device.parking_ghz
+            if self._can_park(other)
+            else device.resting_ghz(other, self.point)
             for other in coupled
             if not self.calibration.qubits[other].unusable
         }
@@ -74,3 +77,13 @@ class Setup:
         """The flux pulse that takes a qubit from its frequency at this point to another."""
         start_ghz = self.tuned.frequency_ghz[qubit]
         return self.level_v(qubit, frequency_ghz) - self.level_v(qubit, start_ghz)
+
+    def _can_park(self, qubit: str) -> bool:
+        """A plan keeps qubits far enough apart as they are.
+
+        Frequencies that began as a plan may lie below `parking_ghz`, or too far above it.
+        """
+        device = self.device
+        if device.planned or device.resting_ghz(qubit, self.point) < device.parking_ghz:
+            return False
+        return abs(self.level_v(qubit, device.parking_ghz)) <= USABLE_FLUX * device.limits.flux_v

@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from labserver.calibration.setup import Setup
 from labserver.errors import ConflictError, LabError
 from labserver.jobs.conditions import calibration_for
 from labserver.lab import design
@@ -105,6 +106,16 @@ def test_the_values_of_a_qubit_that_was_set_aside_stop_no_job(planned_lab):
     measure(planned_lab, {("qubits", "Q6", "unusable"): "it was not found"})
     edit(planned_lab, {"working_points.C.Q6": 5.4})
     assert dry_run(planned_lab, small_circuit()).warnings == []
+
+
+def test_routines_park_only_the_qubits_that_can_be_parked(planned_lab):
+    """Without the plan, 5.2 GHz is above Q3, and beyond the reach of Q4's line."""
+    lab = planned_lab
+    edit(lab, {"planned": False, "parking_ghz": 5.2})
+    setup = Setup(lab.device, lab.calibration().calibration, "A")
+    assert setup.neighbours_ghz("Q1") == {"Q2": 5.2, "Q3": 5.081, "Q4": 6.708}
+    before, after = setup.tuned.flux_v, setup.only("Q1").tuned.flux_v
+    assert [before[qubit] == after[qubit] for qubit in ("Q2", "Q3", "Q4")] == [False, True, True]
 
 
 def test_a_moved_partner_says_where_its_gate_now_is(modern_lab):
