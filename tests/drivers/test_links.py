@@ -21,6 +21,7 @@ from drivers.units.unit import Unit
 from labserver.backends.player import CircuitPlayer
 from sequences.circuits import Circuit, Rotation, Wait
 from tests.support.chip import live_outputs
+from tests.support.jobs import wait_for
 from tests.support.sockets import listening
 
 FLIP, IDLE = Circuit((Rotation("Q6", pi),), ("Q6",)), Circuit((), ("Q6",))
@@ -85,7 +86,15 @@ def write_anyway(unit, setting, hold=Unit.hold):
 
 
 @pytest.mark.parametrize("vxi11", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_the_stock_drivers_reach_the_instruments_through_pyvisa_py(lab, device, calibration, vxi11):
+def test_the_stock_drivers_reach_the_instruments_through_pyvisa_py(
+    lab, device, calibration, vxi11, monkeypatch
+):
+    def record(simulator, *arguments, record=Simulator.record):
+        """A write to a socket returns before it arrives. A real digitiser would wait, too."""
+        wait_for(lambda: simulator.instruments["control-awg"]._run_state() == "2")
+        return record(simulator, *arguments)
+
+    monkeypatch.setattr(Simulator, "record", record)
     instruments = {name: dict(entry) for name, entry in lab.station["instruments"].items()}
     del instruments["simulator"]
     with ExitStack() as stack:
