@@ -1,6 +1,5 @@
 """The chip file: the true parameters of the simulated chip, and how the rack is cabled to it."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -18,6 +17,7 @@ from pydantic import (
 
 from drivers.errors import StationError
 from drivers.simulated.files import read_file
+from drivers.simulated.names import unknown_hosts, unknown_qubits
 
 _Ghz = Annotated[float, Field(ge=1, le=20)]
 _Microseconds = Annotated[float, Field(ge=0.01)]
@@ -28,11 +28,6 @@ _WEAKEST_COUPLING_MHZ = 0.05
 """Other than none. A weaker one was written in GHz."""
 _SHORTEST_DELAY_NS = 1e-4
 """Likewise, for one that was written in seconds."""
-_MODELS = {
-    "AWG": ("AWG70002A", "AWG5208"),
-    "microwave source": ("SGS100A", "N5183B"),
-    "DC source": ("GS200",),
-}
 
 
 def _none_or(least: float) -> AfterValidator:
@@ -209,49 +204,11 @@ class Chip(_Value):
         first = DriveAwg(trigger=self.drive_trigger, delay_ns=self.drive_delay_ns)
         return {self.drive_awg: first, **self.more_drive_awgs}
 
-    def _unknown_qubits(self) -> Iterator[str]:
-        qubits, pairs = ", ".join(self.qubits), set[frozenset[str]]()
-        for key in self.couplings_mhz:
-            pair = frozenset(key.split("-"))
-            if key.count("-") != 1 or len(pair & self.qubits.keys()) != 2:
-                yield f"couplings_mhz.{key}: expected two of {qubits}, joined by a dash"
-            elif pair in pairs:
-                yield f"couplings_mhz.{key}: this pair is given twice"
-            pairs.add(pair)
-        for name, qubit in self.qubits.items():
-            for other in qubit.flux.crosstalk:
-                if other == name or other not in self.qubits:
-                    yield f"qubits.{name}.flux.crosstalk.{other}: expected another of {qubits}"
-
-    def _unknown_hosts(self) -> Iterator[str]:
-        for name, qubit in self.qubits.items():
-            if qubit.drive.awg and qubit.drive.awg not in self.drive_awgs:
-                yield f"qubits.{name}.drive.awg: {qubit.drive.awg} is no drive AWG"
-        for field in ("options", "without_reference"):
-            for host in getattr(self, field):
-                if host not in self.instruments:
-                    yield f"{field}: {host} is not one of the instruments"
-        for field, host, kind in self._cabled():
-            if self.instruments.get(host) not in _MODELS[kind]:
-                yield f"{field}: instruments has no {kind} named {host}"
-
-    def _cabled(self) -> Iterator[tuple[str, str, str]]:
-        """Each field that names a host, that host, and the kind of instrument that it must be."""
-        yield "drive_awg", self.drive_awg, "AWG"
-        yield "control_awg", self.control_awg, "AWG"
-        yield from (("more_drive_awgs", host, "AWG") for host in self.more_drive_awgs)
-        yield "readout.lo", self.readout.lo, "microwave source"
-        if amplifier := self.readout.amplifier:
-            yield "readout.amplifier.pump", amplifier.pump, "microwave source"
-            yield "readout.amplifier.bias_source", amplifier.bias_source, "DC source"
-        for name, qubit in self.qubits.items():
-            yield f"qubits.{name}.flux.source", qubit.flux.source, "DC source"
-
     @classmethod
     def read(cls, path: Path) -> Self:
         """Raises StationError, which names the file and each field at fault."""
         chip = read_file(path, TypeAdapter(cls))
-        if slips := [*chip._unknown_qubits(), *chip._unknown_hosts()]:
+        if slips := [*unknown_qubits(chip), *unknown_hosts(chip)]:
             raise StationError(f"{path.name}: {'; '.join(slips)}")
         chip = chip if chip.fabrication_seed is None else chip._as_fabricated()
         return chip if chip.cooldown_seed is None else chip._after_cooldown()

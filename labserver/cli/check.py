@@ -1,7 +1,7 @@
 """`labserver check`: whether the rack is fit to run."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
@@ -47,7 +47,7 @@ def _slips(lab: "Lab") -> Iterator["Finding"]:
     from drivers.checkup import Finding
     from labserver.lab.station_file import unwired
 
-    readers = {
+    readers: dict[str, Callable[[], object]] = {
         "device.yaml": lambda: lab.device,
         "station.yaml": lambda: lab.station,
         "calibration.yaml": lab.calibration,

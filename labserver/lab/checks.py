@@ -22,7 +22,8 @@ class _Range(NamedTuple):
     low: float
     high: float
     unit: str
-    may_be_zero: bool = False
+    least: float = 0
+    """The smallest size other than zero. A time in seconds would pass for none at all."""
 
 
 _RANGES = {
@@ -42,9 +43,11 @@ _RANGES = {
         "pulse_ns": _Range(2, 2000, "ns"),
         "readout_ns": _Range(10, 100_000, "ns"),
         "time_ns": _Range(0.1, 200, "ns"),
-        "duration_ns edge_ns change_edge_ns switch_margin_ns flux_margin_ns switch_delay_ns "
-        "drive_delay_ns lead_in_ns": _Range(0.1, 100_000, "ns", may_be_zero=True),
-        "trigger_delay_ns": _Range(0.1, 800, "ns", may_be_zero=True),
+        "duration_ns drive_delay_ns lead_in_ns": _Range(0, 20_000, "ns", least=0.1),
+        "edge_ns change_edge_ns switch_margin_ns flux_margin_ns switch_delay_ns "
+        "trigger_delay_ns": _Range(0, 1000, "ns", least=0.1),
+        "readout_delay_ns": _Range(-1000, 10_000, "ns", least=0.1),
+        "drag_ns": _Range(-5, 5, "ns", least=1e-6),
         "drive_v readout_v flux_v height_v aside_v pi_amplitude_v amplitude_v punch_out_v "
         "open_v threshold_v": _Range(-5, 5, "V"),
         "full_scale_vpp": _Range(0.01, 10, "V"),
@@ -78,16 +81,17 @@ def refuse(problems: Iterable[Problem]) -> None:
         raise InputError.of(found)
 
 
-def out_of_range(value: BaseModel, *where: str) -> Iterator[Problem]:
+def out_of_range(value: BaseModel) -> Iterator[Problem]:
     """Each number is held to the range of the innermost field around it that has one."""
-    for keys, number in _leaves(value.model_dump(), where):
+    for keys, number in _leaves(value.model_dump()):
         ranges = [_RANGES[key] for key in map(str, keys) if key in _RANGES]
         if not (ranges and isinstance(number, int | float)):
             continue
-        low, high, unit, may_be_zero = ranges[-1]
-        if not (low <= number <= high or (may_be_zero and number == 0)):
-            expected = f"{'0, or ' * may_be_zero}{low:g} to {high:g} {unit}"
-            yield Problem(field_path(keys), f"expected {expected}, got {number:g}")
+        (low, high, unit, least), where = ranges[-1], field_path(keys)
+        if not low <= number <= high:
+            yield Problem(where, f"expected {low:g} to {high:g} {unit}, got {number:g}")
+        elif 0 < abs(number) < least:
+            yield Problem(where, f"expected 0, or at least {least:g} {unit}, got {number:g}")
 
 
 def unknown(where: str, names: Iterable[str], known: Collection[str]) -> Iterator[Problem]:

@@ -37,7 +37,7 @@ def completed(calibration: Calibration, device: Device) -> Calibration:
         turned = gates.pop("-".join(reversed(gate.qubits)), None)
         gates[gate.name] = _gate(gate, gates.get(gate.name, turned), calibration, device)
     changes["gates",] = gates
-    if calibration.plan and device.planned:
+    if any(gap.startswith("plan.") for gap in calibration.gaps(device)):
         changes["plan",] = Plan(
             working_points=device.working_points, parked_ghz=device.parked_ghz, gates=device.gates
         )
@@ -59,24 +59,23 @@ def _point(name: str, calibration: Calibration, device: Device) -> dict[str, Any
 
     joined = [qubit for qubit in members if qubit not in known.frequency_ghz]
     unset = [qubit for qubit in device.qubits if qubit in joined or qubit not in known.flux_v]
-    zz_mhz = {frozenset(pair.split("-")): mhz for pair, mhz in known.zz_mhz.items()}
+    parked = device.qubits.keys() - members.keys()
+    # A routine names a pair in the device's order, and must not add it a second time.
+    turned = {f"{b}-{a}": f"{a}-{b}" for a, b in device.coupled_pairs(name)}
     return {
         "flux_v": known.flux_v | {qubit: level_v(qubit) for qubit in unset},
-        "frequency_ghz": {q: known.frequency_ghz.get(q, ghz) for q, ghz in members.items()},
-        "pi_amplitude_v": {qubit: amplitude_v(qubit) for qubit in members},
-        # A routine names a pair in the device's order, and must not add it a second time.
-        "zz_mhz": {
-            "-".join(pair): zz_mhz[frozenset(pair)]
-            for pair in device.coupled_pairs(name)
-            if frozenset(pair) in zz_mhz
+        "frequency_ghz": {
+            q: ghz for q, ghz in (members | known.frequency_ghz).items() if q not in parked
         },
+        "pi_amplitude_v": known.pi_amplitude_v | {qubit: amplitude_v(qubit) for qubit in members},
+        "zz_mhz": {turned.get(pair, pair): mhz for pair, mhz in known.zz_mhz.items()},
         "arrival_phases_rad": known.arrival_phases_rad
         | {
             origin: dict.fromkeys(shared, 0.0) | known.arrival_phases_rad.get(origin, {})
             for origin, before in device.working_points.items()
             if origin != name and (shared := [qubit for qubit in members if qubit in before])
         },
-        "resets": {q: reset for q, reset in known.resets.items() if q in members and not joined},
+        "resets": {q: reset for q, reset in known.resets.items() if q not in parked},
     }
 
 

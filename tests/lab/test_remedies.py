@@ -118,6 +118,12 @@ def test_routines_park_only_the_qubits_that_can_be_parked(planned_lab):
     assert [before[qubit] == after[qubit] for qubit in ("Q2", "Q3", "Q4")] == [False, True, True]
 
 
+@pytest.mark.parametrize("chip", ["planned_lab", "modern_lab"])
+def test_a_calibration_that_fits_gets_no_guesses(request, chip):
+    lab = request.getfixturevalue(chip)
+    assert calibration_for(lab, lab.device, "calibrate") == lab.calibration()
+
+
 def test_a_moved_partner_says_where_its_gate_now_is(modern_lab):
     modern_lab.calibration()
     edit(modern_lab, {"working_points.A.q2": 5.768})

@@ -68,6 +68,7 @@ MORE_SLIPS = [
     (CALIBRATION, f"{A}.arrival_phases_rad.b", {"Q3": 0}, None),
     (CALIBRATION, "gates.Q1-Q3.aside_v.Q1", 0.1, None),
     (CALIBRATION, "gates.Q1-Q3.duration_ns", 63.2e-9, None),
+    (CALIBRATION, "readout_delay_ns", 260.4e-9, None),
     (CALIBRATION, "gates.Q1-Q3.conditional_phase_rad", 180, None),
     (DEVICE, f"{A}.Q1", 6196, None),
     (DEVICE, f"{A}.q5", 6.1, f"{A}: no qubit 'q5'"),
