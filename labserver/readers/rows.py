@@ -11,6 +11,8 @@ from labserver.readers.text import COMMENT, quoted, without_comments
 MAX_CHARACTERS = 4 * 2**20
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose mark may be grouping thousands."""
+_SPACED_THOUSANDS = re.compile(r"(?:^|;)\d{1,3}(?: \d{3})++,\d++;|;\d{1,3}(?: \d{3})++,\d++$")
+"""A cell such as 21 000,5 beside a semicolon, which a split at spaces would read as 21."""
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 100, 1000
 _DECLARED = re.compile(r'\A"?sep=(.)"?$', re.MULTILINE)
@@ -72,6 +74,8 @@ def read_rows(text: str) -> list[Row]:
     lines = _unwrapped(_DECLARED.sub("", text).split("\n"))
     data = [without_comments(line) for line in lines]
     sample = [line[:_SAMPLE_CHARACTERS] for line in islice(filter(str.strip, data), _SAMPLE_LINES)]
+    for line in filter(_SPACED_THOUSANDS.search, sample):
+        raise ValueError(f"{quoted(line)} has spaces within numbers; use no thousands separator")
     delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(sample)
     cells = [_split(line, delimiter) for line in data]
     _check_decimal_mark(cells, delimiter)

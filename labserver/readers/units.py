@@ -48,14 +48,14 @@ def field_factors(file: DataFile) -> list[float]:
 
 def stated_unit(column: Column) -> str:
     """A heading's unit, such as us for `T1 (µs)`, `t1_us` or `T1/us`. Empty if it has none."""
-    return _spelt(column.unit.strip("-")) or _last_word(column.heading)
+    return _spelt(column.unit.strip("-")) or _named_unit(column.heading)
 
 
 def is_in_decibels(file: DataFile) -> bool:
     """Whether the file's one column or array is in decibels."""
     if asked := file.reading.option("unit", "dB", "linear"):
         return bool(asked == "dB")
-    if unit := stated_unit(file.columns[0]) if file.columns else _last_word(file.key):
+    if unit := stated_unit(file.columns[0]) if file.columns else _named_unit(file.key):
         return unit == "db"
     _check_remarks(file, ["db"], "dB", "linear")
     return False
@@ -68,7 +68,7 @@ def _units(file: DataFile, wanted: str, choices: list[str]) -> list[str]:
             raise ValueError(f"expected unit to be one of {listed(choices)}, got {quoted(asked)}")
         return [_spelt(str(asked))]
     stated = {f"the column {column}": stated_unit(column) for column in file.columns}
-    stated = stated or {f"the key {quoted(file.key)}": _last_word(file.key)}
+    stated = stated or {f"the key {quoted(file.key)}": _named_unit(file.key)}
     if not any(stated.values()):
         _check_remarks(file, [unit for unit in choices if unit != wanted], None, wanted)
         return [wanted]
@@ -93,10 +93,10 @@ def _check_remarks(file: DataFile, units: list[str], option: str | None, plain: 
                 )
 
 
-def _last_word(name: str) -> str:
-    """The known unit that ends a name. A letter alone, such as V, is more likely a symbol."""
-    word = re.search(r"(?:[^\W\d_]+|%)$", name[-20:]) if len(name) > 1 else None
-    return unit if word and (unit := _spelt(word[0])) in _KNOWN else ""
+def _named_unit(name: str) -> str:
+    """The last known unit among a name's words. A letter, such as V, counts only at its end."""
+    words = re.findall(r"[^\W\d_]{2,}+|%|(?<=[\W_])[sVv]$", name)
+    return next((unit for unit in map(_spelt, reversed(words)) if unit in _KNOWN), "")
 
 
 def _spelt(unit: str) -> str:
