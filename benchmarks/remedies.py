@@ -131,6 +131,10 @@ def follow(advice, folder):
     file = folder / "device.yaml"
     if "set planned: false" in advice:
         return edit_yaml(file, {"planned": False})
+    if "copy the plan's" in advice:
+        with Lab(folder) as lab:
+            plan = CalibrationHistory(lab).version().calibration["plan"]
+        return edit_yaml(file, plan)
     if moves := dict(re.findall(r"to_ghz of (\S+) to (\d+\.\d+)", advice)):
         gates = parse_document(file.read_bytes())["gates"]
         for gate in gates:

@@ -55,11 +55,12 @@ def present(device: Device, calibration: Calibration) -> Design:
 
 def presumed(calibration: Calibration, device: Device) -> Design:
     """For a calibration without a record, only its frequencies show what it was made for."""
-    design = present(device, calibration)
-    for name, qubit, ghz in _detuned(calibration, calibration.planned(device).working_points):
-        value = f"working_points.{name}.frequency_ghz.{qubit}"
-        design[value] = {f"working_points.{name}.{qubit}": round(ghz, 3)}
-    return design
+    detuned = _detuned(calibration, calibration.planned(device).working_points)
+    tuned_to = {f"working_points.{name}.{qubit}": round(ghz, 3) for name, qubit, ghz in detuned}
+    return {
+        value: {setting: tuned_to.get(setting, now) for setting, now in settings.items()}
+        for value, settings in present(device, calibration).items()
+    }
 
 
 def upgraded(design: Design, calibration: Calibration, device: Device) -> Design:

@@ -43,9 +43,16 @@ def misfit(calibration: Calibration, device: Device, name: str) -> str | None:
 def remedy(found: Sequence[Stale], calibration: Calibration, device: Device) -> str:
     routines = _routines(found, calibration, device)
     job = f"a calibrate job with routines: [{', '.join(routines)}], or undo the edit"
-    is_replanned = device.planned and not any(each.routine in routines for each in found)
-    moves = [] if is_replanned else list(_gates_off_resonance(found, calibration, device))
-    return f"Set {', '.join(moves)}; then run {job}" if moves else f"Run {job}"
+    if device.planned and not any(each.routine in routines for each in found):
+        return f"Run {job}"
+    if too_high := list(_above_the_sweet_spot(calibration, device)):
+        copy = (
+            ", or copy the plan's working_points, parked_ghz and gates from "
+            "`labserver calibrations show` into device.yaml"
+        )
+        return f"First lower {listed(too_high)}" + copy * bool(calibration.plan)
+    moves = ", ".join(_gates_off_resonance(found, calibration, device))
+    return f"Set {moves}; then run {job}" if moves else f"Run {job}"
 
 
 def overruled(edits: Sequence[Stale]) -> str:
@@ -74,6 +81,21 @@ def _routines(found: Sequence[Stale], calibration: Calibration, device: Device) 
         g.qubits for g in device.gates if all(calibration.qubits[q] in usable for q in g.qubits)
     ]
     return ["plan" if all(calibration.coupling_mhz(*pair) for pair in pairs) else "coupling"]
+
+
+def _above_the_sweet_spot(calibration: Calibration, device: Device) -> Iterator[str]:
+    """The frequencies that a qubit cannot reach. A chip may come out below its design."""
+    device = calibration.planned(device)
+    wanted = {
+        f"at {point}": {qubit: device.resting_ghz(qubit, point) for qubit in device.qubits}
+        for point in device.working_points
+    }
+    wanted |= {f"in {g.name}": g.aside_ghz | {g.moves: g.to_ghz} for g in device.gates}
+    for where, frequencies_ghz in wanted.items():
+        for qubit, ghz in frequencies_ghz.items():
+            known = calibration.qubits[qubit]
+            if ghz > known.spectrum.max_ghz and not known.unusable:
+                yield f"{qubit} {where} from {ghz:g} GHz to under {known.spectrum.max_ghz:.3f}"
 
 
 def _gates_off_resonance(

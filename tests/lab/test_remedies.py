@@ -124,12 +124,22 @@ def test_a_calibration_that_fits_gets_no_guesses(request, chip):
     assert calibration_for(lab, lab.device, "calibrate") == lab.calibration()
 
 
-def test_a_moved_partner_says_where_its_gate_now_is(modern_lab):
-    modern_lab.calibration()
+def test_a_frequency_out_of_reach_is_named_before_any_chip_time_is_spent(lab):
+    edit(lab, {"planned": False, "working_points.A.Q1": 6.7})
+    with pytest.raises(ConflictError, match=r"lower Q1 at A from 6.7 GHz to under 6.660, or copy"):
+        submit(lab, small_circuit())
+
+
+@pytest.mark.parametrize("is_used", [False, True], ids=["unused", "used"])
+def test_a_moved_partner_says_where_its_gate_now_is(modern_lab, is_used):
+    if is_used:
+        modern_lab.calibration()
     edit(modern_lab, {"working_points.A.q2": 5.768})
     job = small_circuit(gates=[{"gate": "h", "qubits": ["q0"]}], measure=["q0"])
     # q0 meets q2 one anharmonicity, 220 MHz, above it.
-    with pytest.raises(ConflictError, match=r"Set to_ghz of q0-q2 to 5.988"):
+    with pytest.raises(
+        ConflictError, match=r"Set to_ghz of q0-q2 to 5.988.*frequency, reset, gate"
+    ):
         submit(modern_lab, job)
 
 
