@@ -51,7 +51,12 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
     turns = np.array([kron(rotation(*PRE_ROTATIONS[name]) for name in names) for names in inputs])
     prepared = _in_paulis(turns @ at_rest @ dagger(turns))
     read = _in_paulis(effects(settings, data["assignment"]).reshape(-1, 4, 4))
-    transfer = _fit_transfer_matrix(prepared, read, frequencies.reshape(len(inputs), -1))
+    by_input = frequencies.reshape(len(inputs), -1)
+    try:
+        transfer = _fit_transfer_matrix(prepared, read, by_input)
+    except cp.SolverError as error:
+        transfer = np.linalg.pinv(read) @ np.linalg.solve(prepared, by_input).T
+        report.warn(f"the solver gave up, so this is linear inversion, which can exceed 1: {error}")
     labels = ["".join(letters) for letters in product(PAULI, repeat=2)]
     report.heat_map("Pauli transfer matrix", ("In", labels), ("Out", labels), ("Weight", transfer))
 
@@ -79,8 +84,8 @@ def _fit_transfer_matrix(prepared: Real, read: Real, frequencies: Real) -> Real:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
         problem.solve(solver=cp.CLARABEL)
-    solved = problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
-    require(solved, f"the fit of the process ended as {problem.status}")
+    if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+        raise cp.SolverError(f"it ended as {problem.status}")
     return np.asarray(transfer.value)
 
 

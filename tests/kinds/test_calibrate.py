@@ -126,22 +126,27 @@ def test_bad_jobs_are_refused(lab, fields, complaint):
 
 
 @pytest.mark.slow
-def test_a_solver_that_gives_up_fails_its_routine_and_the_data_are_kept(lab, monkeypatch):
+def test_a_solver_that_gives_up_on_a_check_costs_no_calibration(lab, monkeypatch):
     def give_up(*_, **__):
         raise cp.SolverError("Solver 'CLARABEL' failed")
 
     with monkeypatch.context() as patch:
         patch.setattr(cp.Problem, "solve", give_up)
-        job = fails(lab, routines=["t1", "gate_fidelity"], qubits=["Q2"])
-    t1, *gates = job.result["routines"]
-    assert t1["verdict"] == "passed"
-    assert len(gates) > 1, "its other targets are still tried"
-    assert {each["reason"] for each in gates} == {"a solver gave up: Solver 'CLARABEL' failed"}
-    assert {each["verdict"] for each in run(lab, refit(job)).result["routines"]} == {"passed"}
+        job = run(
+            lab,
+            {"kind": "calibrate", "seed": 1, "routines": ["t1", "gate_fidelity"], "qubits": ["Q2"]},
+        )
+    assert job.result["calibration_id"] == lab.calibration().id > 1
+    solved = run(lab, refit(job)).result["routines"]
+    for inverted, fitted in zip(job.result["routines"][1:], solved[1:], strict=True):
+        assert "this is linear inversion" in inverted["warnings"][0]
+        assert not fitted["warnings"]
+        ours, theirs = (each["values"]["process_fidelity"] for each in (inverted, fitted))
+        assert ours["value"] == pytest.approx(theirs["value"], abs=0.03)
 
 
 @pytest.mark.parametrize("kind", [FitError, np.linalg.LinAlgError])
-def test_so_does_any_other_solver_in_any_routine(lab, monkeypatch, kind):
+def test_any_other_solver_that_gives_up_fails_its_routine(lab, monkeypatch, kind):
     def give_up(*_, **__):
         raise kind("no answer")
 
