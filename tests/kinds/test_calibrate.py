@@ -41,7 +41,7 @@ def test_an_unpumped_jpa_is_named(lab):
 def test_the_pump_is_never_set_past_the_stations_limit(lab):
     edit_yaml(lab.folder / "station.yaml", {"instruments.readout.init.max_pump_dbm": 5})
     edit_yaml(lab.folder / "chip.yaml", {"readout.amplifier.threshold_dbm": 7.5})
-    run(lab, {"kind": "calibrate", "routines": ["amplifier"]})
+    run(lab, {"kind": "calibrate", "routines": ["amplifier"], "seed": 1})
     assert lab.calibration().calibration.amplifier.pump_dbm == 5
 
 
