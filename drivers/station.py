@@ -62,10 +62,7 @@ def choices(station: Station, config: Mapping[str, Any]) -> dict[ParameterBase[A
 def close_station(station: Station, keep: Collection[str] = ()) -> None:
     for name, component in reversed(list(station.components.items())):
         if isinstance(component, Instrument) and name not in keep:
-            # An instrument on a dead link may fail to close; its name must be freed all the same.
-            with contextlib.suppress(Exception):
-                component.close()
-            Instrument.remove_instance(component)
+            _close(component)
             station.remove_component(name)
 
 
@@ -78,11 +75,19 @@ def named_files(value: Any, folder: Path) -> Iterator[Path]:
         yield folder / value
 
 
+def _close(instrument: Instrument) -> None:
+    # An instrument on a dead link may fail to close; its name must be freed all the same.
+    with contextlib.suppress(Exception):
+        instrument.close()
+    Instrument.remove_instance(instrument)
+
+
 def _parameter(instrument: Any, path: str) -> Any:
     return reduce(getattr_indexed, path.split("."), instrument)
 
 
 def _load(station: Station, name: str, arguments: dict[str, Any]) -> None:
+    was_taken = Instrument.exist(name)
     try:
         # Drivers greet on standard output, which belongs to the job's document.
         with contextlib.redirect_stdout(io.StringIO()):
@@ -95,6 +100,10 @@ def _load(station: Station, name: str, arguments: dict[str, Any]) -> None:
             f"could not connect to {name}: {describe(error)}. Check that it is on, and its entry "
             "in station.yaml"
         ) from error
+    finally:
+        # QCoDeS leaves an instrument open if one of its `parameters` is refused.
+        if not was_taken and name not in station.components and Instrument.exist(name):
+            _close(Instrument.find_instrument(name))
 
 
 def resolve(value: Any, station: Station, folder: Path) -> Any:

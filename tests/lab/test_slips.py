@@ -7,6 +7,7 @@ import pytest
 from fastapi.testclient import TestClient
 from hypothesis import given
 from hypothesis import strategies as st
+from qcodes.instrument import Instrument
 from typer.testing import CliRunner
 
 from labserver.api import create_app
@@ -115,6 +116,7 @@ def test_check_fails_on_a_slip_and_names_it(planned_lab, file, field, value, nam
     found = failures(planned_lab)
     assert file in found
     assert (named or field) in found
+    assert not Instrument.exist("jpa_pump")
 
 
 @pytest.mark.slow
