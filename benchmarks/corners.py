@@ -21,11 +21,11 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from labserver import kinds
+from labserver import limits
 from labserver.errors import ConflictError, InputError
+from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
 from labserver.lab import Lab
-from labserver.specs import limits
 from labserver.specs.jobs import KINDS, Action, parse_job
 from tests.support.jobs import small_circuit, wait_for, working
 

@@ -13,15 +13,15 @@ from matplotlib.figure import Figure
 from benchmarks import harness
 from benchmarks.learning import column, spread
 from drivers.rack import Rack
-from labserver.backends.circuits import Placement
-from labserver.backends.ideal import ComputedBackend
-from labserver.backends.noisy import rack_model
-from labserver.backends.player import CircuitPlayer
-from labserver.backends.rack import RackBackend
-from labserver.kinds.networks import layer_states, rotations
-from labserver.kinds.train.problem import pose
+from labserver.chip.player import CircuitPlayer
+from labserver.jobs.kinds.networks import layer_states, rotations
+from labserver.jobs.kinds.train.problem import pose
 from labserver.lab import Lab
-from labserver.learning.training import Probe
+from labserver.machines.circuits import Placement
+from labserver.machines.ideal import ComputedBackend
+from labserver.machines.noisy import rack_model
+from labserver.machines.rack import RackBackend
+from labserver.qnn.training import Probe
 from labserver.quantum.measurement import pauli_settings
 from labserver.specs.jobs import parse_job
 from labserver.specs.networks import NetworkSpec

@@ -16,13 +16,13 @@ from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
 from drivers.rack import Rack
-from labserver.backends.circuits import Placement
-from labserver.backends.noisy import Noise, noisy_network, rack_model
-from labserver.backends.player import CircuitPlayer
-from labserver.backends.rack import RackBackend
+from labserver.chip.player import CircuitPlayer
 from labserver.lab import Lab
-from labserver.learning.backpropagation import propagate
-from labserver.learning.training import Probe
+from labserver.machines.circuits import Placement
+from labserver.machines.noisy import Noise, noisy_network, rack_model
+from labserver.machines.rack import RackBackend
+from labserver.qnn.backpropagation import propagate
+from labserver.qnn.training import Probe
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, product_ket
 from tests.support.jobs import example

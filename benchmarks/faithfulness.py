@@ -12,19 +12,19 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import harness
 from drivers.rack import Rack
-from labserver.backends.circuits import Placement
-from labserver.backends.noisy import Noise, noisy_network
-from labserver.backends.player import CircuitPlayer
-from labserver.backends.rack import RackBackend
-from labserver.client.arrays import with_arrays
-from labserver.kinds.circuit.native import native_circuit
+from labserver.chip.planning.budget import zz_ghz
+from labserver.chip.planning.chip import Chip
+from labserver.chip.player import CircuitPlayer
+from labserver.jobs.kinds.circuit.native import native_circuit
 from labserver.lab import Lab
-from labserver.learning.backpropagation import propagate
-from labserver.learning.training import Probe
-from labserver.planning.budget import zz_ghz
-from labserver.planning.chip import Chip
+from labserver.machines.circuits import Placement
+from labserver.machines.noisy import Noise, noisy_network
+from labserver.machines.rack import RackBackend
+from labserver.qnn.backpropagation import propagate
+from labserver.qnn.training import Probe
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, product_ket
+from labserver.service.client.arrays import with_arrays
 from labserver.specs.jobs import parse_job
 from tests.support.chip import edit_yaml, true_states
 

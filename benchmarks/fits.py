@@ -7,9 +7,9 @@ import sys
 
 import numpy as np
 
-from labserver.fitting import curves
-from labserver.fitting.resonator import resonator
-from labserver.fitting.values import PoorFitError
+from labserver.chip.fitting import curves
+from labserver.chip.fitting.resonator import resonator
+from labserver.chip.fitting.values import PoorFitError
 from tests.support import signals
 
 MODELS = {

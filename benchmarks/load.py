@@ -20,8 +20,8 @@ import psutil
 
 from labserver.jobs.intake import estimate
 from labserver.lab import Lab
+from labserver.lab.store.steps import NewEpoch, Step
 from labserver.specs.jobs import Action, parse_job
-from labserver.store.steps import NewEpoch, Step
 from tests.support.jobs import example, run, submit, wait_for
 from tests.support.server import Server
 

@@ -9,12 +9,12 @@ from itertools import count, islice, product
 
 import numpy as np
 
-from labserver.kinds.train import method as defaults
-from labserver.learning.optimisers import Adam, GradientStep
-from labserver.learning.parameter_shift import ShiftTrainer
-from labserver.learning.refit.fitting import Prior, shot_variances, wrapped
-from labserver.learning.refit.prediction import Prediction
-from labserver.learning.training import Observation, Position, Trainer
+from labserver.jobs.kinds.train import method as defaults
+from labserver.qnn.optimisers import Adam, GradientStep
+from labserver.qnn.parameter_shift import ShiftTrainer
+from labserver.qnn.refit.fitting import Prior, shot_variances, wrapped
+from labserver.qnn.refit.prediction import Prediction
+from labserver.qnn.training import Observation, Position, Trainer
 from labserver.quantum.algebra import hermitian_function
 from labserver.quantum.pauli import pauli_state
 

@@ -18,12 +18,12 @@ from matplotlib.figure import Figure
 from benchmarks import harness, rivals
 from benchmarks.learning import example
 from drivers.rack import Rack
-from labserver.backends.chip_model import calibrated_prior
-from labserver.backends.player import CircuitPlayer
-from labserver.backends.rack import RackBackend
-from labserver.kinds.train.method import scoring_plan
-from labserver.kinds.train.problem import pose
+from labserver.chip.player import CircuitPlayer
+from labserver.jobs.kinds.train.method import scoring_plan
+from labserver.jobs.kinds.train.problem import pose
 from labserver.lab import Lab
+from labserver.machines.chip_model import calibrated_prior
+from labserver.machines.rack import RackBackend
 from labserver.quantum.pauli import pauli_state
 from labserver.specs.jobs import parse_job
 

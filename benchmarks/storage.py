@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 from sqlalchemy import func, select, update
 
 from labserver.lab import Lab
-from labserver.store.arrays import joined
-from labserver.store.database import as_json
-from labserver.store.tables import epochs, job_snapshots
+from labserver.lab.store.arrays import joined
+from labserver.lab.store.database import as_json
+from labserver.lab.store.tables import epochs, job_snapshots
 from tests.support.jobs import example, run, small_circuit
 
 EXAMPLES = ("h2", "one-qubit-channel", "two-qubit-channel", "unitary-network")

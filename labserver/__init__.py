@@ -18,5 +18,5 @@ install_import_hook()
 def __getattr__(name: str) -> object:
     """The client is loaded on first use. __init__.pyi tells type checkers of it."""
     if name == "Client":
-        return import_module("labserver.client").Client
+        return import_module("labserver.service.client").Client
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

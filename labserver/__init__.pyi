@@ -1,4 +1,4 @@
-from labserver.client import Client
+from labserver.service.client import Client
 
 __all__ = ["Client", "__version__"]
 __version__: str

@@ -6,7 +6,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from drivers.rack import Rack
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.lab import Lab, create_lab
 from tests.support.chip import paper_lab
 from tests.support.databases import POSTGRES_URL, new_postgres_database

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from labserver import kinds
+from labserver.jobs import kinds
 from labserver.specs.jobs import KINDS
 
 ROOT = Path(__file__).parents[1]
@@ -22,8 +22,8 @@ def test_a_kind_has_every_part_that_it_claims(name):
     parts += ["summary.numbers"] * kind.can_be_swept
     parts += ["qasm.write"] * kind.has_qasm + ["pulses.played"] * kind.has_pulses
     for module, function in (part.split(".") for part in parts):
-        assert callable(getattr(import_module(f"labserver.kinds.{name}.{module}"), function))
-    assert (ROOT / "labserver/dashboard/static/js/kinds" / f"{name}.js").exists()
+        assert callable(getattr(import_module(f"labserver.jobs.kinds.{name}.{module}"), function))
+    assert (ROOT / "labserver/service/dashboard/static/js/kinds" / f"{name}.js").exists()
 
 
 @pytest.mark.slow
@@ -42,9 +42,9 @@ def test_mypy_names_every_place_that_a_new_operation_needs(tmp_path):
         "sequences/circuits",
         "sequences/routing",
         "sequences/scheduler",
-        "labserver/backends/ideal",
-        "labserver/backends/noisy/timing",
-        "labserver/circuits/writing",
-        "labserver/kinds/gate_list",
-        "labserver/reports/diagram",
+        "labserver/machines/ideal",
+        "labserver/machines/noisy/timing",
+        "labserver/quantum/circuits/writing",
+        "labserver/jobs/kinds/gate_list",
+        "labserver/jobs/reports/diagram",
     }

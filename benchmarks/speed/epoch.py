@@ -9,7 +9,7 @@ from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 
 from benchmarks.speed.jobs import run
 from drivers.rack import Rack
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from tests.support.jobs import example
 from tests.support.runners import Recording, start
 

@@ -6,9 +6,9 @@ import numpy as np
 import qutip
 
 from benchmarks.speed.clock import in_turns, median_s, timed
-from labserver.backends.noisy import Coherence, Noise, noisy_network
-from labserver.learning.network import Network
-from labserver.learning.training import Probe
+from labserver.machines.noisy import Coherence, Noise, noisy_network
+from labserver.qnn.network import Network
+from labserver.qnn.training import Probe
 from labserver.quantum.states import ground_state
 from tests.support.jobs import example
 from tests.support.master_equation import PULSE_NS, Chip, authors_couplings

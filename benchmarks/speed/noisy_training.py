@@ -13,11 +13,11 @@ from qiskit_aer.noise import thermal_relaxation_error
 from scipy.special import ndtr
 
 from benchmarks.speed.clock import in_turns
-from labserver.backends.noisy import Coherence, Noise, noisy_network
-from labserver.learning.network import Network
-from labserver.learning.objectives import Energy
-from labserver.learning.optimisers import GradientStep
-from labserver.learning.training import Position, Probe, Trainer
+from labserver.machines.noisy import Coherence, Noise, noisy_network
+from labserver.qnn.network import Network
+from labserver.qnn.objectives import Energy
+from labserver.qnn.optimisers import GradientStep
+from labserver.qnn.training import Position, Probe, Trainer
 from labserver.quantum.states import ground_state
 from labserver.specs.values import decode_hamiltonian
 from tests.support.jobs import example

@@ -6,7 +6,7 @@ import pennylane as qml
 
 from benchmarks.speed.clock import in_turns, timed
 from benchmarks.speed.jobs import run
-from labserver.learning.network import Network
+from labserver.qnn.network import Network
 from labserver.specs.values import decode_hamiltonian
 from tests.support.jobs import example
 

@@ -1,1 +1,1 @@
-"""The queue's machinery: intake, workers and recovery. What a job does is in `labserver.kinds`."""
+"""Jobs: their kinds, the queue's intake and workers, and their reports and exports."""

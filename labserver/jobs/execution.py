@@ -12,22 +12,21 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from drivers.errors import InstrumentError, Interrupted
-from labserver import kinds
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.errors import ConflictError, LabError
-from labserver.jobs import conditions
+from labserver.jobs import conditions, kinds
 from labserver.jobs.journal import ChunkJournal
+from labserver.jobs.kinds.running import Context, Outcome
 from labserver.jobs.rack_owner import RackOwner
-from labserver.kinds.running import Context, Outcome
 from labserver.lab import Lab
 from labserver.lab.provenance import Situation
+from labserver.lab.store.database import OUTAGES
+from labserver.lab.store.history import StoredHistory
+from labserver.lab.store.queue import Claim, LostClaimError
+from labserver.lab.store.steps import Step
 from labserver.pausing import listening
 from labserver.specs.jobs import Action, Job, parse_job
 from labserver.specs.service import RackState
-from labserver.store.database import OUTAGES
-from labserver.store.history import StoredHistory
-from labserver.store.queue import Claim, LostClaimError
-from labserver.store.steps import Step
 from sequences.calibration import Calibration
 
 _log = logging.getLogger(__name__)

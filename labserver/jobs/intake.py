@@ -7,20 +7,19 @@ import secrets
 from typing import Any
 
 from drivers.pace import rack_seconds
-from labserver import kinds
 from labserver.errors import ConflictError
-from labserver.jobs import conditions
+from labserver.jobs import conditions, kinds
 from labserver.lab import Lab
+from labserver.lab.store.database import as_json
+from labserver.lab.store.jobs import Idempotency
 from labserver.sizes import in_words
 from labserver.specs.jobs import Estimate, JobSpec
-from labserver.store.database import as_json
-from labserver.store.jobs import Idempotency
 
 _log = logging.getLogger("labserver.jobs")
 
 
 def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
-    from labserver.kinds import earlier
+    from labserver.jobs.kinds import earlier
 
     spec = earlier.copied(spec, lab)
     seed = secrets.randbelow(2**32) if spec.seed is None else spec.seed
@@ -37,7 +36,7 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
     _check_room(storage_bytes, lab)
     caution = None if resolved.supplied else conditions.caution(lab, device, active.id, spec.kind)
 
-    from labserver.backends.player import CHUNK_S
+    from labserver.chip.player import CHUNK_S
 
     return Estimate(
         spec=document,

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labserver import __version__
-from labserver.store import Store
-from labserver.store.queue import Claim
+from labserver.lab.store import Store
+from labserver.lab.store.queue import Claim
 
 SAVE_INTERVAL_S = 10.0
 """How often chunks are saved. A crash loses at most this long and one chunk."""

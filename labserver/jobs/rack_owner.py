@@ -9,12 +9,12 @@ from typing import Any
 from drivers.errors import InstrumentError
 from drivers.rack import Rack
 from drivers.station import named_files
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.errors import LabError
 from labserver.jobs.console import on_console_close
 from labserver.lab import Lab
+from labserver.lab.store.database import OUTAGES
 from labserver.specs.service import RackState
-from labserver.store.database import OUTAGES
 from sequences.circuits import Circuit
 
 _log = logging.getLogger(__name__)

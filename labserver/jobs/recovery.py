@@ -9,8 +9,8 @@ import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
-from labserver.store import Store
-from labserver.store.queue import Claim, LostClaimError
+from labserver.lab.store import Store
+from labserver.lab.store.queue import Claim, LostClaimError
 
 
 @contextmanager

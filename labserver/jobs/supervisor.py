@@ -19,7 +19,7 @@ from typing import Self
 from labserver.jobs.recovery import recover
 from labserver.jobs.signals import STOP_SIGNALS
 from labserver.lab import Lab
-from labserver.store.database import OUTAGES
+from labserver.lab.store.database import OUTAGES
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.2

@@ -5,15 +5,15 @@ import threading
 from contextlib import suppress
 
 from drivers.errors import InstrumentError, Interrupted, UnfitError
-from labserver import kinds
 from labserver.errors import LabError
+from labserver.jobs import kinds
 from labserver.jobs.execution import STOPPING, Execution
 from labserver.jobs.rack_owner import RackOwner
 from labserver.jobs.recovery import claiming, recover
 from labserver.lab import Lab
-from labserver.store.database import OUTAGES
-from labserver.store.queue import Claim, LostClaimError
-from labserver.store.space import is_full, trouble
+from labserver.lab.store.database import OUTAGES
+from labserver.lab.store.queue import Claim, LostClaimError
+from labserver.lab.store.space import is_full, trouble
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.1

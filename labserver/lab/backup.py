@@ -12,9 +12,9 @@ from sqlalchemy import URL
 from labserver.errors import InputError, LabError
 from labserver.lab.creation import DEVICE_FILE, LOCKS
 from labserver.lab.folder import DATABASE, Lab, is_lab
-from labserver.store import Store
-from labserver.store.copying import copy_into, copy_to_file
-from labserver.store.database import OUTAGES
+from labserver.lab.store import Store
+from labserver.lab.store.copying import copy_into, copy_to_file
+from labserver.lab.store.database import OUTAGES
 
 _UNFINISHED = ".unfinished"
 

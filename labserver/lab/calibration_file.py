@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from labserver.lab.checks import read_as
 from labserver.lab.differences import distance, size
+from labserver.lab.store.calibrations import StoredCalibration
 from labserver.readers.documents import as_yaml, parse_document
 from labserver.specs.calibrations import CalibrationVersion, MeasuredOn
-from labserver.store.calibrations import StoredCalibration
 from sequences.calibration import Calibration
 
 NAME = "calibration.yaml"

@@ -2,9 +2,9 @@
 
 from math import ceil, pi
 
+from labserver.chip.planning import first_settings, plan_frequencies
 from labserver.lab.datasheet import PI_AREA_V_NS, Datasheet
 from labserver.lab.guesses import GATE_NS, NOT_BROUGHT_UP
-from labserver.planning import first_settings, plan_frequencies
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
 

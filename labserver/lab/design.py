@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from labserver.lab.differences import renamed
-from labserver.store.calibrations import Design
+from labserver.lab.store.calibrations import Design
 from sequences.calibration import Calibration
 from sequences.device import Device
 

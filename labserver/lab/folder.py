@@ -12,7 +12,7 @@ from labserver.errors import InputError, LabError
 from labserver.lab import calibration_file, device_file, remedies, station_file
 from labserver.lab.creation import DEVICE_FILE, LOCKS, create_lab
 from labserver.lab.provenance import Situation
-from labserver.store import Store
+from labserver.lab.store import Store
 from sequences.calibration import Calibration
 from sequences.device import Device
 

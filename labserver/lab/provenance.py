@@ -13,9 +13,9 @@ from labserver.lab.calibration_file import NAME, CalibrationFile, values_of
 from labserver.lab.calibration_slips import movers_stepped_aside, slips
 from labserver.lab.checks import refuse
 from labserver.lab.differences import merged
+from labserver.lab.store.calibrations import Calibrations, Design, Provenance, StoredCalibration
 from labserver.specs.calibrations import MeasuredOn
 from labserver.specs.validation import validate
-from labserver.store.calibrations import Calibrations, Design, Provenance, StoredCalibration
 from sequences.calibration import Calibration
 from sequences.device import Device
 

@@ -10,14 +10,13 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2, Options
 from qiskit.transpiler import Target
 
-from labserver import __version__
-from labserver.circuits.from_qiskit import UnplayableError, from_qiskit
-from labserver.circuits.target import target
-from labserver.circuits.writing import Register, to_qasm
-from labserver.client import Client
+from labserver import __version__, limits
 from labserver.errors import ConflictError, InputError, LabserverError
 from labserver.qiskit.job import Job, Submitted
-from labserver.specs import limits
+from labserver.quantum.circuits.from_qiskit import UnplayableError, from_qiskit
+from labserver.quantum.circuits.target import target
+from labserver.quantum.circuits.writing import Register, to_qasm
+from labserver.service.client import Client
 from labserver.specs.noise import BackendName
 from labserver.specs.sweep import POINTS
 from sequences.calibration import Calibration

@@ -17,10 +17,10 @@ from pydantic import (
     model_validator,
 )
 
+from labserver import limits
 from labserver.errors import InputError
 from labserver.readers.job_files import refuse_files
 from labserver.readers.text import suggestion
-from labserver.specs import limits
 from labserver.specs.fields import mend_operators
 from labserver.specs.notes import collecting_notes
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from labserver.specs import limits
+from labserver import limits
 from labserver.specs.base import Document, JobBase, Spec, Text, left_out_if_none, whole
 
 RoutineName = Literal[

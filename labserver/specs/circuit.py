@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
-from labserver.specs import limits
 from labserver.specs.angles import Angle
 from labserver.specs.base import (
     Document,

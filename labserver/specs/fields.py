@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_args
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, WithJsonSchema
 
+from labserver import limits
 from labserver.quantum.algebra import Complex, dagger, hermitian_function
 from labserver.quantum.states import nearest_state, reverse_qubits
 from labserver.readers.arrays import compact
@@ -16,7 +17,6 @@ from labserver.readers.hamiltonians import has_labels, parse_hamiltonian
 from labserver.readers.numbers import number
 from labserver.readers.pauli_text import QubitOrder
 from labserver.readers.text import plain, quoted
-from labserver.specs import limits
 from labserver.specs.notes import note
 from labserver.specs.values import (
     EXACT,

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Final, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
 from labserver.quantum.algebra import Complex
 from labserver.readers.arrays import compact, to_array
 from labserver.readers.signals import signal
-from labserver.specs import limits
 from labserver.specs.base import Document, JobBase
 from labserver.specs.calibrate import Measured, Plot
 

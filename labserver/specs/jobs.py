@@ -31,7 +31,7 @@ JobSpec: TypeAlias = (
     | SweepJob
     | FitJob
 )
-"""The one list of the kinds of job. Each has a package of its name in `labserver.kinds`."""
+"""The one list of the kinds of job. Each has a package of its name in `labserver.jobs.kinds`."""
 JOB_SPEC: TypeAdapter[JobSpec] = TypeAdapter(Annotated[JobSpec, Field(discriminator="kind")])
 KINDS: tuple[str, ...] = tuple(
     get_args(spec.model_fields["kind"].annotation)[0] for spec in get_args(JobSpec)

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, TypeAdapter
 
-from labserver.specs import limits
+from labserver import limits
 from labserver.specs.base import Spec, Text, printable
 from labserver.specs.validation import validate
 

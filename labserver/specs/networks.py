@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
-from labserver.specs import limits
 from labserver.specs.base import Spec, Text, left_out_if_none, whole
 from labserver.specs.noise import BackendName, NoiseSpec
 

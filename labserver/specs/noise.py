@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from labserver import limits
 from labserver.errors import InputError
-from labserver.specs import limits
 from labserver.specs.base import Spec, real
 
 BackendName = Literal["ideal", "noisy", "rack"]

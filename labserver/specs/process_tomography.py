@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, TypeAdapter, WithJsonSchema, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
 from labserver.quantum.algebra import dagger, qubit_count
-from labserver.specs import limits
 from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, whole
 from labserver.specs.circuit import Gates, qubit_list
 from labserver.specs.fields import Matrix

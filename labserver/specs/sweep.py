@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
+from labserver import limits
 from labserver.errors import InputError, field_path
-from labserver.specs import limits
 from labserver.specs.angles import Angle
 from labserver.specs.base import Document, JobBase, Spec, Text, left_out_if_none, whole
 from labserver.specs.fit import FitResult, ModelName, check_enough

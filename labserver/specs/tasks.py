@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
 from labserver.quantum.algebra import Complex
 from labserver.quantum.pauli import PauliSum
 from labserver.readers.hamiltonians import parse_hamiltonian
-from labserver.specs import limits
 from labserver.specs.base import Number, Spec, left_out_if_none, whole
 from labserver.specs.fields import Hamiltonian, Matrix, State
 from labserver.specs.values import decode_hamiltonian

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
-from labserver.specs import limits
 from labserver.specs.base import JobBase, Shots, Spec, left_out_if_none, real, whole
 from labserver.specs.fields import Matrix
 from labserver.specs.networks import EarlierJob, NetworkField, check_unitary_backend, is_unitary

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from labserver import limits
 from labserver.quantum.algebra import Complex, dagger, qubit_count
 from labserver.quantum.pauli import PauliSum
 from labserver.quantum.states import density, product_ket
 from labserver.readers.arrays import encode_array as encode_array
 from labserver.readers.arrays import to_array as to_array
 from labserver.readers.hamiltonians import parse_hamiltonian
-from labserver.specs import limits
 
 EXACT = 1e-6
 

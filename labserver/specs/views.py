@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import BaseModel, Field
 
-from labserver.specs import limits
+from labserver import limits
 from labserver.specs.base import Document
 from labserver.specs.train_result import Baselines
 

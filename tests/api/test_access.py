@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 from fastapi.testclient import TestClient
 
-from labserver.api import create_app, events
+from labserver.service.api import create_app, events
 from labserver.specs.service import Role
 from tests.support.jobs import small_circuit, story, submit
 

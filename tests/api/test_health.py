@@ -11,10 +11,10 @@ from fastapi.testclient import TestClient
 from sqlalchemy import event, insert
 from sqlalchemy.exc import IntegrityError, OperationalError
 
-from labserver.api import create_app
 from labserver.lab import Lab
+from labserver.lab.store import tables, writability
+from labserver.service.api import create_app
 from labserver.specs.service import RackState
-from labserver.store import tables, writability
 
 
 def health(lab):

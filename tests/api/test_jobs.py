@@ -7,9 +7,8 @@ import pytest
 from httpx_sse import connect_sse
 from prometheus_client.parser import text_string_to_metric_families
 
-from labserver import Client
+from labserver import Client, limits
 from labserver.resources import EXAMPLES
-from labserver.specs import limits
 from tests.support.jobs import example, small_circuit, small_training, story, wait_for
 from tests.support.server import Server
 

@@ -17,9 +17,9 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from labserver.api import create_app
 from labserver.errors import LabserverError
 from labserver.lab import Lab
+from labserver.service.api import create_app
 from labserver.specs.jobs import Action
 from tests.support.jobs import run, small_training
 

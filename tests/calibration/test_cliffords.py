@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import Clifford, Operator, random_clifford
 
-from labserver.calibration import cliffords
+from labserver.chip.calibration import cliffords
 from sequences.circuits import CZ, Rotation, VirtualZ
 
 

@@ -9,18 +9,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers.simulated.parameters import Chip
-from labserver.calibration.coherence import fit_t2
-from labserver.calibration.dataset import Dataset
-from labserver.calibration.procedure import ROUTINES, with_consequences
-from labserver.calibration.ramsey import detuning_ghz
-from labserver.calibration.report import Report
-from labserver.calibration.routine import Role
-from labserver.calibration.setup import Setup
-from labserver.calibration.targets import RoutineTarget
-from labserver.fitting.curves import line
-from labserver.fitting.fringes import Fringes
-from labserver.fitting.least_squares import fit
-from labserver.fitting.values import PoorFitError
+from labserver.chip.calibration.coherence import fit_t2
+from labserver.chip.calibration.dataset import Dataset
+from labserver.chip.calibration.procedure import ROUTINES, with_consequences
+from labserver.chip.calibration.ramsey import detuning_ghz
+from labserver.chip.calibration.report import Report
+from labserver.chip.calibration.routine import Role
+from labserver.chip.calibration.setup import Setup
+from labserver.chip.calibration.targets import RoutineTarget
+from labserver.chip.fitting.curves import line
+from labserver.chip.fitting.fringes import Fringes
+from labserver.chip.fitting.least_squares import fit
+from labserver.chip.fitting.values import PoorFitError
 from labserver.lab import Lab, create_lab
 from labserver.specs.calibrate import CalibrateResult, RoutineName
 from tests.support.chip import edit_yaml

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
-from labserver.backends.ideal import circuit_unitary
 from labserver.errors import InputError
-from labserver.kinds.circuit.native import native_circuit
-from labserver.kinds.circuit.results import ideal_amplitudes
+from labserver.jobs.kinds.circuit.native import native_circuit
+from labserver.jobs.kinds.circuit.results import ideal_amplitudes
+from labserver.machines.ideal import circuit_unitary
 from labserver.specs.circuit import FixedGate, PairGate, RotationGate
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from qiskit import qasm2, qasm3
 from qiskit.quantum_info import DensityMatrix
 
-from labserver.circuits.from_qiskit import UnplayableError
-from labserver.circuits.reading import read_qasm
 from labserver.errors import InputError
 from labserver.jobs.intake import estimate
-from labserver.kinds.circuit.native import native_circuit
+from labserver.jobs.kinds.circuit.native import native_circuit
+from labserver.quantum.circuits.from_qiskit import UnplayableError
+from labserver.quantum.circuits.reading import read_qasm
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from sequences.grid import TICK_NS

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from labserver.circuits.from_qiskit import UnplayableError, from_qiskit
-from labserver.circuits.reading import parse_qasm, read_qasm
+from labserver.quantum.circuits.from_qiskit import UnplayableError, from_qiskit
+from labserver.quantum.circuits.reading import parse_qasm, read_qasm
 from sequences.circuits import CZ, Rotation, VirtualZ, Wait
 from sequences.gates import lowered
 from tests.support.circuits import QASM2, QASM3

@@ -3,11 +3,11 @@
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 
-from labserver.circuits.reading import read_qasm
-from labserver.circuits.target import target
-from labserver.kinds.circuit.native import native_circuit
-from labserver.kinds.circuit.runner import resolve
-from labserver.kinds.gate_list import as_gates
+from labserver.jobs.kinds.circuit.native import native_circuit
+from labserver.jobs.kinds.circuit.runner import resolve
+from labserver.jobs.kinds.gate_list import as_gates
+from labserver.quantum.circuits.reading import read_qasm
+from labserver.quantum.circuits.target import target
 from labserver.specs.jobs import parse_job
 from sequences.circuits import CZ, Reset, Rotation, Wait
 from sequences.grid import TICK_NS

@@ -6,8 +6,8 @@ from typer.testing import CliRunner
 
 from drivers import playout
 from drivers.simulated import readout
-from labserver.cli import app, process
 from labserver.errors import ConflictError
+from labserver.service.cli import app, process
 from tests.released.record import LAB
 from tests.support.chip import edit_yaml, far_ends, live_outputs
 

@@ -11,11 +11,11 @@ from types import SimpleNamespace
 import pytest
 from rich.cells import cell_len
 
-from labserver.cli import main, terminal
-from labserver.kinds.calibrate.summary import summarise
+from labserver.jobs.kinds.calibrate.summary import summarise
+from labserver.jobs.reports.summary import facts, with_error
 from labserver.lab import Lab
 from labserver.readers.documents import parse_document
-from labserver.reports.summary import facts, with_error
+from labserver.service.cli import main, terminal
 from labserver.specs.calibrate import CalibrateResult
 from labserver.specs.service import Role
 from labserver.specs.tomography import TomographyResult

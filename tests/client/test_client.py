@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from labserver import Client
-from labserver.client.arrays import plain, result_with_arrays, with_arrays
 from labserver.errors import ConflictError, InputError, JobError, NotFoundError, ServerError
+from labserver.service.client.arrays import plain, result_with_arrays, with_arrays
 from labserver.specs.train_result import Run
 from tests.support.chip import edit_yaml
 from tests.support.jobs import lasting_training, run, small_circuit, small_training
@@ -43,7 +43,9 @@ def test_a_dry_run_says_how_each_file_was_read(client):
     assert "18,000 shots" in reading.found
 
 
-@pytest.mark.parametrize("use", ["from labserver import Client", "from labserver.cli import app"])
+@pytest.mark.parametrize(
+    "use", ["from labserver import Client", "from labserver.service.cli import app"]
+)
 def test_it_loads_nothing_heavy_and_nothing_that_a_lab_might_have_its_own_of(use):
     script = f"{use}; import sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()

@@ -9,9 +9,9 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 
 from labserver import Client
-from labserver.client.address import find_server
 from labserver.errors import InputError, LabError
 from labserver.resources import EXAMPLES
+from labserver.service.client.address import find_server
 from tests.support.jobs import small_circuit, wait_for
 from tests.support.server import environment
 

@@ -10,10 +10,10 @@ import uvicorn
 from playwright.sync_api import expect, sync_playwright
 
 from drivers.rack import Rack
-from labserver.api import create_app
 from labserver.lab import Lab
 from labserver.readers.job_files import load_job
 from labserver.resources import EXAMPLES
+from labserver.service.api import create_app
 from labserver.specs.jobs import Action
 from tests.support.browser import PATIENCE_MS, NoBrowserError, Tab, launch
 from tests.support.jobs import ended, example, small_circuit, small_training, submit, working

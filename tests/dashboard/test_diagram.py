@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labserver.reports.diagram import MOST_SYMBOLS, angle_text, diagram
+from labserver.jobs.reports.diagram import MOST_SYMBOLS, angle_text, diagram
 from sequences.circuits import CZ, Barrier, Circuit, Reset, Rotation, VirtualZ, Wait
 
 QUBITS = ["a", "b", "c", "d"]

@@ -4,10 +4,10 @@ from itertools import product
 
 import pytest
 
-from labserver.calibration.procedure import ROUTINES
+from labserver.chip.calibration.procedure import ROUTINES
+from labserver.jobs.reports.chip_values import GROUPS
+from labserver.jobs.reports.health import chip_health
 from labserver.lab.calibrations import CalibrationHistory
-from labserver.reports.chip_values import GROUPS
-from labserver.reports.health import chip_health
 from tests.support.chip import edit_yaml
 from tests.support.jobs import run
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from labserver import exports
+from labserver.jobs import exports
 from labserver.lab import Lab
 from labserver.lab.creation import create_lab
 from labserver.quantum.gates import PAULI

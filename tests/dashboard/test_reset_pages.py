@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from labserver.exports.pulses import pulses
-from labserver.kinds import stored_job
+from labserver.jobs.exports.pulses import pulses
+from labserver.jobs.kinds import stored_job
 from labserver.specs.views import Choice
 from tests.support.jobs import run, small_circuit, small_training
 

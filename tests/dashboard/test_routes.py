@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from fastapi.testclient import TestClient
 
-from labserver.api import create_app
-from labserver.exports import curves
+from labserver.jobs.exports import curves
 from labserver.resources import EXAMPLES
+from labserver.service.api import create_app
 from labserver.specs.values import decode_array, decode_hamiltonian
 
 

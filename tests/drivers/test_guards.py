@@ -11,7 +11,7 @@ from drivers import playout
 from drivers.errors import InstrumentError, Interrupted, UnfitError
 from drivers.rack import Rack
 from drivers.simulated import IntegratingDigitiser
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.jobs import console, worker
 from labserver.jobs.rack_owner import RackOwner
 from sequences.circuits import Circuit, Rotation

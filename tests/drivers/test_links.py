@@ -18,7 +18,7 @@ from drivers.simulated import SimulatedATS9360, Simulator
 from drivers.simulated.scpi import ScpiInstrument
 from drivers.units.awg import Awg
 from drivers.units.unit import Unit
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from sequences.circuits import Circuit, Rotation, Wait
 from tests.support.chip import live_outputs
 from tests.support.jobs import wait_for

@@ -11,7 +11,7 @@ from drivers.digitiser import Digitiser
 from drivers.errors import StationError, UnfitError
 from drivers.rack import Rack
 from drivers.simulated import IntegratingDigitiser
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from sequences.circuits import Circuit, Rotation
 from tests.support.chip import edit_yaml
 from tests.support.jobs import finish, run, submit

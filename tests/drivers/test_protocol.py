@@ -17,7 +17,7 @@ from drivers.simulated import awg as simulated_awg
 from drivers.simulated import visa
 from drivers.simulated.awg_models import AWG70002A
 from drivers.units import awg
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.jobs import rack_owner
 from labserver.jobs.rack_owner import RackOwner
 from sequences.circuits import Circuit, Rotation

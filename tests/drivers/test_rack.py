@@ -10,7 +10,7 @@ from drivers import pace, sequencer
 from drivers.errors import InstrumentError, StationError
 from drivers.rack import Rack
 from drivers.simulated import awg as simulated_awg
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.jobs.intake import estimate
 from labserver.readers.documents import parse_document
 from labserver.specs.jobs import parse_job

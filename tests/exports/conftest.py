@@ -1,7 +1,7 @@
 import pytest
 from distributed import LocalCluster
 
-from labserver.exports import export
+from labserver.jobs.exports import export
 from labserver.lab import Lab
 from labserver.readers.job_files import load_job
 from labserver.resources import EXAMPLES

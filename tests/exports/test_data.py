@@ -12,11 +12,11 @@ import xarray as xr
 from qcodes.dataset import connect, load_by_id, load_experiment
 
 from labserver.errors import ConflictError, InputError, NotFoundError
-from labserver.exports import FORMATS, documents, export
+from labserver.jobs.exports import FORMATS, documents, export
+from labserver.jobs.reports import tables
+from labserver.lab.store.steps import NewEpoch, Step
 from labserver.readers.job_files import load_job
-from labserver.reports import tables
 from labserver.specs.values import decode_array
-from labserver.store.steps import NewEpoch, Step
 from tests.support.jobs import example, submit
 
 

@@ -6,8 +6,8 @@ import pytest
 from PIL import Image, PdfParser
 from scipy.stats import sem
 
-from labserver.exports.figures import draw
-from labserver.kinds import stored_job
+from labserver.jobs.exports.figures import draw
+from labserver.jobs.kinds import stored_job
 from tests.exports.conftest import SMALL
 
 

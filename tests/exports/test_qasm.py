@@ -3,7 +3,7 @@ import pytest
 from qiskit import qasm2
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, partial_trace
 
-from labserver.exports import export
+from labserver.jobs.exports import export
 from labserver.specs.values import decode_array
 from tests.support.circuits import QASM2, gate
 from tests.support.jobs import example, run, small_circuit

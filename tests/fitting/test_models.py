@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import curve_fit
 
-from labserver.fitting import curves, iq
-from labserver.fitting.arc import arc, ridge
-from labserver.fitting.fringes import fringes
-from labserver.fitting.interleaving import interleaved_decays
-from labserver.fitting.peaks import peak, peaks
-from labserver.fitting.resonator import resonator
-from labserver.fitting.settling import beyond_square, step_response
-from labserver.fitting.values import PoorFitError, wrapped
+from labserver.chip.fitting import curves, iq
+from labserver.chip.fitting.arc import arc, ridge
+from labserver.chip.fitting.fringes import fringes
+from labserver.chip.fitting.interleaving import interleaved_decays
+from labserver.chip.fitting.peaks import peak, peaks
+from labserver.chip.fitting.resonator import resonator
+from labserver.chip.fitting.settling import beyond_square, step_response
+from labserver.chip.fitting.values import PoorFitError, wrapped
 from tests.support import signals
 
 MODELS = {

@@ -6,8 +6,8 @@ import pytest
 from drivers.errors import InstrumentError
 from drivers.rack import Rack
 from labserver.jobs import execution, journal
+from labserver.lab.store.queue import Queue
 from labserver.specs.jobs import Action
-from labserver.store.queue import Queue
 from tests.support.circuits import gate
 from tests.support.examples import shrunk
 from tests.support.jobs import (

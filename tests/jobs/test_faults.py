@@ -11,7 +11,7 @@ from qcodes.instrument import Instrument
 from drivers.errors import InstrumentError
 from drivers.rack import Rack
 from drivers.simulated.sources import GS200
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.jobs import worker
 from labserver.lab import Lab
 from labserver.lab.status import rack_status

@@ -5,10 +5,10 @@ import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import event
 
-from labserver.api import create_app
 from labserver.jobs import worker
-from labserver.kinds.train import loop
-from labserver.store.queue import Queue
+from labserver.jobs.kinds.train import loop
+from labserver.lab.store.queue import Queue
+from labserver.service.api import create_app
 from tests.support.jobs import ended, run, small_training, story, submit, wait_for, working
 
 JOB = small_training(backend="ideal", epochs=60, network={"layers": [2, 2]})

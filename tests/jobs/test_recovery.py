@@ -8,7 +8,7 @@ import pytest
 from benchmarks import kills
 from labserver.lab import create_lab
 from labserver.lab.status import rack_status
-from labserver.store.queue import MOST_SETBACKS
+from labserver.lab.store.queue import MOST_SETBACKS
 from tests.support.chip import edit_yaml
 from tests.support.crashing import FATAL_SHOTS
 from tests.support.jobs import (

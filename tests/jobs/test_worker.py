@@ -8,8 +8,8 @@ import pytest
 from labserver.lab import Lab
 from labserver.lab.calibrations import CalibrationHistory
 from labserver.lab.status import rack_status
+from labserver.lab.store.queue import Queue
 from labserver.specs.jobs import Action
-from labserver.store.queue import Queue
 from tests.support.chip import edit_yaml, paper_lab
 from tests.support.databases import POSTGRES_URL, administer, new_postgres_database
 from tests.support.jobs import (

@@ -2,9 +2,9 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from labserver.calibration import coherence
+from labserver.chip.calibration import coherence
+from labserver.chip.fitting.curves import decay
 from labserver.errors import InputError
-from labserver.fitting.curves import decay
 from labserver.quantum.fit import FitError
 from labserver.specs.jobs import Action
 from tests.support.chip import edit_yaml

@@ -12,12 +12,12 @@ import xarray as xr
 from scipy.optimize import curve_fit
 
 from drivers.rack import Rack
-from labserver.backends.player import is_excited
+from labserver.chip.player import is_excited
 from labserver.errors import ConflictError, InputError
-from labserver.exports import export
-from labserver.exports.figures import draw
+from labserver.jobs.exports import export
+from labserver.jobs.exports.figures import draw
 from labserver.jobs.intake import estimate
-from labserver.kinds import stored_job
+from labserver.jobs.kinds import stored_job
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from tests.support.circuits import gate

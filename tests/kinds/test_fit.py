@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labserver.errors import InputError
-from labserver.kinds.fit.analysis import fitted
+from labserver.jobs.kinds.fit.analysis import fitted
 from labserver.readers.job_files import inline_files, load_job
 from labserver.resources import EXAMPLES
 from labserver.specs.fit import FEWEST_POINTS

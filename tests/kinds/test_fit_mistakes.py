@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.stats import binom
 
-from labserver.kinds.fit.runner import _fit
+from labserver.jobs.kinds.fit.runner import _fit
 from labserver.readers.arrays import compact
 from labserver.specs.jobs import parse_job
 from tests.support import signals

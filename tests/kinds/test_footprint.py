@@ -10,14 +10,14 @@ from sqlalchemy import LargeBinary, Text, cast, func, select
 
 from labserver.errors import ConflictError, InputError
 from labserver.jobs.intake import estimate
-from labserver.kinds.footprint import PROCESS_BYTES
-from labserver.kinds.networks import noisy_backend
-from labserver.kinds.noisy_size import NoisySize, noisy_size
-from labserver.kinds.sweep import survey
-from labserver.kinds.train import footprint, problem
-from labserver.learning.network import Network
+from labserver.jobs.kinds.footprint import PROCESS_BYTES
+from labserver.jobs.kinds.networks import noisy_backend
+from labserver.jobs.kinds.noisy_size import NoisySize, noisy_size
+from labserver.jobs.kinds.sweep import survey
+from labserver.jobs.kinds.train import footprint, problem
+from labserver.lab.store.tables import epochs, job_contents, parts
+from labserver.qnn.network import Network
 from labserver.specs.jobs import parse_job
-from labserver.store.tables import epochs, job_contents, parts
 from tests.support.jobs import example, finish, run, small_circuit, small_training, submit
 from tests.support.runners import Recording, drive
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import chi2, chi2_contingency
 
 from labserver.errors import InputError
-from labserver.kinds.tomography.summary import summarise
+from labserver.jobs.kinds.tomography.summary import summarise
 from labserver.readers.job_files import inline_files
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array

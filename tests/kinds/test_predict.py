@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from labserver import exports, kinds
 from labserver.errors import InputError
+from labserver.jobs import exports, kinds
 from labserver.jobs.intake import estimate
 from labserver.quantum.fidelity import root_fidelity
 from labserver.specs.jobs import Action, parse_job

@@ -6,8 +6,8 @@ import pytest
 
 from labserver.errors import InputError
 from labserver.jobs.intake import estimate
-from labserver.kinds.process_tomography import runner as process_tomography
-from labserver.kinds.running import Context
+from labserver.jobs.kinds.process_tomography import runner as process_tomography
+from labserver.jobs.kinds.running import Context
 from labserver.lab.folder import Version
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array, encode_array

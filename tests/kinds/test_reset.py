@@ -9,16 +9,16 @@ from hypothesis import strategies as st
 from qiskit import qasm2
 from qiskit.quantum_info import DensityMatrix, partial_trace
 
-from labserver import kinds
-from labserver.backends.chip_model import calibrated_prior
-from labserver.backends.circuits import Placement
-from labserver.backends.ideal import ideal_state
-from labserver.backends.layout import choose_qubits
-from labserver.circuits.writing import Register, to_qasm
 from labserver.errors import InputError
+from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
-from labserver.kinds.train import qasm
-from labserver.learning.network import Network
+from labserver.jobs.kinds.train import qasm
+from labserver.machines.chip_model import calibrated_prior
+from labserver.machines.circuits import Placement
+from labserver.machines.ideal import ideal_state
+from labserver.machines.layout import choose_qubits
+from labserver.qnn.network import Network
+from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.quantum.states import ground_state
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array

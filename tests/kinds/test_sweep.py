@@ -10,13 +10,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labserver.errors import InputError
-from labserver.kinds.sweep import cluster as clusters
-from labserver.kinds.sweep import runner
-from labserver.kinds.sweep.history import PointHistory
-from labserver.kinds.sweep.summary import summarise
+from labserver.jobs.kinds.sweep import cluster as clusters
+from labserver.jobs.kinds.sweep import runner
+from labserver.jobs.kinds.sweep.history import PointHistory
+from labserver.jobs.kinds.sweep.summary import summarise
+from labserver.lab.store.arrays import joined
 from labserver.specs.jobs import parse_job
 from labserver.specs.sweep import Point, SweepResult
-from labserver.store.arrays import joined
 from tests.support.jobs import example, finish, small_circuit, small_training, submit, wait_for
 from tests.support.runners import Recording, drive, start
 

@@ -8,8 +8,8 @@ import pytest
 from labserver.errors import ConflictError, InputError, LabError
 from labserver.lab import Lab, backup
 from labserver.lab.backup import back_up, restore
-from labserver.store import copying
-from labserver.store.queue import Queue
+from labserver.lab.store import copying
+from labserver.lab.store.queue import Queue
 from tests.released.record import LAB, contents
 from tests.support.jobs import finish, run, small_circuit, small_training, story, submit
 

@@ -4,14 +4,14 @@ import re
 
 import pytest
 
-from labserver.calibration.setup import Setup
+from labserver.chip.calibration.setup import Setup
 from labserver.errors import ConflictError, LabError
 from labserver.jobs.conditions import calibration_for
+from labserver.jobs.reports.health import chip_health
 from labserver.lab import design
 from labserver.lab.calibration_file import text_of
 from labserver.lab.calibrations import CalibrationHistory
-from labserver.reports.health import chip_health
-from labserver.store.calibrations import Provenance
+from labserver.lab.store.calibrations import Provenance
 from tests.lab.test_edits import dry_run, measure, on_file
 from tests.support.chip import edit_yaml
 from tests.support.jobs import finish, resumed, run, small_circuit, submit

@@ -10,8 +10,6 @@ from hypothesis import strategies as st
 from qcodes.instrument import Instrument
 from typer.testing import CliRunner
 
-from labserver.api import create_app
-from labserver.cli import app, process
 from labserver.errors import ConflictError, InputError, LabError
 from labserver.lab import create_lab, device_file, station_file
 from labserver.lab.calibration_file import parse, text_of
@@ -19,6 +17,8 @@ from labserver.lab.calibration_slips import slips
 from labserver.lab.calibrations import CalibrationHistory
 from labserver.lab.creation import TEMPLATE
 from labserver.readers.documents import parse_document
+from labserver.service.api import create_app
+from labserver.service.cli import app, process
 from tests.lab.test_edits import dry_run, measure
 from tests.released.record import HERE
 from tests.support.chip import edit_yaml

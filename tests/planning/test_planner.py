@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
+from labserver.chip.planning import budget, budget_of, first_settings, plan_frequencies
+from labserver.chip.planning.chip import Chip
 from labserver.errors import LabError
 from labserver.lab.datasheet import Datasheet
 from labserver.lab.derived import derived
-from labserver.planning import budget, budget_of, first_settings, plan_frequencies
-from labserver.planning.chip import Chip
 from sequences.circuits import CZ, Circuit
 from sequences.compiler import Compiler
 

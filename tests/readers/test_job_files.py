@@ -248,9 +248,9 @@ def test_paths_are_relative_to_the_job_file(tmp_path):
 
 def test_reading_and_naming_formats_load_no_instruments_or_solvers():
     heavy = {"qcodes", "cvxpy", "drivers", "sequences", "matplotlib", "xarray"}
-    code = "import sys, labserver.readers.job_files, labserver.exports; print(*sys.modules)"
+    code = "import sys, labserver.readers.job_files, labserver.jobs.exports; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    assert "labserver.exports" in loaded.stdout.split()
+    assert "labserver.jobs.exports" in loaded.stdout.split()
     assert heavy.isdisjoint(loaded.stdout.split())

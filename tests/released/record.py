@@ -20,11 +20,11 @@ import typer
 import labserver
 from drivers.rack import Rack
 from labserver import errors
-from labserver.api import create_app
-from labserver.backends.player import CircuitPlayer
-from labserver.cli import app
+from labserver.chip.player import CircuitPlayer
 from labserver.jobs.intake import fingerprint
 from labserver.lab import Lab, create_lab
+from labserver.service.api import create_app
+from labserver.service.cli import app
 from labserver.specs.jobs import Action, parse_job
 from labserver.specs.labels import JobChange
 from tests.support.examples import shrunk

@@ -10,12 +10,12 @@ from alembic.config import Config
 from fastapi.testclient import TestClient
 from sqlalchemy import MetaData, create_engine, delete, insert, select, text
 
-from labserver.api import create_app
 from labserver.jobs.intake import estimate
 from labserver.lab import Lab
+from labserver.lab.store.database import connect
 from labserver.resources import MIGRATIONS
+from labserver.service.api import create_app
 from labserver.specs.jobs import parse_job
-from labserver.store.database import connect
 from tests.released.record import HERE, LAB
 from tests.released.test_promises import holds
 from tests.support.jobs import small_circuit, submit

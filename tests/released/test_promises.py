@@ -6,12 +6,12 @@ import shutil
 
 import pytest
 
-from labserver import exports
-from labserver.api import create_app
+from labserver.jobs import exports
 from labserver.jobs.intake import estimate, submit
 from labserver.lab import Lab
+from labserver.lab.store.jobs import Idempotency
+from labserver.service.api import create_app
 from labserver.specs.jobs import JOB_SPEC, Action, parse_job
-from labserver.store.jobs import Idempotency
 from tests.released.record import HERE, JOBS, contents, surface
 from tests.support.examples import shrunk
 from tests.support.jobs import finish

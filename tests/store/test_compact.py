@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from sqlalchemy import func, select, text
 
-from labserver.store.arrays import ArrayWriter, joined
-from labserver.store.steps import NewEpoch, Step
-from labserver.store.tables import epochs, job_snapshots, station_descriptions
+from labserver.lab.store.arrays import ArrayWriter, joined
+from labserver.lab.store.steps import NewEpoch, Step
+from labserver.lab.store.tables import epochs, job_snapshots, station_descriptions
 from tests.support.jobs import example, run, small_circuit, submit
 
 NUMBERS = st.floats(allow_nan=False, allow_infinity=False)

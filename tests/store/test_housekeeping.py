@@ -7,11 +7,11 @@ from sqlalchemy import func, select
 from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.jobs import intake
 from labserver.lab import Lab
+from labserver.lab.store.arrays import ArrayWriter
+from labserver.lab.store.steps import NewEpoch, Step
+from labserver.lab.store.tables import metadata
 from labserver.specs.jobs import Action, parse_job
 from labserver.specs.labels import parse_change
-from labserver.store.arrays import ArrayWriter
-from labserver.store.steps import NewEpoch, Step
-from labserver.store.tables import metadata
 from tests.released.record import LAB, contents
 from tests.support.jobs import small_circuit, story, submit
 

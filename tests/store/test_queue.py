@@ -8,16 +8,16 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from sqlalchemy.exc import IntegrityError
 
+from labserver import limits
 from labserver.errors import ConflictError, NotFoundError, QueueFullError
 from labserver.jobs.recovery import claiming, recover
 from labserver.lab import Lab
-from labserver.specs import limits
+from labserver.lab.store import epochs
+from labserver.lab.store.arrays import ArrayWriter
+from labserver.lab.store.jobs import Idempotency
+from labserver.lab.store.queue import MOST_SETBACKS, LostClaimError
+from labserver.lab.store.steps import NewEpoch, Step
 from labserver.specs.jobs import Action, Estimate
-from labserver.store import epochs
-from labserver.store.arrays import ArrayWriter
-from labserver.store.jobs import Idempotency
-from labserver.store.queue import MOST_SETBACKS, LostClaimError
-from labserver.store.steps import NewEpoch, Step
 
 
 @pytest.fixture

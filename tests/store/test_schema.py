@@ -10,8 +10,8 @@ from sqlalchemy import inspect, text
 
 from labserver.errors import LabError
 from labserver.lab import Lab
-from labserver.store import Store, schema
-from labserver.store.tables import metadata
+from labserver.lab.store import Store, schema
+from labserver.lab.store.tables import metadata
 from tests.support.jobs import small_circuit, submit
 from tests.support.server import free_port
 

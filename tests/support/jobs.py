@@ -6,10 +6,10 @@ from unittest.mock import patch
 
 from labserver.jobs.intake import estimate
 from labserver.jobs.worker import Worker
+from labserver.lab.store.queue import Queue
 from labserver.readers.documents import parse_document
 from labserver.resources import EXAMPLES
 from labserver.specs.jobs import Action, parse_job
-from labserver.store.queue import Queue
 
 
 def example(name, /, **changes):

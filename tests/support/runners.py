@@ -5,10 +5,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from unittest.mock import patch
 
-from labserver import kinds
+from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
-from labserver.kinds.running import Context
-from labserver.kinds.train import loop
+from labserver.jobs.kinds.running import Context
+from labserver.jobs.kinds.train import loop
 from labserver.specs.jobs import parse_job
 
 

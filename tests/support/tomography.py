@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from labserver.kinds.running import Context
-from labserver.kinds.tomography import runner
+from labserver.jobs.kinds.running import Context
+from labserver.jobs.kinds.tomography import runner
 from labserver.specs.jobs import parse_job
 from tests.support.runners import Recording
 

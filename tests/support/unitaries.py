@@ -5,7 +5,7 @@ from qiskit import qasm2
 from qiskit.quantum_info import Operator
 from scipy.stats import unitary_group
 
-from labserver.circuits.writing import Register, to_qasm
+from labserver.quantum.circuits.writing import Register, to_qasm
 
 
 def random_unitary(qubits, rng):

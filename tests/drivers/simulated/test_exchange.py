@@ -12,7 +12,7 @@ from drivers.simulated import exchange
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.parameters import Chip
 from drivers.simulated.resonators import bare_ghz
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
 from labserver.lab import create_lab
 from sequences.circuits import Circuit, FluxStep, Reset, Rotation
 from sequences.scheduler import schedule

@@ -12,9 +12,9 @@ from drivers.assembly import Assembly
 from drivers.rack import Rack
 from drivers.references import Reference
 from drivers.simulated.errors import NotSimulatedError
-from labserver.backends.circuits import measured
-from labserver.backends.ideal import circuit_unitary
-from labserver.backends.player import CircuitPlayer
+from labserver.chip.player import CircuitPlayer
+from labserver.machines.circuits import measured
+from labserver.machines.ideal import circuit_unitary
 from labserver.quantum.measurement import pauli_settings
 from sequences.circuits import Circuit, CPhase, Rotation, Visit, Wait
 from tests.support.chip import edit_yaml

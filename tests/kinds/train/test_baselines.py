@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from labserver import kinds
 from labserver.errors import InputError
+from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
 from labserver.readers.job_files import load_job
 from labserver.resources import EXAMPLES

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from labserver.errors import InputError
-from labserver.kinds.train import loop
-from labserver.kinds.train.problem import pose
-from labserver.learning.backpropagation import backpropagate, propagate
+from labserver.jobs.kinds.train import loop
+from labserver.jobs.kinds.train.problem import pose
+from labserver.qnn.backpropagation import backpropagate, propagate
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from tests.support.jobs import example, run, submit

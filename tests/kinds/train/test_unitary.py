@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from labserver.errors import InputError
-from labserver.kinds.train import runner as train
+from labserver.jobs.kinds.train import runner as train
 from labserver.specs.jobs import parse_job
 from tests.support.jobs import example, run, submit
 from tests.support.runners import Recording, drive

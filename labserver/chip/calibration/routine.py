@@ -1,0 +1,34 @@
+"""What a calibration routine is."""
+
+from collections.abc import Callable, Collection, Iterable
+from enum import Enum, auto
+from typing import NamedTuple
+
+from labserver.chip.calibration.dataset import Dataset
+from labserver.chip.calibration.experiment import Experiment
+from labserver.chip.calibration.report import Report
+from labserver.chip.calibration.setup import Setup
+from labserver.chip.calibration.targets import RoutineTarget
+from sequences.device import Device
+
+
+class Role(Enum):
+    TUNE_UP = auto()
+    UNPLANNED = auto()
+    """It runs unasked only where frequencies are not planned: a plan may put it out of reach."""
+    BRING_UP = auto()
+    """It runs unasked only while a qubit has not been found."""
+    SEARCH = auto()
+    """Like BRING_UP, but a qubit on which it fails is set aside, and the others go on."""
+
+
+class Routine(NamedTuple):
+    name: str
+    acquire: Callable[[Experiment, RoutineTarget, Dataset], None]
+    fit: Callable[[Dataset, Setup, RoutineTarget, Report], None]
+    targets: Callable[[Device, Collection[str]], Iterable[RoutineTarget]]
+    shots: int
+    """Roughly how many shots it takes for each target."""
+    outdates: tuple[str, ...] = ()
+    """Routines whose values no longer hold once this one has changed its own."""
+    role: Role = Role.TUNE_UP

@@ -1,5 +1,0 @@
-"""The Python client of the REST API. It loads nothing that talks to instruments."""
-
-from labserver.client.client import Client
-
-__all__ = ["Client"]

@@ -1,5 +1,0 @@
-"""The dashboard. Its pages hold no data: their scripts ask the public API for all of it."""
-
-from labserver.dashboard.pages import install
-
-__all__ = ["install"]

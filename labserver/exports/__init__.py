@@ -1,5 +1,0 @@
-"""Stored jobs -> files that other tools open."""
-
-from labserver.exports.formats import FORMATS, Export, export
-
-__all__ = ["FORMATS", "Export", "export"]

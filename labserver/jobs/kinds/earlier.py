@@ -1,0 +1,146 @@
+"""`{job: 7}` -> what that job learnt.
+
+It is copied into the new job's spec, which then stands alone: the earlier job may be deleted.
+"""
+
+from dataclasses import dataclass
+from typing import Any, cast
+
+from labserver.errors import InputError, NotFoundError, Problem
+from labserver.jobs import kinds
+from labserver.jobs.kinds.networks import AnyNetwork, placed
+from labserver.jobs.reports.stored import StoredJob
+from labserver.lab import Lab
+from labserver.qnn.unitary import UnitaryNetwork
+from labserver.specs.base import MOST_NOTES
+from labserver.specs.jobs import JobSpec, parse_job
+from labserver.specs.networks import EarlierJob, NetworkSpec
+from labserver.specs.predict import PredictJob
+from labserver.specs.sweep import SweepJob
+from labserver.specs.train import TrainJob
+from labserver.specs.train_result import Run, TrainResult
+
+_STARTS = "initial_parameters"
+
+
+@dataclass(frozen=True)
+class _Trained:
+    stored: StoredJob[TrainJob, TrainResult]
+    number: int
+    """The index of the run."""
+
+    @property
+    def run(self) -> Run:
+        return self.stored.result.runs[self.number]
+
+    def __str__(self) -> str:
+        return f"run {self.number} of job {self.stored.job.id}"
+
+
+def copied(spec: JobSpec, lab: Lab) -> JobSpec:
+    """The job with every `{job: N}` replaced by what job N learnt. Raises InputError."""
+    match spec:
+        case TrainJob(initial_parameters=EarlierJob()):
+            starts, notes = _starts(spec, lab)
+            return _changed(spec, {_STARTS: None} | starts, notes)
+        case PredictJob(model=EarlierJob() as reference):
+            return _with_model(spec, _trained(reference, "model", lab), lab)
+        case SweepJob():
+            return _with_starts(spec, lab)
+        case _:
+            return spec
+
+
+def _trained(reference: EarlierJob, field: str, lab: Lab) -> _Trained:
+    try:
+        stored = kinds.stored_job(lab.store, reference.job, lab)
+    except NotFoundError as error:
+        raise InputError(str(error), f"{field}.job") from error
+    job = stored.job
+    if job.kind != "train":
+        raise InputError(f"job {job.id} is a {job.kind} job, not a training", f"{field}.job")
+    if not stored.has_result:
+        raise InputError(f"job {job.id} is {job.state}, and has no result", f"{field}.job")
+    result = cast(TrainResult, stored.result)
+    if reference.run is not None and reference.run >= len(result.runs):
+        raise InputError(f"job {job.id} has runs 0 to {len(result.runs) - 1}", f"{field}.run")
+    return _Trained(stored, result.best_run if reference.run is None else reference.run)
+
+
+def _starts(spec: TrainJob, lab: Lab) -> tuple[dict[str, Any], list[str]]:
+    """The field that gives each run its starting point, and notes on where that came from."""
+    assert isinstance(spec.initial_parameters, EarlierJob)
+    trained = _trained(spec.initial_parameters, _STARTS, lab)
+    notes = _checked(trained, spec.network, _STARTS, lab)
+    if spec.unitary:
+        return {"initial_unitaries": trained.run.unitaries}, notes
+    return {_STARTS: [trained.run.parameters] * spec.runs}, notes
+
+
+def _with_model(spec: PredictJob, trained: _Trained, lab: Lab) -> JobSpec:
+    earlier, run = trained.stored.spec, trained.run
+    learnt = {"unitaries": run.unitaries} if earlier.unitary else {"parameters": run.parameters}
+    fields = earlier.model_dump(mode="json", exclude_none=True)
+    changes: dict[str, Any] = {"model": {"network": fields["network"]} | learnt}
+    if spec.backend is None:
+        changes["backend"] = earlier.backend
+        changes |= {} if spec.noise else {"noise": fields.get("noise")}
+    return _changed(spec, changes, _checked(trained, earlier.network, "model", lab))
+
+
+def _with_starts(spec: SweepJob, lab: Lab) -> JobSpec:
+    """Copy the starting points into a sweep, which may name earlier jobs in its job or its grid."""
+    if path := next((path for path in spec.grid if path.startswith(f"{_STARTS}.")), None):
+        raise InputError(f"list each start whole, as {_STARTS}: [{{job: 7}}, ...]", f"grid.{path}")
+    where = "grid" if _STARTS in spec.grid else "job"
+    found: dict[str, dict[str, Any]] = {}
+    notes: list[str] = []
+    for _, document in spec.points():
+        if isinstance(reference := document.get(_STARTS), dict):
+            try:
+                if isinstance(job := parse_job(document), TrainJob):
+                    found[str(reference)], more = _starts(job, lab)
+                    notes += more
+            except InputError as error:
+                raise InputError.of(_inside(where, each) for each in error.problems) from error
+    if not found:
+        return spec
+    (field,) = next(iter(found.values()))
+    job_fields = {name: value for name, value in spec.job.items() if name != _STARTS}
+    if where == "job":
+        return _changed(spec, {"job": job_fields | found[str(spec.job[_STARTS])]}, notes)
+    starts = [found.get(str(each), {field: each}).get(field) for each in spec.grid[_STARTS]]
+    grid = dict((field, starts) if item[0] == _STARTS else item for item in spec.grid.items())
+    return _changed(spec, {"job": job_fields, "grid": grid}, notes)
+
+
+def _inside(where: str, problem: Problem) -> Problem:
+    part = where if problem.field.startswith(_STARTS) else "job"
+    return Problem(f"{part}.{problem.field}".rstrip("."), problem.message)
+
+
+def _checked(trained: _Trained, network: NetworkSpec | str, field: str, lab: Lab) -> list[str]:
+    """Notes on using what was learnt in `network`. Raises InputError if the perceptrons differ."""
+    stored, active = trained.stored, lab.calibration()
+    theirs, qubits = placed(stored.spec.network, stored.device, stored.calibration())
+    ours, _ = placed(network, lab.device, active.calibration)
+    if _wiring(ours) != _wiring(theirs):
+        given = stored.job.spec["network"]
+        message = f"job {stored.job.id} trained other perceptrons, or in another order: {given}"
+        raise InputError(message, field)
+    notes = [f"{field}: copied from {trained}"]
+    if qubits and stored.job.calibration_id != active.id:
+        before = stored.job.calibration_id
+        notes.append(f"{field}: learnt under calibration {before}; the active one is {active.id}")
+    return notes
+
+
+def _wiring(network: AnyNetwork) -> object:
+    if isinstance(network, UnitaryNetwork):
+        return network.widths
+    return [[(each.source, each.target) for each in x.perceptrons] for x in network.layers]
+
+
+def _changed(spec: JobSpec, changes: dict[str, Any], notes: list[str]) -> JobSpec:
+    merged = list(dict.fromkeys([*(spec.notes or ()), *notes]))[-MOST_NOTES:]
+    return parse_job(spec.model_dump(mode="json") | changes | {"notes": merged})

@@ -1,0 +1,18 @@
+"""A prediction in brief."""
+
+from labserver.jobs.reports.summary import Summary, facts, listed, populations
+from labserver.quantum.states import purity
+from labserver.specs.predict import PredictResult
+from labserver.specs.values import decode_array
+
+_MOST_OUTCOMES = 8
+
+
+def summarise(result: PredictResult) -> Summary:
+    rows = [
+        {"input": index, "purity": purity(decode_array(rho))}
+        | (populations(rho) if len(rho["re"]) <= _MOST_OUTCOMES else {})
+        for index, rho in enumerate(result.outputs)
+    ]
+    yield from listed(rows, "inputs")
+    yield from facts(result, "outputs", "output_errors")

@@ -1,6 +1,0 @@
-"""The `predict` job."""
-
-from labserver.kinds.kind import Kind
-from labserver.specs.predict import PredictJob, PredictResult
-
-KIND = Kind(PredictJob, PredictResult, can_be_swept=False)

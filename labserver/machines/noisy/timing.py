@@ -1,0 +1,181 @@
+"""Gates -> timelines: as the rack plays them, or as Pan et al. simulate them."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, combinations, count, islice, pairwise
+from math import pi
+from typing import NamedTuple, assert_never
+
+from labserver.machines.noisy.flux_gates import side_effects
+from labserver.machines.noisy.timeline import Couplings, Drive, Event, Interval, Phase, Pulse, life
+from labserver.qnn.network import Network
+from sequences.calibration import Calibration
+from sequences.circuits import (
+    CZ,
+    Barrier,
+    Circuit,
+    CPhase,
+    FluxStep,
+    RawDrive,
+    Reset,
+    Rotation,
+    VirtualZ,
+    Visit,
+    Wait,
+    acted_on,
+)
+from sequences.device import Device, Gate
+from sequences.errors import SequenceError
+from sequences.gates import conditional_phases
+from sequences.grid import TICK_NS
+from sequences.scheduler import schedule
+
+_AUTHORS_PULSE = Pulse(duration_ns=40.0, lowered=False, angles_rad=(0.0, 4 * pi))
+
+
+def one_at_a_time(
+    network: Network, qubits: Sequence[Sequence[str]], zz_mhz: float
+) -> list[list[Event]]:
+    """For each layer: rotations one after another, and controlled phases that take no time.
+
+    Every two adjacent layers share a bus, which couples all their qubits throughout. A pair
+    inside a hidden layer is on two buses, and so is coupled twice.
+    """
+    timelines = []
+    for index, layer in enumerate(network.layers):
+        couplings: dict[tuple[str, str], float] = defaultdict(float)
+        # Buses further off join only qubits that are finished with, or still in |0>.
+        for sources, targets in pairwise(qubits[max(index - 1, 0) : index + 3]):
+            for pair in combinations([*sources, *targets], 2):
+                couplings[pair] += zz_mhz
+        events: list[Event] = []
+        angles = count()
+        for perceptron in layer.perceptrons:
+            pair = qubits[index][perceptron.source], qubits[index + 1][perceptron.target]
+            for qubit in pair:
+                drive = Drive(qubit, next(angles), _AUTHORS_PULSE)
+                events.append(Interval(_AUTHORS_PULSE.duration_ns, couplings, (drive,)))
+            events.append(Phase(pair, perceptron.conditional_phase_rad))
+        timelines.append(events)
+    return timelines
+
+
+class _TimedRotation(NamedTuple):
+    qubit: str
+    life: str
+    start: int
+    end: int
+    angle: int
+
+
+class Shot:
+    """A circuit with the times that the scheduler gives it, in ticks."""
+
+    def __init__(
+        self, circuit: Circuit, device: Device, calibration: Calibration, angles: Iterable[int] = ()
+    ) -> None:
+        """`angles` has each rotation's place in a list of angles. Left out, they are counted."""
+        device = calibration.applied_to(device)
+        self._device, self._calibration = device, calibration
+        timed = schedule(circuit, device, calibration)
+        self._barriers, self._end = timed.barriers, timed.readout.start
+        self._points = dict(timed.arrivals)
+        self._rotations: list[_TimedRotation] = []
+        self._gates: list[tuple[int, int, Gate]] = []
+        self._phases: dict[int, list[Phase]] = defaultdict(list)
+        self._resets: dict[str, list[int]] = {qubit: [] for qubit in device.qubits}
+
+        places, phases_rad = chain(angles, count()), conditional_phases(device, calibration)
+        for operation, start, end in timed.slots:
+            lives = tuple(map(self.last_life, acted_on(operation)))
+            match operation:
+                case Rotation(qubit, _, axis_rad):
+                    self._rotations.append(
+                        _TimedRotation(qubit, lives[0], start, end, next(places))
+                    )
+                    self._phases[start].append(Phase(lives, -axis_rad))
+                    self._phases[end].append(Phase(lives, axis_rad))
+                case VirtualZ(_, angle_rad):
+                    self._phases[start].append(Phase(lives, angle_rad))
+                case CPhase(pair) | CZ(pair):
+                    self._gates.append((start, end, device.gate(*pair)))
+                    phase_rad = pi if isinstance(operation, CZ) else phases_rad[frozenset(pair)]
+                    self._phases[(start + end) // 2].append(Phase(lives, phase_rad))
+                case Reset(qubit):
+                    self._resets[qubit].append(start)
+                case Barrier() | Wait() | Visit():
+                    pass
+                case RawDrive() | FluxStep():
+                    raise SequenceError("only the rack can play a raw pulse")
+                case _:
+                    assert_never(operation)
+
+    @property
+    def lives(self) -> list[str]:
+        return [life(q, n) for q, ticks in self._resets.items() for n in range(len(ticks) + 1)]
+
+    def last_life(self, qubit: str) -> str:
+        return life(qubit, len(self._resets[qubit]))
+
+    def timelines(
+        self, zz_mhz: float | None, *, inputs: int = 0, transmons: bool = False
+    ) -> list[list[Event]]:
+        """A timeline for each stretch between barriers.
+
+        The first `inputs` rotations are not played: each qubit's state appears at its pulse's peak.
+        `transmons` adds what the third level does: to a driven qubit, and to a gate's neighbours.
+        """
+        births = {r.qubit: (r.start + r.end) // 2 for r in self._rotations[:inputs]}
+        cuts = {self._end, *self._barriers, *self._points, *self._phases, *births.values()}
+        times = sorted(cuts.union(*(gate[:2] for gate in self._gates), *self._resets.values()))
+        drives = self._drives(self._rotations[inputs:], times, transmons)
+        gated = {
+            tick: gate for start, end, gate in self._gates for tick in _within(times, start, end)
+        }
+        middles = {(start + end) // 2 for start, end, _ in self._gates}
+        timelines: list[list[Event]] = [[] for _ in range(len(self._barriers) + 1)]
+        couplings: Couplings = {}
+        for now, then in pairwise([*times, self._end]):
+            if now in self._points:
+                couplings = self._couplings(self._points[now], zz_mhz)
+            unprepared = frozenset(qubit for qubit, birth in births.items() if now < birth)
+            acting = {pair: mhz for pair, mhz in couplings.items() if unprepared.isdisjoint(pair)}
+            lives = {q: life(q, bisect_right(ticks, now)) for q, ticks in self._resets.items()}
+            events = timelines[bisect_right(self._barriers, now)]
+            events += [phase for phase in self._phases.get(now, ()) if phase.phase_rad]
+            if gate := gated.get(now):
+                # Its conditional phase holds its own pair's ZZ; `side_effects` holds all the rest.
+                others = {pair: mhz for pair, mhz in acting.items() if {*pair} != {*gate.qubits}}
+                acting = {} if transmons else others
+                if transmons and now in middles:
+                    effects = side_effects(gate, couplings, self._device, self._calibration)
+                    events.append(effects._replace(qubits=tuple(lives[q] for q in effects.qubits)))
+            acting = {(lives[a], lives[b]): mhz for (a, b), mhz in acting.items()}
+            events.append(Interval((then - now) * TICK_NS, acting, tuple(drives[now]), unprepared))
+        return timelines
+
+    def _drives(
+        self, rotations: Sequence[_TimedRotation], times: list[int], transmons: bool
+    ) -> dict[int, list[Drive]]:
+        drives = defaultdict(list)
+        for qubit, name, start, end, angle in rotations:
+            alpha = self._device.qubits[qubit].anharmonicity_mhz if transmons else None
+            drag_ns = self._calibration.qubits[qubit].drag_ns
+            shape = Pulse((end - start) * TICK_NS, True, (-pi, pi), alpha, drag_ns)
+            for tick in _within(times, start, end):
+                drives[tick].append(Drive(name, angle, shape, (tick - start) * TICK_NS))
+        return drives
+
+    def _couplings(self, point: str, zz_mhz: float | None) -> Couplings:
+        measured = self._calibration.working_points[point].zz_mhz
+        return {
+            (a, b): measured.get(f"{a}-{b}", measured.get(f"{b}-{a}", 0.0))
+            if zz_mhz is None
+            else zz_mhz
+            for a, b in self._device.coupled_pairs(point)
+        }
+
+
+def _within(times: list[int], start: int, end: int) -> Iterator[int]:
+    return islice(times, bisect_right(times, start - 1), bisect_right(times, end - 1))

@@ -1,0 +1,138 @@
+"""Beer et al.'s network: a perceptron is any unitary on the previous layer and one new qubit.
+
+Its parameters are the unitaries' entries. Gradients and steps are in local coordinates,
+
+    U(k) = exp(i sum_P k_P P / sqrt(2)) U,   over the Pauli strings P other than the identity,
+
+in which a gradient step at the rate epsilon / lambda is the paper's U <- exp(i epsilon K) U, with
+K = i 2^m / (lambda N) sum_x tr_rest M.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+from math import prod, sqrt
+
+import numpy as np
+from scipy.stats import unitary_group
+
+from labserver.qnn.backpropagation import IsometricChannel
+from labserver.quantum.algebra import Complex, Real, dagger, hermitian_function, qubit_count
+from labserver.quantum.gates import PAULI
+
+_PAULI_ENTRIES = np.reshape(list(PAULI.values()), (4, 4))
+
+
+@dataclass(frozen=True)
+class UnitaryNetwork:
+    """A perceptron's own qubit is its last. Perceptron 0 of a layer acts first."""
+
+    widths: tuple[int, ...]
+
+    @property
+    def shapes(self) -> list[tuple[int, int, int]]:
+        """For each layer: (perceptrons, rows, columns)."""
+        return [(new, 2 ** (old + 1), 2 ** (old + 1)) for old, new in pairwise(self.widths)]
+
+    @property
+    def size(self) -> int:
+        """The number of coordinates."""
+        return sum(count * (rows**2 - 1) for count, rows, _ in self.shapes)
+
+    def pack(self, unitaries: Sequence[Complex]) -> Real:
+        """For each layer (..., perceptrons, d, d) -> parameters, (..., P)."""
+        flat = [layer.reshape(*layer.shape[:-3], -1) for layer in unitaries]
+        return np.ascontiguousarray(np.concatenate(flat, axis=-1), dtype=complex).view(float)
+
+    def unitaries(self, parameters: Real) -> list[Complex]:
+        """The inverse of `pack`."""
+        return list(_split(np.ascontiguousarray(parameters).view(complex), self.shapes))
+
+    def random(self, rng: np.random.Generator) -> Real:
+        """The parameters of Haar-random perceptrons."""
+        return self.pack(
+            [
+                np.array([unitary_group.rvs(rows, random_state=rng) for _ in range(count)])
+                for count, rows, _ in self.shapes
+            ]
+        )
+
+    def moved(self, parameters: Real, change: Real) -> Real:
+        """The parameters at the coordinates `change`: (runs or 1, P), (runs, size) -> (runs, P)."""
+        changes = _split(change, [(count, rows**2 - 1) for count, rows, _ in self.shapes])
+        return self.pack(
+            [
+                hermitian_function(_pauli_sum(k), lambda values: np.exp(1j * values / sqrt(2))) @ u
+                for k, u in zip(changes, self.unitaries(parameters), strict=True)
+            ]
+        )
+
+    def channels(self, parameters: Real) -> list["_UnitaryChannel"]:
+        return [_UnitaryChannel(layer) for layer in self.unitaries(parameters)]
+
+
+class _UnitaryChannel(IsometricChannel):
+    """Builds V perceptron by perceptron, and gets every K from one sweep back through them."""
+
+    def __init__(self, unitaries: Complex) -> None:
+        runs, self._count, rows, _ = unitaries.shape
+        self._unitaries, self._d_in = unitaries, rows // 2
+        v = np.tile(np.eye(2**self._count * self._d_in, self._d_in, dtype=complex), (runs, 1, 1))
+        for index in range(self._count):
+            v = self._scatter(unitaries[:, index] @ self._gather(v, index), index)
+        super().__init__(v)
+
+    def gradient(self, cotangent: Complex) -> Real:
+        both, products = np.concatenate([self.isometry[None], cotangent[None]]), []
+        for index in reversed(range(self._count)):
+            gathered = self._gather(both, index)
+            # sum_x tr_rest M is this product less its adjoint.
+            products.append(gathered[0] @ dagger(gathered[1]))
+            both = self._scatter(dagger(self._unitaries[:, index]) @ gathered, index)
+        traces = _pauli_traces(np.stack(products[::-1], axis=1))
+        return np.asarray(-sqrt(2) * traces.imag.reshape(len(cotangent), -1))
+
+    def _gather(self, v: Complex, index: int) -> Complex:
+        """Regroup V so that its rows are the states that perceptron `index` acts on."""
+        batch, d = v.shape[:-2], self._d_in
+        split = v.reshape(-1, 2**index, 2, 2 ** (self._count - index - 1), d, d)
+        return split.transpose(0, 4, 2, 1, 3, 5).reshape(*batch, 2 * d, -1)
+
+    def _scatter(self, gathered: Complex, index: int) -> Complex:
+        batch, d = gathered.shape[:-2], self._d_in
+        split = gathered.reshape(-1, d, 2, 2**index, 2 ** (self._count - index - 1), d)
+        return split.transpose(0, 3, 2, 4, 1, 5).reshape(*batch, -1, d)
+
+
+def _split(
+    values: np.typing.NDArray[np.generic], shapes: Sequence[tuple[int, ...]]
+) -> Iterator[Complex]:
+    for shape, end in zip(shapes, accumulate(map(prod, shapes)), strict=True):
+        yield np.asarray(values[..., end - prod(shape) : end].reshape(*values.shape[:-1], *shape))
+
+
+def _pauli_sum(coefficients: Complex) -> Complex:
+    """(..., 4^n - 1) -> sum_P k_P P, without ever listing the 4^n matrices."""
+    *batch, count = coefficients.shape
+    qubits = qubit_count(count + 1) // 2
+    entries = np.concatenate([np.zeros((*batch, 1)), coefficients], axis=-1).astype(complex)
+    bits = _on_each_qubit(entries, _PAULI_ENTRIES, qubits).reshape(-1, *(2,) * 2 * qubits)
+    order = [0, *range(1, 2 * qubits, 2), *range(2, 2 * qubits + 1, 2)]
+    return bits.transpose(order).reshape(*batch, 2**qubits, 2**qubits)
+
+
+def _pauli_traces(matrices: Complex) -> Complex:
+    """(..., 2^n, 2^n) -> tr(P M), (..., 4^n - 1)."""
+    *batch, rows, _ = matrices.shape
+    qubits = qubit_count(rows)
+    order = [0, *(1 + qubit + side for qubit in range(qubits) for side in (0, qubits))]
+    entries = matrices.reshape(-1, *(2,) * 2 * qubits).transpose(order).reshape(*batch, -1)
+    return _on_each_qubit(entries, dagger(_PAULI_ENTRIES), qubits)[..., 1:]
+
+
+def _on_each_qubit(entries: Complex, matrix: Complex, qubits: int) -> Complex:
+    """entries @ (matrix x matrix x ...). Each pass does the first qubit and makes it the last."""
+    shape = entries.shape
+    for _ in range(qubits):
+        entries = entries.reshape(-1, 4, shape[-1] // 4).swapaxes(1, 2) @ matrix
+    return entries.reshape(shape)
