@@ -14,19 +14,18 @@ from benchmarks import harness
 from benchmarks.learning import column, spread
 from drivers.rack import Rack
 from labserver.chip.player import CircuitPlayer
-from labserver.jobs.kinds.networks import layer_states, rotations
-from labserver.jobs.kinds.train.problem import pose
 from labserver.lab import Lab
-from labserver.machines.circuits import Placement
-from labserver.machines.ideal import ComputedBackend
-from labserver.machines.noisy import rack_model
-from labserver.machines.rack import RackBackend
-from labserver.qnn.training import Probe
+from labserver.machines.device import describe
+from labserver.machines.noisy.models import rack_model
+from labserver.qnn.building import build
+from labserver.qnn.given import given_states
+from labserver.qnn.network import Network
+from labserver.qnn.observation import LayerByLayer, Probe
 from labserver.quantum.measurement import pauli_settings
-from labserver.specs.jobs import parse_job
 from labserver.specs.networks import NetworkSpec
 from tests.support import relays
 from tests.support.chip import edit_yaml
+from tests.support.networks import posed, rack_of
 from tests.support.resets import neighbour_fidelities, residues
 from tests.support.states import trace_distance
 
@@ -42,7 +41,7 @@ SCATTER_RAD = 0.1
 """The scatter of a target's angles about those that hand the input on."""
 
 
-class NeverReset(Placement):
+class NeverReset(Network):
     @property
     def resets(self):
         return [()] * len(self.qubits)
@@ -99,8 +98,8 @@ def report(title, job):
         flush=True,
     )
     with Lab(modern()) as lab:
-        posed = pose(parse_job(job["spec"]), lab.device, lab.calibration().calibration)
-    apart = [trace_distance(*pair) for pair in combinations(posed.objective.targets, 2)]
+        task = posed(job["spec"], lab.device, lab.calibration().calibration).task
+    apart = [trace_distance(*pair) for pair in combinations(task.objective.targets, 2)]
     print(f"  the targets are {spread(apart)} apart")
 
 
@@ -121,18 +120,17 @@ def distances(name, player, seed):
     """For each way of getting a layer's state: its mean trace distance from the noiseless one."""
     width, _, depth, relay, inputs = NETWORKS[name]
     setting = player.device, player.calibration
-    spec = NetworkSpec(**alternating(width, DEEPEST, depth))
-    network, placement = rotations(spec, *setting)
+    network = build(NetworkSpec(**alternating(width, DEEPEST, depth)), describe(*setting))
     angles = relay(DEEPEST, np.random.default_rng(seed))[None]
     plan = [Probe(layer, tuple(pauli_settings(width)), 4000) for layer in range(1, DEEPEST)]
     sources = {
-        "noiseless": ComputedBackend(network),
-        "With reset": RackBackend(player, placement),
-        "Predicted from the calibration": rack_model(placement, *setting),
-        "Without reset": RackBackend(player, NeverReset(placement.qubits, network)),
+        "noiseless": LayerByLayer(network),
+        "With reset": rack_of(player).observer(network),
+        "Predicted from the calibration": rack_model(network, *setting),
+        "Without reset": rack_of(player).observer(NeverReset(network.layers, network.qubits)),
     }
     states = {
-        label: np.array(source.observe(angles, layer_states(inputs, width, ""), plan).states)
+        label: np.array(source.observe(angles, given_states(inputs, width, ""), plan).states)
         for label, source in sources.items()
     }
     noiseless = states.pop("noiseless")

@@ -18,14 +18,14 @@ from threadpoolctl import threadpool_limits
 from drivers.rack import Rack
 from labserver.chip.player import CircuitPlayer
 from labserver.lab import Lab
-from labserver.machines.circuits import Placement
-from labserver.machines.noisy import Noise, noisy_network, rack_model
-from labserver.machines.rack import RackBackend
+from labserver.machines.noisy.models import noisy_network, rack_model
+from labserver.machines.noisy.timeline import Noise
 from labserver.qnn.backpropagation import propagate
-from labserver.qnn.training import Probe
+from labserver.qnn.observation import Probe
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, product_ket
 from tests.support.jobs import example
+from tests.support.networks import placed, rack_of
 from tests.support.runners import Recording, drive
 
 ROOT = Path(__file__).parents[1]
@@ -73,18 +73,19 @@ def rack(lab: Lab) -> None:
         for name, letters in INPUTS.items():
             layers = device.networks[name]
             inputs = np.array([density(product_ket(each)) for each in letters])
-            whole = Placement.on(layers, 1, device, calibration)
+            whole = placed(layers, device, calibration)
             settings = tuple(pauli_settings(len(layers[0])))
             plan = [Probe(layer, settings, 10_000) for layer in range(1, len(layers))]
-            angles = np.random.default_rng(0).uniform(0, 4 * np.pi, (8, whole.network.size))
+            angles = np.random.default_rng(0).uniform(0, 4 * np.pi, (8, whole.size))
             seen = [
-                RackBackend(player, whole).observe(a[None], inputs, plan).states for a in angles
+                rack_of(player).observer(whole).observe(a[None], inputs, plan).states
+                for a in angles
             ]
             noisy = noisy_network(whole, device, calibration, Noise.of(calibration))
-            heads = [Placement.on(layers[: p.layer + 1], 1, device, calibration) for p in plan]
+            heads = [placed(layers[: p.layer + 1], device, calibration) for p in plan]
             models = [rack_model(head, device, calibration, settings) for head in heads]
             predictions = {
-                "noiseless": propagate(whole.network.channels(angles), inputs),
+                "noiseless": propagate(whole.channels(angles), inputs),
                 "noisy backend": noisy.observe(angles, inputs, plan).states,
                 "rack model": [propagate(model.channels(angles), inputs)[-1] for model in models],
             }

@@ -15,18 +15,17 @@ from drivers.rack import Rack
 from labserver.chip.planning.budget import zz_ghz
 from labserver.chip.planning.chip import Chip
 from labserver.chip.player import CircuitPlayer
-from labserver.jobs.kinds.circuit.native import native_circuit
 from labserver.lab import Lab
-from labserver.machines.circuits import Placement
-from labserver.machines.noisy import Noise, noisy_network
-from labserver.machines.rack import RackBackend
+from labserver.machines.noisy.models import noisy_network
+from labserver.machines.noisy.timeline import Noise
 from labserver.qnn.backpropagation import propagate
-from labserver.qnn.training import Probe
+from labserver.qnn.observation import Probe
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, product_ket
 from labserver.service.client.arrays import with_arrays
 from labserver.specs.jobs import parse_job
 from tests.support.chip import edit_yaml, true_states
+from tests.support.networks import native_of, placed, rack_of
 
 CHIPS = ("pan-planned", "pan")
 INPUTS = np.array([density(product_ket(each)) for each in ("0,0", "0,1", "+,+", "+i,+i")])
@@ -47,13 +46,13 @@ GHZ = """OPENQASM 2.0; include "qelib1.inc"; qreg q[4]; creg c[4];
 h q[0]; cx q[0], q[1]; cx q[1], q[2]; cx q[2], q[3]; measure q -> c;"""
 
 
-def placed(device, calibration):
-    return Placement.on(device.networks["dqnn1"], 1, device, calibration)
+def dqnn1(device, calibration):
+    return placed(device.networks["dqnn1"], device, calibration)
 
 
-def show(label, states, placement):
+def show(label, states, network):
     """For each layer: the mean trace distance, and its standard error over the sets of angles."""
-    noiseless = propagate(placement.network.channels(ANGLES), INPUTS)
+    noiseless = propagate(network.channels(ANGLES), INPUTS)
     errors = np.linalg.eigvalsh(np.array(states) - np.array(noiseless))
     sets = np.abs(errors).sum(axis=-1).mean(axis=2) / 2
     spread = sets.std(axis=1, ddof=1) / np.sqrt(len(ANGLES))
@@ -62,17 +61,17 @@ def show(label, states, placement):
 
 
 def on_the_rack(label, lab, calibration):
-    placement = placed(lab.device, calibration)
+    network = dqnn1(lab.device, calibration)
     with closing(Rack(lab.station, lab.folder)) as rack:
-        backend = RackBackend(CircuitPlayer(rack, lab.device, calibration), placement)
+        backend = rack_of(CircuitPlayer(rack, lab.device, calibration)).observer(network)
         seen = [backend.observe(angles[None], INPUTS, PLAN).states for angles in ANGLES]
-    show(label, np.concatenate(seen, axis=1), placement)
+    show(label, np.concatenate(seen, axis=1), network)
 
 
 def on_noisy(label, device, calibration, **changes):
-    placement, noise = placed(device, calibration), replace(Noise.of(calibration), **changes)
-    model = noisy_network(placement, device, calibration, noise)
-    show(label, model.observe(ANGLES, INPUTS, PLAN).states, placement)
+    network, noise = dqnn1(device, calibration), replace(Noise.of(calibration), **changes)
+    model = noisy_network(network, device, calibration, noise)
+    show(label, model.observe(ANGLES, INPUTS, PLAN).states, network)
 
 
 def with_parked_inputs(device, calibration):
@@ -126,7 +125,7 @@ def ghz():
         print(f"{chip}: GHZ on {result['measured']}, squared fidelity {corners.sum().real / 2:.3f}")
         with Lab(harness.lab(chip)) as lab, closing(Rack(lab.station, lab.folder)) as rack:
             player = CircuitPlayer(rack, lab.device, lab.calibration().calibration)
-            native = native_circuit(parse_job(job), lab.device, player.calibration)
+            native = native_of(parse_job(job), lab.device, player.calibration)
             (state,) = true_states(rack, [player.compile(native.circuit)])
         own = np.abs(state.rho[np.ix_([0, 40], [0, 40])]).sum() / 2
         print(f"  the simulator's own state, at its best phase: {own:.3f}")

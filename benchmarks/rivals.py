@@ -9,33 +9,28 @@ from itertools import count, islice, product
 
 import numpy as np
 
-from labserver.jobs.kinds.train import method as defaults
-from labserver.qnn.optimisers import Adam, GradientStep
-from labserver.qnn.parameter_shift import ShiftTrainer
-from labserver.qnn.refit.fitting import Prior, shot_variances, wrapped
-from labserver.qnn.refit.prediction import Prediction
-from labserver.qnn.training import Observation, Position, Trainer
+from labserver.qnn.chip_model import Prior
+from labserver.qnn.methods import method_for
+from labserver.qnn.methods.method import EXPLORING
+from labserver.qnn.methods.refit.fitting import shot_variances
+from labserver.qnn.observation import Observation
+from labserver.qnn.position import Memory, Position
 from labserver.quantum.algebra import hermitian_function
 from labserver.quantum.pauli import pauli_state
+from tests.support.networks import StandIn
 
 TUNING_STARTS = 8
 
 
-def plan(spec, problem, method, shots=None):
-    """The job with this method's defaults, and what it would measure."""
-    spec = defaults.with_defaults(
-        spec.model_copy(update={"method": method, "shots": shots}), problem
-    )
-    return spec, defaults.plan(spec, problem)
+def _method(backend, problem, name, **fields):
+    """Our method of this name, on the states that `backend` observes."""
+    return method_for(replace(problem, machine=StandIn(backend)).with_fields(method=name, **fields))
 
 
-def spsa(backend, spec, problem, angles, rng, shots, a, c):
+def spsa(backend, problem, angles, rng, shots, a, c):
     """Spall's method, with his exponents. It measures the settings that parameter shift does."""
-    objective, (_, probes), spent = (
-        problem.objective,
-        plan(spec, problem, "parameter_shift", shots),
-        0,
-    )
+    objective, spent = problem.task.objective, 0
+    probes = _method(backend, problem, "parameter_shift", shots=shots).plan
     for step in count():
         nudge = c / (step + 1) ** 0.101 * rng.choice([-1, 1], angles.shape)
         seen = backend.observe(
@@ -48,22 +43,19 @@ def spsa(backend, spec, problem, angles, rng, shots, a, c):
         yield angles, spent
 
 
-def shift(backend, spec, problem, angles, rng, shots, learning_rate):
-    spec, probes = plan(spec, problem, "parameter_shift", shots)
-    optimiser = Adam(learning_rate, spec.optimizer.half_life_epochs)
-    return _steps(ShiftTrainer(backend, problem.objective, optimiser, probes, 16), angles)
+def shift(backend, problem, angles, rng, shots, learning_rate):
+    adam = EXPLORING.model_copy(update={"learning_rate": learning_rate})
+    return _steps(_method(backend, problem, "parameter_shift", shots=shots, optimizer=adam), angles)
 
 
-def paper(backend, spec, problem, angles, rng):
-    spec, probes = plan(spec, problem, "paper")
-    optimiser = GradientStep(spec.optimizer.learning_rate)
-    return _steps(Trainer(backend, problem.network, problem.objective, optimiser, probes), angles)
+def paper(backend, problem, angles, rng):
+    return _steps(_method(backend, problem, "paper"), angles)
 
 
-def _steps(trainer, angles):
-    position = Position(angles)
+def _steps(method, angles):
+    position = Position(angles, Memory())
     while True:
-        position = trainer.step(position).after
+        position = method.step(position, ()).after
         yield position.parameters, position.shots
 
 
@@ -75,12 +67,13 @@ class SampledModel:
     rng: np.random.Generator
 
     def exact(self, parameters):
-        model = self.prior.model
-        return Prediction(model, self.prior.parameters[None], wrapped(parameters)).expectations
+        return self.prior.model.predict(self.prior.parameters[None], parameters).expectations
 
     def observe(self, parameters, inputs, plan):
         exact, model = self.exact(parameters), self.prior.model
-        by_layer = np.split(shot_variances(model, np.ones(1))[0], np.cumsum(model.expectations))
+        by_layer = np.split(
+            shot_variances(model, np.ones(1))[0], np.cumsum(self.prior.expectations)
+        )
         seen = Observation([], [])
         for probe in plan:
             means = exact[probe.layer - 1]
@@ -94,15 +87,15 @@ class SampledModel:
         return seen
 
 
-def tuned(method, grid, prior, spec, problem, goal, most_steps):
+def tuned(method, grid, prior, problem, goal, most_steps):
     """The gains with which the median of some runs reaches `goal` on the fewest shots. The starts
     are not those of the comparison."""
-    objective, best = problem.objective, (np.inf, 0, None)
+    objective, best = problem.task.objective, (np.inf, 0, None)
     for values in product(*grid.values()):
         gains, rng = dict(zip(grid, values, strict=True)), np.random.default_rng(100)
         model = SampledModel(prior, rng)
         starts = rng.uniform(0, 4 * np.pi, (TUNING_STARTS, problem.network.size))
-        path = islice(method(model, spec, problem, starts, rng, **gains), most_steps)
+        path = islice(method(model, problem, starts, rng, **gains), most_steps)
         for steps, (angles, spent) in enumerate(path, start=1):
             if spent >= best[0]:
                 break

@@ -19,13 +19,9 @@ from benchmarks import harness, rivals
 from benchmarks.learning import example
 from drivers.rack import Rack
 from labserver.chip.player import CircuitPlayer
-from labserver.jobs.kinds.train.method import scoring_plan
-from labserver.jobs.kinds.train.problem import pose
 from labserver.lab import Lab
-from labserver.machines.chip_model import calibrated_prior
-from labserver.machines.rack import RackBackend
 from labserver.quantum.pauli import pauli_state
-from labserver.specs.jobs import parse_job
+from tests.support.networks import posed, rack_of
 
 JOB = example("heisenberg")
 PRODUCT, GOAL = -1, -2
@@ -57,14 +53,12 @@ class Contest:
 
     def __init__(self, lab, player, on_rack):
         self.lab, self.player, self.on_rack = lab, player, on_rack
-        self.spec = parse_job(JOB)
-        self.problem = pose(self.spec, lab.device, player.calibration)
-        self.rack = RackBackend(player, self.problem.placement)
+        self.problem = posed(JOB, lab.device, player.calibration)
+        self.rack = rack_of(player).observer(self.problem.network)
 
     @cached_property
     def prior(self):
-        placement, inputs = self.problem.placement, self.problem.objective.inputs
-        return calibrated_prior(placement, inputs, self.lab.device, self.player.calibration)
+        return self.problem.machine.prior(self.problem.network, self.problem.task.inputs)
 
     def trace(self, method):
         file = self.lab.folder / f"heisenberg-{method}{'-on-rack' * self.on_rack}.json"
@@ -96,14 +90,14 @@ class Contest:
         rng = np.random.default_rng(1)
         model = rivals.SampledModel(self.prior, rng)
         backend = self.rack if self.on_rack else model
-        path = getattr(rivals, method)(backend, self.spec, self.problem, starts, rng, **gains)
+        path = getattr(rivals, method)(backend, self.problem, starts, rng, **gains)
         checked = (
             np.geomspace(max(1, steps / 16), steps, CHECKPOINTS).round() if self.on_rack else None
         )
         points = []
         for step, (angles, spent) in enumerate(islice(path, steps), start=1):
             if checked is None:
-                values = self.problem.objective.value(pauli_state(model.exact(angles)[-1]))
+                values = self.problem.task.objective.value(pauli_state(model.exact(angles)[-1]))
             elif step in checked:
                 values = self._on_rack(angles)
             else:
@@ -113,8 +107,8 @@ class Contest:
         return np.swapaxes(points, 0, 1)
 
     def _on_rack(self, angles):
-        objective = self.problem.objective
-        seen = self.rack.observe(angles, objective.inputs, scoring_plan(self.problem))
+        objective = self.problem.task.objective
+        seen = self.rack.observe(angles, objective.inputs, self.problem.scoring_plan)
         return objective.value(seen.states[0])
 
 
@@ -150,7 +144,7 @@ def compare(contest):
 
 def tune(contest):
     for method, grid in GRIDS.items():
-        task = contest.prior, contest.spec, contest.problem, GOAL
+        task = contest.prior, contest.problem, GOAL
         found = rivals.tuned(getattr(rivals, method), grid, *task, MOST_TUNING_STEPS[method])
         print(f"{method}: shots, steps, gains {found}", flush=True)
 

@@ -24,7 +24,13 @@ TEST_STATES = 10_000
 LAYERS = 100
 DEPTH = 100
 WIDTH = 6
+EDGES = 200
+"""The most that a job lists for one layer."""
 PERCEPTRONS = 10_000
+"""The most two-qubit gates in a network."""
+NETWORK_GATES = 100_000
+PERCEPTRON_ANGLES = 64
+PERCEPTRON_CHARACTERS = 10_000
 GATES = 10_000
 FIT_POINTS = 50_000
 MEASURED_MAGNITUDE = 1e30

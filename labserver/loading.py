@@ -21,12 +21,12 @@ from importlib.machinery import ExtensionFileLoader, ModuleSpec, PathFinder
 from queue import SimpleQueue
 from types import ModuleType
 
-_importing = threading.RLock()
+importing = threading.RLock()
 """Libraries with circular imports break when two threads load them at once."""
 
 
 def load(module: str) -> ModuleType:
-    with _importing:
+    with importing:
         return import_module(module)
 
 

@@ -6,12 +6,14 @@ import numpy as np
 import qutip
 
 from benchmarks.speed.clock import in_turns, median_s, timed
-from labserver.machines.noisy import Coherence, Noise, noisy_network
+from labserver.machines.noisy.models import noisy_network
+from labserver.machines.noisy.timeline import Coherence, Noise
 from labserver.qnn.network import Network
-from labserver.qnn.training import Probe
+from labserver.qnn.observation import Probe
 from labserver.quantum.states import ground_state
 from tests.support.jobs import example
 from tests.support.master_equation import PULSE_NS, Chip, authors_couplings
+from tests.support.networks import entangled_pairs
 from tests.support.states import trace_distance
 
 NETWORK, ZZ_MHZ = Network.of_widths([2, 2, 2]), 2.0
@@ -33,9 +35,9 @@ def prebuilt(coherence):
 
     def forward(angles):
         rho, angles = qutip.tensor([qutip.fock_dm(2, 0)] * 6), iter(angles)
-        for number, layer in enumerate(NETWORK.layers):
-            for perceptron in layer.perceptrons:
-                a, b = 2 * number + perceptron.source, 2 * number + 2 + perceptron.target
+        for number, pairs in enumerate(entangled_pairs(NETWORK)):
+            for source, target in pairs:
+                a, b = 2 * number + source, 2 * number + 2 + target
                 for qubit in (a, b):
                     played = solvers[qubit].run(rho, [0, PULSE_NS], args={"angle": next(angles)})
                     rho = played.final_state
@@ -52,7 +54,7 @@ def measure(lab):
     noise = Noise(dict(zip("abcdef", coherence, strict=True)), ZZ_MHZ)
     angles = np.random.default_rng(0).uniform(0, 4 * np.pi, (30, NETWORK.size))
     model = noisy_network(NETWORK, lab.device, lab.calibration().calibration, noise)
-    ours = partial(model.observe, inputs=ground_state(2)[None], plan=[Probe(2, (), 0)])
+    ours = partial(model.observe, inputs=ground_state(2)[None], plan=[Probe(2)])
     set_up_s, seen = timed(lambda: ours(angles))
     their_set_up_s, theirs = timed(lambda: prebuilt(coherence))
     sides = {

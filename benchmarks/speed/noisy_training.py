@@ -13,15 +13,17 @@ from qiskit_aer.noise import thermal_relaxation_error
 from scipy.special import ndtr
 
 from benchmarks.speed.clock import in_turns
-from labserver.machines.noisy import Coherence, Noise, noisy_network
+from labserver.machines.noisy.models import noisy_network
+from labserver.machines.noisy.timeline import Coherence, Noise
 from labserver.qnn.network import Network
-from labserver.qnn.objectives import Energy
-from labserver.qnn.optimisers import GradientStep
-from labserver.qnn.training import Position, Probe, Trainer
+from labserver.qnn.observation import Probe
+from labserver.qnn.slopes import backpropagated
+from labserver.qnn.tasks.objectives import Energy
 from labserver.quantum.states import ground_state
 from labserver.specs.values import decode_hamiltonian
 from tests.support.jobs import example
 from tests.support.master_equation import PULSE_NS
+from tests.support.networks import entangled_pairs
 
 NETWORK = Network.of_widths([2, 2, 2], depth=2)
 JOB = example("error-analysis")["job"]
@@ -47,11 +49,11 @@ def aer_circuit(angles, wires, slices):
             circuit.append(channel.to_instruction(), [qubit % wires])
         decayed_until_ns[qubit] = until_ns
 
-    for number, layer in enumerate(NETWORK.layers):
+    for number, pairs in enumerate(entangled_pairs(NETWORK)):
         if number and wires == 4:
             circuit.reset([0, 1])
-        for perceptron in layer.perceptrons:
-            pair = 2 * number + perceptron.source, 2 * number + 2 + perceptron.target
+        for source, target in pairs:
+            pair = 2 * number + source, 2 * number + 2 + target
             for qubit in pair:
                 angle = next(angles)
                 for share in areas / areas.sum():
@@ -92,12 +94,10 @@ def with_labserver(lab):
     noise = Noise(dict(zip("abcdef", COHERENCE, strict=True)), zz_mhz=0)
     model = noisy_network(NETWORK, lab.device, lab.calibration().calibration, noise)
     objective = Energy(ground_state(2)[None], HAMILTONIAN)
-    trainer = Trainer(
-        model, model, objective, GradientStep(0.15), [Probe(n, (), 0) for n in (1, 2)]
-    )
+    plan = [Probe(1), Probe(2)]
 
     def epoch(angles):
-        done = trainer.step(Position(angles))
+        done = backpropagated(model, model, objective, angles, plan)
         return np.column_stack([done.value, done.gradient])
 
     return epoch

@@ -9,6 +9,7 @@ from benchmarks.speed.jobs import run
 from labserver.qnn.network import Network
 from labserver.specs.values import decode_hamiltonian
 from tests.support.jobs import example
+from tests.support.networks import entangled_pairs
 
 RESTARTS, EPOCHS, RATE = 50, 60, 0.15
 REPEATS = 25
@@ -22,9 +23,9 @@ def energy_node(hamiltonian, device, **options):
     @qml.qnode(qml.device(device, wires=6), **options)
     def energy(angles):
         index = 0
-        for number, layer in enumerate(NETWORK.layers):
-            for perceptron in layer.perceptrons:
-                wires = [2 * number + perceptron.source, 2 * number + 2 + perceptron.target]
+        for number, pairs in enumerate(entangled_pairs(NETWORK)):
+            for source, target in pairs:
+                wires = [2 * number + source, 2 * number + 2 + target]
                 qml.RX(angles[index], wires[0])
                 qml.RX(angles[index + 1], wires[1])
                 qml.CZ(wires)

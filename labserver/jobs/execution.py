@@ -198,7 +198,9 @@ class Execution:
             )
         first = Calibration.model_validate(lab.store.calibrations.get(first_id).document)
         history = StoredHistory(lab.store, job.id)
-        return Context(seed, history, device, first, active, player, store=lab.store)
+        return Context(
+            seed, history, device, first, active, player, store=lab.store, plugins=lab.plugins
+        )
 
     def _has_progress(self, job: Job) -> bool:
         """Whether the job has stored anything.

@@ -20,14 +20,16 @@ _log = logging.getLogger("labserver.jobs")
 
 def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
     from labserver.jobs.kinds import earlier
+    from labserver.machines.equipment import Equipment
 
     spec = earlier.copied(spec, lab)
     seed = secrets.randbelow(2**32) if spec.seed is None else spec.seed
     spec = spec.model_copy(update={"seed": seed, "name": spec.name or spec.kind})
     device = lab.device
     active = conditions.calibration_for(lab, device, spec.kind)
-    resolve = kinds.runner(spec.kind).resolve
-    resolved = kinds.reanalysis(spec, lab.store) or resolve(spec, device, active.calibration)
+    resolved = kinds.reanalysis(spec, lab.store) or kinds.runner(spec.kind).resolve(
+        spec, Equipment(device, active.calibration, lab.plugins)
+    )
     if resolved.needs_rack:
         conditions.check_playable(lab, device, active.id, spec.kind)
     resolved.footprint.check(on_rack=resolved.needs_rack)
@@ -52,6 +54,7 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
         memory_bytes=resolved.footprint.memory_bytes(on_rack=resolved.needs_rack),
         storage_bytes=storage_bytes,
         details=dict(resolved.details),
+        algorithm=resolved.algorithm,
         warnings=([caution] if caution else []) + (resolved.advice() if advising else []),
     )
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 from filelock import FileLock
 from sqlalchemy import URL
 
+from labserver import registry
 from labserver.errors import InputError, LabError
 from labserver.lab import calibration_file, device_file, remedies, station_file
 from labserver.lab.creation import DEVICE_FILE, LOCKS, create_lab
@@ -36,6 +37,7 @@ class Lab:
         self.folder = folder.expanduser().resolve()
         self.is_new = create_lab(self.folder)
         """Whether the folder was set up just now."""
+        self.plugins = self.folder / registry.FOLDER
         self.locks = self.folder / LOCKS
         self.locks.mkdir(exist_ok=True)
         sqlite = URL.create("sqlite", database=str(self.folder / DATABASE))

@@ -1,16 +1,15 @@
 """Exact matrices: no noise and no shots."""
 
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import assert_never
 
 import numpy as np
 
+from labserver.machines.device import DeviceMachine
 from labserver.pausing import check_in
-from labserver.qnn.backpropagation import Model, propagate
-from labserver.qnn.training import Observation, Plan
-from labserver.quantum.algebra import Complex, Real, dagger
+from labserver.qnn.building import AnyNetwork
+from labserver.qnn.observation import Simulation
+from labserver.quantum.algebra import Complex, dagger
 from labserver.quantum.gates import apply_gate, cphase, rotation, rz
 from sequences.calibration import Calibration
 from sequences.circuits import (
@@ -37,17 +36,22 @@ MOST_AMPLITUDES = 2**29
 """The most amplitudes that `ideal_state` may touch, summed over a circuit's operations."""
 
 
-@dataclass(frozen=True)
-class ComputedBackend:
-    """The states that a model predicts."""
+class Ideal(DeviceMachine):
+    name, is_abstract = "ideal", True
 
-    model: Model
+    def check_circuit(self, circuit: Circuit, *, drive: bool = True) -> None:
+        if not is_computable(circuit):
+            raise SequenceError(
+                f"{len(circuit.qubits)} qubits are too many to compute with this many gates; "
+                f"a short circuit without resets may have {MOST_QUBITS}"
+            )
 
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
-        started = time.perf_counter()
-        states = propagate(self.model.channels(parameters), inputs)
-        timings_s = {"forward": time.perf_counter() - started}
-        return Observation([states[probe.layer - 1] for probe in plan], timings_s=timings_s)
+    def state(self, circuit: Circuit) -> Complex:
+        root = ideal_state(circuit, conditional_phases(self.device, self.calibration))
+        return root @ dagger(root)
+
+    def model(self, network: AnyNetwork) -> Simulation:
+        return self.noiseless(network)
 
 
 def circuit_unitary(

@@ -36,22 +36,9 @@ class Channel(Protocol):
 
 
 class Model(Protocol):
-    """What the trainer believes the network does."""
+    """What a method takes the network to do."""
 
     def channels(self, parameters: Real) -> Sequence[Channel]: ...
-
-
-class Remembered:
-    """Caches a deterministic model's channels, so that an epoch's two passes build them once."""
-
-    def __init__(self, model: Model) -> None:
-        self._model = model
-        self._last: tuple[Real, Sequence[Channel]] | None = None
-
-    def channels(self, parameters: Real) -> Sequence[Channel]:
-        if self._last is None or not np.array_equal(self._last[0], parameters):
-            self._last = parameters.copy(), self._model.channels(parameters)
-        return self._last[1]
 
 
 def propagate(channels: Sequence[Channel], inputs: Complex) -> list[Complex]:

@@ -1,155 +1,124 @@
-"""Pan et al.'s network: a perceptron is Rx on its two qubits, then a controlled phase."""
+"""A network of two-qubit perceptrons."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import accumulate, pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate, chain, pairwise
 from math import pi
-from typing import NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
-from labserver.pausing import checking_in
-from labserver.qnn.backpropagation import IsometricChannel
-from labserver.quantum.algebra import Complex, Integer, Real, dagger
-from labserver.quantum.gates import PAULI, cphase
-
-_FLIPS = np.real([np.kron(PAULI["X"], PAULI["I"]), np.kron(PAULI["I"], PAULI["X"])])
-"""X on a perceptron's source qubit, and on its target."""
-
-
-@dataclass(frozen=True)
-class Perceptron:
-    """Joins qubit `source` of the previous layer to qubit `target` of its own."""
-
-    source: int
-    target: int
-    conditional_phase_rad: float = pi
-
-
-@dataclass(frozen=True)
-class Layer:
-    sources: int
-    targets: int
-    perceptrons: tuple[Perceptron, ...]
-    """In the order played. A deeper perceptron appears several times in a row."""
-
-    @property
-    def size(self) -> int:
-        return 2 * len(self.perceptrons)
+from labserver.qnn.layer import Layer
+from labserver.qnn.noiseless import GateChannel
+from labserver.qnn.perceptrons import ROTATIONS
+from labserver.qnn.perceptrons.circuit import Entangler, Perceptron, Rotation
+from labserver.qnn.stages import Stages
+from labserver.qnn.wiring import fully_joined
+from labserver.quantum.algebra import Real
 
 
 @dataclass(frozen=True)
 class Network:
-    """Angles are listed in perceptron order, the source qubit's first."""
+    """Its parameters are those of each layer in turn."""
 
     layers: tuple[Layer, ...]
+    qubits: tuple[tuple[str, ...], ...] = ()
+    """Each layer's qubits, once it is placed on a machine. One that comes again is reset first."""
 
     @classmethod
-    def of_widths(cls, widths: Sequence[int], depth: int = 1) -> Self:
-        """The authors' simulated network: exact CZ, output qubit outer, input qubit inner."""
+    def of_widths(
+        cls, widths: Sequence[int], depth: int = 1, perceptron: Perceptron = ROTATIONS
+    ) -> Self:
+        """A fully joined network with exact CZ gates, as Pan et al. simulate it."""
         return cls(
-            tuple(
-                Layer(
-                    sources,
-                    targets,
-                    tuple(
-                        Perceptron(source, target)
-                        for target in range(targets)
-                        for source in range(sources)
-                        for _ in range(depth)
-                    ),
-                )
-                for sources, targets in pairwise(widths)
-            )
+            tuple(Layer.of(w, fully_joined(*w), perceptron, depth) for w in pairwise(widths))
         )
 
     @property
     def widths(self) -> list[int]:
         return [self.layers[0].sources, *(layer.targets for layer in self.layers)]
 
-    @property
+    @cached_property
     def size(self) -> int:
         return sum(layer.size for layer in self.layers)
 
+    @cached_property
+    def numbers(self) -> int:
+        """How many numbers one run's gates take: a parameter or an angle each."""
+        return sum(max(layer.size, len(layer.rotations)) for layer in self.layers)
+
+    @property
+    def structure(self) -> object:
+        """Equal for networks whose parameters mean the same, whatever their qubits."""
+        return [[(e.source, e.target, e.gates) for e in layer.edges] for layer in self.layers]
+
+    @property
+    def resets(self) -> list[tuple[str, ...]]:
+        """For each placed layer, those of its qubits that an earlier layer has used."""
+        first = {q: n for n, layer in reversed(list(enumerate(self.qubits))) for q in layer}
+        return [tuple(q for q in layer if first[q] < n) for n, layer in enumerate(self.qubits)]
+
+    def links(self) -> Iterator[tuple[int, int, int]]:
+        """The layer, the source and the target of each entangling gate."""
+        for number, layer in enumerate(self.layers, start=1):
+            for edge, gate, _ in chain(*layer.listed):
+                if isinstance(gate, Entangler):
+                    yield number, edge.source, edge.target
+
+    def parameter_names(self, qubits: Sequence[Sequence[str]]) -> list[str]:
+        """Each parameter, named after the first rotation that uses it."""
+        names: list[str] = []
+        for number, layer in enumerate(self.layers, start=1):
+            first_use: dict[int, str] = {}
+            for edge in layer.edges:
+                pair = qubits[number - 1][edge.source], qubits[number][edge.target]
+                for gate in (g for g in edge.gates if isinstance(g, Rotation)):
+                    name = f"R{gate.axis} on {pair[gate.qubit]} in {'-'.join(pair)}, layer {number}"
+                    for index, _ in gate.weights:
+                        first_use.setdefault(index, name)
+            names += (first_use[index] for index in range(layer.size))
+        return names
+
+    def random(self, rng: np.random.Generator) -> Real:
+        return rng.uniform(0, 4 * pi, self.size)
+
+    def moved(self, parameters: Real, change: Real) -> Real:
+        return parameters + change
+
+    def fields(self, parameters: Real) -> dict[str, Any]:
+        """One run's parameters, as a result holds them."""
+        return {"parameters": parameters.tolist()}
+
+    def read(self, fields: Mapping[str, Any]) -> Real:
+        """The inverse of `fields`."""
+        return np.array(fields["parameters"])
+
     def split(self, parameters: Real) -> Iterator[tuple[Layer, Real]]:
-        """Each layer with its angles: (..., P) -> (..., perceptrons, 2)."""
+        """Each layer with its own parameters."""
         ends = accumulate(layer.size for layer in self.layers)
         for layer, end in zip(self.layers, ends, strict=True):
-            angles = parameters[..., end - layer.size : end]
-            yield layer, angles.reshape(*angles.shape[:-1], -1, 2)
+            yield layer, parameters[..., end - layer.size : end]
 
-    def channels(self, parameters: Real) -> list["_LayerChannel"]:
-        return [_LayerChannel(layer, angles) for layer, angles in self.split(parameters)]
+    def angles(self, parameters: Real) -> Real:
+        """(runs, P) -> the angle of every rotation."""
+        return np.hstack([layer.angles(own) for layer, own in self.split(parameters)])
 
+    def by_parameter(self, gradient: Real) -> Real:
+        """The chain rule: a gradient by the `angles` -> the gradient by the parameters."""
+        ends = list(accumulate(len(layer.rotations) for layer in self.layers))
+        parts = zip(self.layers, np.hsplit(gradient, ends[:-1]), strict=True)
+        return np.hstack([layer.by_parameter(part) for layer, part in parts])
 
-class _LayerChannel(IsometricChannel):
-    """Builds V gate by gate, and gets every derivative from one sweep back through the gates."""
+    def untied(self) -> Self:
+        """The network whose parameters are this one's `angles`."""
+        return replace(self, layers=tuple(layer.untied() for layer in self.layers))
 
-    def __init__(self, layer: Layer, angles: Real) -> None:
-        self._gates, self._orders = _gates(layer, angles), _row_orders(layer)
-        d_in, d_out = 2**layer.sources, 2**layer.targets
-        v = np.eye(d_out * d_in, d_in, dtype=complex)[None]
-        for gate, order in zip(checking_in(self._gates), self._orders, strict=False):
-            v = (gate @ _by_pair(v, order.onward)).reshape(-1, *v.shape[1:])
-        super().__init__(v.take(self._orders[-1].onward, axis=1))
+    def channels(self, parameters: Real) -> list[GateChannel]:
+        """Each layer without noise."""
+        layers = zip(self._stages, self.split(parameters), strict=True)
+        return [stages.channel(own) for stages, (_, own) in layers]
 
-    def gradient(self, cotangent: Complex) -> Real:
-        both = np.stack([self.isometry, cotangent])
-        overlaps = np.empty_like(self._gates)
-        for index, inverse in checking_in(reversed(list(enumerate(dagger(self._gates))))):
-            before = inverse @ _by_pair(both, self._orders[index + 1].back)
-            overlaps[index] = before[0] @ dagger(before[1])
-            both = before.reshape(both.shape)
-        # dRx/dtheta = -(i/2) Rx X, so 2 Re tr[cotangent+ dV] = Im tr[X V cotangent+] at the gate.
-        gradient = overlaps.imag.reshape(*overlaps.shape[:2], -1) @ _FLIPS.reshape(2, -1).T
-        return np.asarray(gradient.swapaxes(0, 1).reshape(len(cotangent), -1))
-
-
-def _gates(layer: Layer, angles: Real) -> Complex:
-    """(runs, perceptrons, 2) -> (perceptrons, runs, 4, 4), the source qubit first."""
-    half = angles.T / 2
-    source, target = np.stack([np.cos(half), np.sin(half)], axis=-1)
-    weights = (source[..., :, None] * target[..., None, :]).reshape(*source.shape[:2], 4)
-    return np.asarray(weights @ _gate_terms(layer)).view(complex).reshape(-1, len(angles), 4, 4)
-
-
-@lru_cache(maxsize=256)
-def _gate_terms(layer: Layer) -> Real:
-    """Rx is cos I - i sin X, so a gate is a real combination of four fixed matrices.
-
-    Returns (perceptrons, 4, 32): each matrix as the real and imaginary parts of its elements.
-    """
-    parts = PAULI["I"], -1j * PAULI["X"]
-    turns = np.array([np.kron(source, target) for source in parts for target in parts])
-    terms = np.array([cphase(each.conditional_phase_rad) @ turns for each in layer.perceptrons])
-    return terms.reshape(len(terms), 4, -1).view(float)
-
-
-class _Order(NamedTuple):
-    """A permutation of V's rows, and its inverse."""
-
-    onward: Integer
-    back: Integer
-
-
-@lru_cache(maxsize=256)
-def _row_orders(layer: Layer) -> list[_Order]:
-    """Row orders that bring each perceptron's qubits to the front in turn, then restore V's."""
-    pairs = ((layer.targets + each.source, each.target) for each in layer.perceptrons)
-    qubits = layer.sources + layer.targets
-    return [_reordering(qubits, old, new) for old, new in pairwise([(0, 1), *pairs, (0, 1)])]
-
-
-@lru_cache(maxsize=1024)
-def _reordering(qubits: int, old: tuple[int, int], new: tuple[int, int]) -> _Order:
-    """The permutation that swaps which pair of qubits is at the front. Deep layers reuse a few."""
-    rows = np.arange(2**qubits).reshape((2,) * qubits)
-    before, after = (np.moveaxis(rows, pair, (0, 1)).ravel() for pair in (old, new))
-    step = before.argsort()[after]
-    return _Order(step, step.argsort())
-
-
-def _by_pair(v: Complex, order: Integer) -> Complex:
-    """(..., rows, columns) -> (..., 4, the rest), for a gate on the first two qubits in `order`."""
-    return v.take(order, axis=-2).reshape(*v.shape[:-2], 4, -1)
+    @cached_property
+    def _stages(self) -> list[Stages]:
+        return list(map(Stages, self.layers))

@@ -1,40 +1,128 @@
-"""Whether a network can reach a value at all, if nothing is noisy."""
+"""For the dry run: how far a network gets without noise, and which other would get further."""
 
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from math import pi
+from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import minimize
 
-from labserver.qnn.backpropagation import backpropagate, isometry_size, propagate
+from labserver.errors import InputError
+from labserver.qnn.backpropagation import isometry_size
+from labserver.qnn.building import build, spelled_out
+from labserver.qnn.findings import NOTHING_TO_LEARN, is_unbeatable
 from labserver.qnn.network import Network
-from labserver.qnn.objectives import Objective
-from labserver.qnn.optimisers import Adam, Memory
+from labserver.qnn.objective import Objective
+from labserver.qnn.observation import LayerByLayer, Probe
+from labserver.qnn.optimizers import Adam
+from labserver.qnn.problem import Problem
+from labserver.qnn.slopes import backpropagated, descent
+from labserver.quantum.algebra import Real
 
-_STARTS = 16
-_STEPS = 150
-_OPTIMISER = Adam(0.3, half_life_epochs=40)
+_STARTS, _STEPS, _POLISHED, _POLISHING_STEPS = 16, 100, 2, 100
+_EXPLORING = Adam(0.3, half_life_epochs=40)
 _MOST_WORK = 30_000
 """Keeps a trial within about half a second."""
+_MARGIN = 0.01
+"""What counts as no lead, or no shortfall: this share of the way from baseline to exact value."""
+_DEEPER = 2
+"""How many greater depths are tried."""
 
 
-def is_quick(network: Network, inputs: int) -> bool:
-    """Whether `can_pass` takes under about half a second."""
-    by_gate = max(isometry_size(network.widths), 200) * network.size
-    by_input = inputs * sum(8**width for width in network.widths)
-    return by_gate + 8 * by_input <= _MOST_WORK
+def advice(problem: Problem) -> list[str]:
+    """A warning, if a short training without noise stays short of the exact answer."""
+    task, network = problem.task, problem.network
+    if not (problem.spec.epochs and task.is_quick):
+        return []
+    bar = task.bar(task.baselines())
+    if is_unbeatable(bar):
+        return [NOTHING_TO_LEARN.format(bar)]
+    if bar.limit is None or task.is_network or not isinstance(network, Network):
+        return []
+    if not _is_quick(network, task.objective):
+        return []
+    trial = _Trial(task.objective, bar.value, bar.limit)
+    if (share := trial.share(network)) >= 1 - _MARGIN:
+        return []
+    found = (
+        f"reached only {trial.value(share):.5g}" if share > _MARGIN else f"did no better than {bar}"
+    )
+    text = f"In a trial without noise, this network {found}; the exact answer is {bar.limit:.5g}."
+    return [f"{text} {_remedy(problem, trial, share)}"]
 
 
-def can_pass(network: Network, objective: Objective, value: float) -> bool:
-    """Whether a short training from several starts gets beyond `value`."""
-    parameters = np.random.default_rng(0).uniform(-pi, pi, (_STARTS, network.size))
-    memory: Memory = {}
-    for step in range(_STEPS):
-        channels = network.channels(parameters)
-        states = propagate(channels, objective.inputs)
-        if (objective.direction * (objective.value(states[-1]) - value) > 0).any():
-            return True
-        sigma = objective.derivative(states[-1], 0)
-        gradient = backpropagate(channels, objective.inputs, states, sigma)
-        uphill = objective.direction * gradient / (np.abs(sigma).max() or 1)
-        change, memory = _OPTIMISER.step(uphill, step, memory)
-        parameters = parameters + change
-    return False
+class _Trial(NamedTuple):
+    objective: Objective
+    baseline: float
+    exact: float
+
+    def value(self, share: float) -> float:
+        return self.baseline + share * (self.exact - self.baseline)
+
+    def share(self, network: Network) -> float:
+        """How much of the way from the baseline to the exact value the network gets."""
+        gap = self.exact - self.baseline
+        best = best_value(network, self.objective, self.value(1 - _MARGIN / 2), abs(gap))
+        return (best - self.baseline) / gap
+
+
+def _remedy(problem: Problem, trial: _Trial, own_share: float) -> str:
+    shares: dict[str, float] = {}
+    for family in _alternatives(problem):
+        for change, other in family:
+            if _is_quick(other, trial.objective):
+                shares[change] = trial.share(other)
+                if shares[change] >= 1 - _MARGIN:
+                    break
+    if exact := [change for change, share in shares.items() if share >= 1 - _MARGIN]:
+        return f"It gets there with {', or with '.join(exact)}."
+    if shares and shares[best := max(shares, key=shares.__getitem__)] > own_share + _MARGIN:
+        return f"With {best} it reaches {trial.value(shares[best]):.5g}."
+    return "Try a deeper or a wider network."
+
+
+def best_value(network: Network, objective: Objective, goal: float, unit: float) -> float:
+    """The best value that Adam and then L-BFGS find from several starts. They stop at `goal`."""
+    model, sign = LayerByLayer(network), objective.direction
+    plan = [Probe(layer) for layer in range(1, len(network.widths))]
+    starts = np.random.default_rng(0).uniform(-pi, pi, (_STARTS, network.size))
+    path = descent(model, objective, starts, plan, _EXPLORING, unit)
+    for values, parameters in islice(path, _STEPS):  # noqa: B007
+        if (sign * (values - goal)).max() >= 0:
+            return float(sign * (sign * values).max())
+
+    def loss(angles: Real) -> tuple[float, Real]:
+        slope = backpropagated(model, model, objective, angles[None], plan)
+        return sign * (goal - slope.value.item()) / unit, -sign * slope.gradient[0] / unit
+
+    least = min(
+        minimize(loss, start, method="L-BFGS-B", jac=True, options={"maxfun": _POLISHING_STEPS}).fun
+        for start in parameters[np.argsort(-sign * values)[:_POLISHED]]
+    )
+    return float(goal - sign * unit * least)
+
+
+def _alternatives(problem: Problem) -> Iterator[Iterator[tuple[str, Network]]]:
+    """Families of ever richer networks on the same qubits, each with the change that gives it."""
+    machine = problem.machine.description
+    spec = spelled_out(problem.spec.network, machine)
+
+    def built(*changes: Mapping[str, object]) -> Iterator[tuple[str, Network]]:
+        for change in changes:
+            try:
+                other = build(spec.model_copy(update=change), machine)
+            except InputError:
+                return
+            assert isinstance(other, Network)
+            yield " and ".join(f"network.{field}: {v}" for field, v in change.items()), other
+
+    yield built(*({"depth": spec.depth + more} for more in range(1, _DEEPER + 1)))
+    if spec.perceptron != "general":
+        yield built({"perceptron": "general"}, {"perceptron": "general", "depth": spec.depth + 1})
+
+
+def _is_quick(network: Network, objective: Objective) -> bool:
+    by_gate = max(isometry_size(network.widths), 200) * network.numbers
+    by_input = len(objective.inputs) * sum(8**width for width in network.widths)
+    return bool(by_gate + 8 * by_input <= _MOST_WORK)

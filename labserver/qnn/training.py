@@ -1,142 +1,130 @@
-"""The training loop: ask a backend for each layer's state, backpropagate, step."""
+"""The training loop: where runs start, their epochs, and how they are judged at the end."""
 
-import operator
-import time
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Protocol, Self, TypeAlias
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from labserver.qnn.backpropagation import Model, backpropagate
-from labserver.qnn.objectives import Objective
-from labserver.qnn.optimisers import Memory, Optimiser
-from labserver.quantum.algebra import Complex, Integer, Real
-from labserver.quantum.measurement import Setting
-from labserver.quantum.uncertainty import expectation_variance
+from labserver.qnn.given import given_angles, given_unitaries
+from labserver.qnn.methods import method_for
+from labserver.qnn.position import Epoch, Position
+from labserver.qnn.problem import Problem
+from labserver.qnn.seeds import Stream
+from labserver.qnn.tasks.objectives import Fidelity
+from labserver.quantum.algebra import Real
+from labserver.specs.train_result import DriftRecord
 
 
-@dataclass(frozen=True)
-class Probe:
-    """How to measure one layer. Layer 1 is the first after the input layer."""
-
-    layer: int
-    settings: tuple[Setting, ...]
-    shots: int
-    """The shots for each setting and input."""
+class DriftCheck(NamedTuple):
+    after: Position[Any]
+    calibration: dict[str, Any] | None
+    """The new calibration, if one was needed."""
 
 
-Plan: TypeAlias = Sequence[Probe]
-Move: TypeAlias = Callable[[Real, Real], Real]
-"""(parameters, an optimiser's step) -> the new parameters"""
+class Training:
+    """`seed` fixes the starts and the method's choices, and `noise_seed` the machine's noise."""
 
+    def __init__(self, problem: Problem, seed: int = 0, noise_seed: int = 0) -> None:
+        self.problem, self.method = problem, method_for(problem)
+        self._spec, self._seed, self._noise_seed = self.method.spec, seed, noise_seed
+        self._network, self._task, self._machine = problem.network, problem.task, problem.machine
 
-@dataclass(frozen=True)
-class Observation:
-    """What a backend saw, with one entry in each list for each probe."""
-
-    states: list[Complex]
-    """(runs, inputs, d, d)"""
-    counts: list[Integer] = field(default_factory=list)
-    """(runs, inputs, settings, outcomes); empty where states are computed, not measured."""
-    timings_s: dict[str, float] = field(default_factory=dict)
-    covariance: Real | None = None
-    """(runs, inputs, d^2 - 1, d^2 - 1): of the last probe's Pauli expectations, if measured."""
-
-    @property
-    def shots(self) -> int:
-        """The shots that each run spent."""
-        return sum(int(counts[0].sum()) for counts in self.counts)
+    @cached_property
+    def given(self) -> Real | None:
+        """The job's own starts, (runs, P). Raises InputError where they do not fit the network."""
+        spec, network = self._spec, self._network
+        if spec.initial_unitaries:
+            return given_unitaries(spec.initial_unitaries, network, "initial_unitaries")[None]
+        listed = enumerate(spec.given_angles)
+        starts = [given_angles(each, network, f"initial_parameters[{run}]") for run, each in listed]
+        return np.array(starts) if starts else None
 
     @property
-    def resolution(self) -> float:
-        """The smallest eigenvalue of the last state that can be told from zero."""
-        return float(self.counts[-1][0, 0].sum() ** -0.5) if self.counts else 0.0
+    def is_random(self) -> bool:
+        """Whether its epochs draw noise. Its runs are then taken one at a time."""
+        return self.method.epoch_shots > 0 or self._machine.is_random(self._network)
 
-    def error(self, objective: Objective) -> Real | None:
-        """(runs,): the standard error of the objective's value, if it was measured."""
-        shares = self.error_shares(objective)
-        return None if shares is None else np.asarray(np.linalg.norm(shares, axis=-1))
+    @property
+    def qubits(self) -> list[str]:
+        return list(dict.fromkeys(chain(*self._network.qubits)))
 
-    def error_shares(self, objective: Objective) -> Real | None:
-        """(runs, inputs): the error that each input's shot noise alone would give."""
-        if self.covariance is None:
+    def start(self, runs: range) -> Position[Any]:
+        if self.given is not None:
+            return Position(self.given[runs.start : runs.stop], self.method.memory())
+        rngs = (np.random.default_rng([self._seed, Stream.START, run]) for run in runs)
+        return Position(np.array(list(map(self._network.random, rngs))), self.method.memory())
+
+    def has_more(self, position: Position[Any]) -> bool:
+        return position.epoch < self.method.epochs and not position.has_finished
+
+    def epochs(self, position: Position[Any], run: int) -> Iterator[Epoch[Any] | DriftCheck]:
+        """The epochs that are left to the batch that begins with `run`, and its drift checks."""
+        while self.has_more(position):
+            if check := self._drift_check(position, run):
+                yield check
+                position = check.after
+            self._machine.seed(self._noise_seed, Stream.EPOCH, run, position.epoch)
+            epoch = self.method.step(position, (self._seed, Stream.EPOCH, run, position.epoch))
+            yield self._as_reported(epoch)
+            position = epoch.after
+
+    def results(self, runs: range, reached: Position[Any]) -> list[dict[str, Any]]:
+        """For each run, the fields of its result. They are measured alike for every method."""
+        self._machine.seed(self._noise_seed, Stream.SCORING, runs.start)
+        columns = self._scores(reached.parameters, "final")
+        if reached.memory.rehearsed is not None:
+            columns |= self._scores(reached.memory.rehearsed, "rehearsed")
+        start = self.start(runs).parameters
+        tests = [self._tested(test, start, reached.parameters) for test in self._task.tests()]
+        tested = {name: np.hstack([t[name] for t in tests]) for name in tests[0]} if tests else {}
+        checks = [check.model_dump() for check in reached.drift_checks]
+        shared = {"shots": reached.shots, "drift_checks": checks or None}
+        shared |= self.method.findings(reached.memory)
+        return [
+            self._network.fields(parameters)
+            | _row(columns, run)
+            | ({"test": _row(tested, run)} if tested else {})
+            | shared
+            for run, parameters in enumerate(reached.parameters)
+        ]
+
+    def _drift_check(self, position: Position[Any], run: int) -> DriftCheck | None:
+        check, epoch, done = self._spec.drift_check, position.epoch, position.drift_checks
+        if check is None or epoch % check.every or (done and done[-1].epoch == epoch):
             return None
-        sigma = objective.derivative(self.states[-1], self.resolution)
-        return np.sqrt(np.abs(expectation_variance(sigma, self.covariance)))
-
-
-class StateSource(Protocol):
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
-        """The state of each probed layer, for parameters (runs, P) and inputs (inputs, d, d)."""
-
-
-@dataclass(frozen=True)
-class Position:
-    """All that is needed to go on training a batch of runs."""
-
-    parameters: Real
-    epoch: int = 0
-    shots: int = 0
-    """The shots that each run has spent so far."""
-    memory: Memory = field(default_factory=dict)
-    has_finished: bool = False
-    """Whether the method has stopped early, because it sees no more to gain."""
-
-    def saved(self) -> dict[str, Any]:
-        """The position, in a form that JSON can hold."""
-        memory = {name: array.tolist() for name, array in self.memory.items()}
-        return vars(self) | {"parameters": self.parameters.tolist(), "memory": memory}
-
-    @classmethod
-    def restored(cls, saved: Mapping[str, Any]) -> Self:
-        memory = {name: np.array(values) for name, values in saved["memory"].items()}
-        parameters = np.array(saved["parameters"])
-        return cls(parameters, saved["epoch"], saved["shots"], memory, saved["has_finished"])
-
-
-@dataclass(frozen=True)
-class Epoch:
-    """One step of a batch of runs. Values and gradients belong to the position `before`."""
-
-    before: Position
-    after: Position
-    plan: Plan
-    observation: Observation
-    value: Real
-    gradient: Real
-    timings_s: dict[str, float]
-    error: Real | None = None
-    """The standard error of a measured value."""
-
-
-class Stepper(Protocol):
-    def step(self, position: Position) -> Epoch: ...
-
-
-@dataclass(frozen=True)
-class Trainer:
-    backend: StateSource
-    model: Model
-    objective: Objective
-    optimiser: Optimiser
-    plan: Plan
-    move: Move = operator.add
-
-    def step(self, position: Position) -> Epoch:
-        inputs = self.objective.inputs
-        seen = self.backend.observe(position.parameters, inputs, self.plan)
-        started = time.perf_counter()
-        outputs = seen.states[-1]
-        sigma = self.objective.derivative(outputs, seen.resolution)
-        channels = self.model.channels(position.parameters)
-        gradient = backpropagate(channels, inputs, seen.states, sigma)
-        change, memory = self.optimiser.step(
-            self.objective.direction * gradient, position.epoch, position.memory
+        key = self._noise_seed, Stream.DRIFT, run, epoch
+        detunings_mhz, shots, new = self._machine.check_drift(self.qubits, check.tolerance_mhz, key)
+        record = DriftRecord(
+            epoch=epoch, detunings_mhz=detunings_mhz, recalibrated=new is not None, shots=shots
         )
-        parameters = self.move(position.parameters, change)
-        after = Position(parameters, position.epoch + 1, position.shots + seen.shots, memory)
-        timings_s = seen.timings_s | {"backpropagate": time.perf_counter() - started}
-        value = self.objective.value(outputs)
-        error = seen.error(self.objective)
-        return Epoch(position, after, self.plan, seen, value, gradient, timings_s, error)
+        return DriftCheck(replace(position, drift_checks=(*done, record)), new)
+
+    def _as_reported(self, epoch: Epoch[Any]) -> Epoch[Any]:
+        """The epoch with the value of the task's objective, where training has another aim."""
+        objective, seen = self._task.objective, epoch.slope.seen
+        if self._task.aim is objective:
+            return epoch
+        value, error = objective.value(seen.states[-1]), seen.error(objective)
+        return replace(epoch, slope=epoch.slope._replace(value=value, error=error))
+
+    def _scores(self, parameters: Real, name: str) -> dict[str, Real | None]:
+        plan = self.problem.scoring_plan
+        seen = self.method.observer.observe(parameters, self._task.inputs, plan)
+        return self._task.scores(seen, name)
+
+    def _tested(self, test: Fidelity, start: Real, end: Real) -> dict[str, Real]:
+        """Each is (runs, inputs)."""
+        columns = {}
+        for name, parameters in (("trained", end), ("untrained", start)):
+            seen = self.method.observer.observe(parameters, test.inputs, self.problem.scoring_plan)
+            columns[name] = test.scores(seen.states[0])
+            if (shares := seen.error_shares(test)) is not None:
+                columns[f"{name}_errors"] = shares * len(test.inputs)
+        return columns
+
+
+def _row(columns: Mapping[str, Real | None], run: int) -> dict[str, Any]:
+    return {name: column[run].tolist() for name, column in columns.items() if column is not None}

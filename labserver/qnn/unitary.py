@@ -8,17 +8,20 @@ in which a gradient step at the rate epsilon / lambda is the paper's U <- exp(i 
 K = i 2^m / (lambda N) sum_x tr_rest M.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise, product
 from math import prod, sqrt
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.stats import unitary_group
 
-from labserver.qnn.backpropagation import IsometricChannel
+from labserver.qnn.noiseless import GateChannel, Routing
 from labserver.quantum.algebra import Complex, Real, dagger, hermitian_function, qubit_count
 from labserver.quantum.gates import PAULI
+from labserver.specs.values import decode_array, encode_array
 
 _PAULI_ENTRIES = np.reshape(list(PAULI.values()), (4, 4))
 
@@ -28,6 +31,9 @@ class UnitaryNetwork:
     """A perceptron's own qubit is its last. Perceptron 0 of a layer acts first."""
 
     widths: tuple[int, ...]
+    qubits: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    resets: ClassVar[Sequence[tuple[str, ...]]] = ()
+    """It has no circuit, so it is never placed on a machine's qubits."""
 
     @property
     def shapes(self) -> list[tuple[int, int, int]]:
@@ -38,6 +44,32 @@ class UnitaryNetwork:
     def size(self) -> int:
         """The number of coordinates."""
         return sum(count * (rows**2 - 1) for count, rows, _ in self.shapes)
+
+    @property
+    def numbers(self) -> int:
+        """How many numbers one run's gates take: two for each element."""
+        return 2 * sum(map(prod, self.shapes))
+
+    @property
+    def structure(self) -> object:
+        return self.widths
+
+    def links(self) -> Iterator[tuple[int, int, int]]:
+        """The layer, a source and the target, for each source of each perceptron."""
+        for number, (old, new) in enumerate(pairwise(self.widths), start=1):
+            yield from ((number, s, t) for t, s in product(range(new), range(old)))
+
+    def parameter_names(self, qubits: Sequence[Sequence[str]]) -> list[str]:
+        return []
+
+    def fields(self, parameters: Real) -> dict[str, Any]:
+        """One run's unitaries by layer and perceptron, as a result holds them."""
+        layers = [list(map(encode_array, layer)) for layer in self.unitaries(parameters)]
+        return {"parameters": [], "unitaries": layers}
+
+    def read(self, fields: Mapping[str, Any]) -> Real:
+        """The inverse of `fields`."""
+        return self.pack([np.array(list(map(decode_array, each))) for each in fields["unitaries"]])
 
     def pack(self, unitaries: Sequence[Complex]) -> Real:
         """For each layer (..., perceptrons, d, d) -> parameters, (..., P)."""
@@ -67,41 +99,22 @@ class UnitaryNetwork:
             ]
         )
 
-    def channels(self, parameters: Real) -> list["_UnitaryChannel"]:
-        return [_UnitaryChannel(layer) for layer in self.unitaries(parameters)]
+    def channels(self, parameters: Real) -> list[GateChannel]:
+        layers = zip(self.unitaries(parameters), self._routings, strict=True)
+        return [GateChannel(each.swapaxes(0, 1), routing, _gradient) for each, routing in layers]
+
+    @cached_property
+    def _routings(self) -> list[Routing]:
+        return [
+            Routing(old, new, ((*range(new, new + old), own) for own in range(new)))
+            for old, new in pairwise(self.widths)
+        ]
 
 
-class _UnitaryChannel(IsometricChannel):
-    """Builds V perceptron by perceptron, and gets every K from one sweep back through them."""
-
-    def __init__(self, unitaries: Complex) -> None:
-        runs, self._count, rows, _ = unitaries.shape
-        self._unitaries, self._d_in = unitaries, rows // 2
-        v = np.tile(np.eye(2**self._count * self._d_in, self._d_in, dtype=complex), (runs, 1, 1))
-        for index in range(self._count):
-            v = self._scatter(unitaries[:, index] @ self._gather(v, index), index)
-        super().__init__(v)
-
-    def gradient(self, cotangent: Complex) -> Real:
-        both, products = np.concatenate([self.isometry[None], cotangent[None]]), []
-        for index in reversed(range(self._count)):
-            gathered = self._gather(both, index)
-            # sum_x tr_rest M is this product less its adjoint.
-            products.append(gathered[0] @ dagger(gathered[1]))
-            both = self._scatter(dagger(self._unitaries[:, index]) @ gathered, index)
-        traces = _pauli_traces(np.stack(products[::-1], axis=1))
-        return np.asarray(-sqrt(2) * traces.imag.reshape(len(cotangent), -1))
-
-    def _gather(self, v: Complex, index: int) -> Complex:
-        """Regroup V so that its rows are the states that perceptron `index` acts on."""
-        batch, d = v.shape[:-2], self._d_in
-        split = v.reshape(-1, 2**index, 2, 2 ** (self._count - index - 1), d, d)
-        return split.transpose(0, 4, 2, 1, 3, 5).reshape(*batch, 2 * d, -1)
-
-    def _scatter(self, gathered: Complex, index: int) -> Complex:
-        batch, d = gathered.shape[:-2], self._d_in
-        split = gathered.reshape(-1, d, 2, 2**index, 2 ** (self._count - index - 1), d)
-        return split.transpose(0, 3, 2, 4, 1, 5).reshape(*batch, -1, d)
+def _gradient(overlaps: Complex) -> Real:
+    """By each perceptron's coordinates. sum_x tr_rest M is its overlap less the adjoint."""
+    traces = _pauli_traces(overlaps.swapaxes(0, 1))
+    return np.asarray(-sqrt(2) * traces.imag.reshape(len(traces), -1))
 
 
 def _split(

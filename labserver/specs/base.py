@@ -3,13 +3,14 @@
 import reprlib
 import unicodedata
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     ModelWrapValidatorHandler,
     ValidationInfo,
@@ -44,6 +45,20 @@ def printable(text: str) -> str:
         if unicodedata.category(character) in ("Cc", "Cs"):
             raise ValueError(f"the character U+{ord(character):04X} is not allowed")
     return text
+
+
+def unicode(text: str) -> str:
+    if text != text.encode(errors="replace").decode():
+        raise ValueError("this text is not valid Unicode")
+    return text
+
+
+def as_any_of(schema: dict[str, Any]) -> None:
+    """List a field's forms side by side, so that a released form keeps its place in the schema."""
+    forms = schema.pop("anyOf", None) or [{"oneOf": schema.pop("oneOf")}]
+    schema["anyOf"] = [
+        each for form in forms for each in (form["oneOf"] if form.keys() == {"oneOf"} else [form])
+    ]
 
 
 def left_out_if_none() -> Any:
@@ -101,6 +116,27 @@ class Spec(BaseModel):
         return mend_operators(value, str(info.field_name))
 
 
+PluginName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_.-]{0,59}$")]
+
+
+class PluginSpec(BaseModel):
+    """A plug-in's name. The other fields are its own, and are checked when the job is submitted."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", use_attribute_docstrings=True)
+    kind: PluginName
+
+
+def built_in_or_plugin(built_in: Any) -> Discriminator:
+    """Tells the kinds of the union `built_in` from plug-ins, by tags of those two names."""
+    kinds = [get_args(each.model_fields["kind"].annotation)[0] for each in get_args(built_in)]
+
+    def tag(value: Any) -> str:
+        kind = value.get("kind") if isinstance(value, dict) else getattr(value, "kind", None)
+        return "plugin" if isinstance(kind, str) and kind not in kinds else "built_in"
+
+    return Discriminator(tag)
+
+
 class JobBase(Spec):
     name: Text = ""
     seed: Annotated[int, *whole(0, limits.SEED)] | None = None
@@ -120,6 +156,10 @@ class JobBase(Spec):
             merged = dict.fromkeys([*(job.notes or ()), *notes])
             object.__setattr__(job, "notes", list(merged)[-MOST_NOTES:])
         return job
+
+    def with_note(self, text: str) -> Self:
+        notes = dict.fromkeys([*(self.notes or ()), text[:_NOTE_CHARACTERS]])
+        return self.model_copy(update={"notes": list(notes)[-MOST_NOTES:]})
 
 
 class Document(BaseModel):

@@ -16,8 +16,9 @@ from labserver.specs.base import (
     Text,
     left_out_if_none,
     real,
+    unicode,
 )
-from labserver.specs.noise import BackendName, NoiseSpec, check_backend
+from labserver.specs.noise import BackendName, NoiseSpec
 
 
 def _distinct(qubits: list[str]) -> list[str]:
@@ -114,7 +115,9 @@ class CircuitJob(JobBase):
     backend: BackendName = "rack"
     gates: Gates | None = None
     measure: Annotated[list[Text], *qubit_list(1, limits.MEASURED_QUBITS)] | None = None
-    qasm: Annotated[str, Field(max_length=limits.QASM_CHARACTERS)] | None = left_out_if_none()
+    qasm: (
+        Annotated[str, Field(max_length=limits.QASM_CHARACTERS), AfterValidator(unicode)] | None
+    ) = left_out_if_none()
     """OpenQASM 2 or 3, in place of gates and measure."""
     qubits: Annotated[list[Text | None], Field(max_length=limits.DECLARED_BITS)] | None = (
         left_out_if_none()
@@ -136,11 +139,8 @@ class CircuitJob(JobBase):
                 raise InputError("qasm takes the place of gates and measure", field)
         if self.qubits is not None and self.qasm is None:
             raise InputError("needs qasm; gates name the device's qubits themselves", "qubits")
-        if self.qasm is not None and self.qasm != self.qasm.encode(errors="replace").decode():
-            raise InputError("this text is not valid Unicode", "qasm")
-        if self.record == "iq" and (self.backend != "rack" or self.tomography):
+        if self.record == "iq" and self.tomography:
             raise InputError("iq needs backend: rack, and no tomography", "record")
-        check_backend(self.noise, self.backend)
         return self
 
 

@@ -19,6 +19,7 @@ from labserver.specs.process_tomography import ProcessTomographyJob
 from labserver.specs.sweep import SweepJob
 from labserver.specs.tomography import TomographyJob
 from labserver.specs.train import TrainJob
+from labserver.specs.train_result import Algorithm
 from labserver.specs.validation import validate
 
 JobSpec: TypeAlias = (
@@ -89,6 +90,8 @@ class Estimate(Document):
     """An estimate of what the job will add to the database, if it runs to its last epoch."""
     details: dict[str, int | float] = Field(default_factory=dict)
     """Further figures that depend on the kind of job, such as the number of parameters."""
+    algorithm: Algorithm | None = None
+    """For a training: which algorithm will run, and why."""
     warnings: list[str] = Field(default_factory=list)
     """Problems that do not stop the job. They are also written in its log."""
     files: list[FileReading] = Field(default_factory=list)

@@ -2,12 +2,11 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from labserver import limits
 from labserver.errors import InputError
-from labserver.specs.base import Spec, Text, left_out_if_none, whole
-from labserver.specs.noise import BackendName, NoiseSpec
+from labserver.specs.base import Spec, Text, as_any_of, left_out_if_none, unicode, whole
 
 
 def _names_or_widths(layers: Any) -> str:
@@ -25,6 +24,22 @@ Layers = Annotated[
 ]
 
 
+_Qubit = Annotated[int, *whole(0, limits.WIDTH - 1)]
+_Edges = Annotated[list[tuple[_Qubit, _Qubit]], Field(min_length=1, max_length=limits.EDGES)]
+
+
+class QasmPerceptron(Spec):
+    qasm: Annotated[str, Field(max_length=limits.PERCEPTRON_CHARACTERS), AfterValidator(unicode)]
+    """An OpenQASM 3 circuit on two qubits, the source first. Its `input float`s are its angles."""
+
+
+_Perceptron = Annotated[
+    Annotated[Literal["rotations", "general", "unitary"], Tag("named")]
+    | Annotated[QasmPerceptron, Tag("circuit")],
+    Discriminator(lambda value: "circuit" if isinstance(value, dict | Spec) else "named"),
+]
+
+
 class NetworkSpec(Spec):
     name: Text | None = None
     """One of the device's networks. A job may give the name alone."""
@@ -34,25 +49,50 @@ class NetworkSpec(Spec):
     qubits: Annotated[list[_Names], _LAYER_COUNT] | None = left_out_if_none()
     """Beside widths: the qubits of each layer. Left out, the rack chooses them."""
     depth: Annotated[int, *whole(1, limits.DEPTH)] = 1
-    """How often a perceptron repeats Rx, Rx, controlled phase."""
-    perceptron: Literal["rotations", "unitary"] = "rotations"
-    """`rotations` acts on two qubits (Pan et al.), and `unitary` on a layer and a qubit (Beer)."""
+    """How often each edge repeats its perceptron, each time with new angles."""
+    perceptron: _Perceptron = Field("rotations", json_schema_extra=as_any_of)
+    """`rotations` is Rx on two qubits and a controlled phase (Pan et al.), and `general` has any
+    rotation for each Rx. `unitary` is any gate on a whole layer and one qubit (Beer et al.)."""
+    edges: Annotated[list[_Edges], Field(min_length=1, max_length=limits.LAYERS)] | None = (
+        left_out_if_none()
+    )
+    """For each layer after the first, its [source, target] pairs in the order played."""
+    fan_in: _Width | None = left_out_if_none()
+    """In place of `edges`: joins each qubit to this many nearest ones of the layer before."""
+    period: _Width | None = left_out_if_none()
+    """Perceptrons whose targets are this far apart in a layer share their angles."""
 
     @model_validator(mode="after")
     def _named_or_listed(self) -> Self:
         if (self.name is None) == (self.layers is None):
             raise ValueError("give either name or layers")
-        if self.qubits is not None:
-            if self.perceptron == "unitary":
-                raise InputError("unitary perceptrons run on no qubits of the device", "qubits")
-            if self.layers != (widths := [len(layer) for layer in self.qubits]):
-                raise InputError(f"these qubits need layers: {widths}", "qubits")
+        if self.edges and self.fan_in:
+            raise InputError("give either edges or fan_in", "fan_in")
         if self.perceptron == "unitary":
-            if _names_or_widths(self.layers) == "names" or self.name is not None:
-                raise InputError("unitary perceptrons need widths, such as [2, 3, 2]", "layers")
-            if self.depth != 1:
-                raise InputError("a unitary perceptron gains nothing by repeating", "depth")
+            self._check_unitary()
+        if self.qubits and self.layers != (widths := [len(layer) for layer in self.qubits]):
+            raise InputError(f"these qubits need layers: {widths}", "qubits")
         return self
+
+    def _check_unitary(self) -> None:
+        if self.qubits:
+            raise InputError("unitary perceptrons run on no qubits of the device", "qubits")
+        if self.named_qubits or self.name is not None:
+            raise InputError("unitary perceptrons need widths, such as [2, 3, 2]", "layers")
+        if self.depth != 1:
+            raise InputError("a unitary perceptron gains nothing by repeating", "depth")
+        for field in ("edges", "fan_in", "period"):
+            if getattr(self, field):
+                raise InputError("a unitary perceptron acts on the whole layer before it", field)
+
+    @property
+    def named_qubits(self) -> list[list[str]]:
+        """Each layer's qubits; empty if it names none."""
+        return self.qubits or [layer for layer in self.layers or () if isinstance(layer, list)]
+
+    @property
+    def widths(self) -> tuple[int, ...]:
+        return tuple(n if isinstance(n, int) else len(n) for n in self.layers or ())
 
 
 NetworkField = Annotated[
@@ -71,11 +111,3 @@ class EarlierJob(Spec):
 
 def is_unitary(network: NetworkSpec | str) -> bool:
     return isinstance(network, NetworkSpec) and network.perceptron == "unitary"
-
-
-def check_unitary_backend(backend: BackendName, noise: NoiseSpec | None) -> None:
-    if backend == "rack":
-        raise InputError("unitary perceptrons run on ideal or noisy, not the rack", "backend")
-    given = noise.model_dump(exclude_none=True).keys() if noise else set()
-    if backend == "noisy" and given != {"neuron_strength"}:
-        raise InputError("unitary perceptrons take neuron_strength, and nothing else", "noise")

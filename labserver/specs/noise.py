@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from labserver import limits
-from labserver.errors import InputError
 from labserver.specs.base import Spec, real
 
 BackendName = Literal["ideal", "noisy", "rack"]
@@ -27,8 +26,3 @@ class NoiseSpec(Spec):
     """T2 of the same qubits. It is at most twice T1."""
     neuron_strength: Annotated[float, *real(ge=0, le=10)] | None = None
     """The only noise of unitary perceptrons: t of the Brownian circuit before and after each."""
-
-
-def check_backend(noise: NoiseSpec | None, backend: BackendName) -> None:
-    if noise is not None and backend != "noisy":
-        raise InputError(f"needs backend: noisy, not {backend}", "noise")

@@ -7,8 +7,8 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from labserver.errors import InputError
 from labserver.specs.base import Document, JobBase, Shots, Spec
 from labserver.specs.fields import Matrix
-from labserver.specs.networks import EarlierJob, NetworkField, check_unitary_backend, is_unitary
-from labserver.specs.noise import BackendName, NoiseSpec, check_backend
+from labserver.specs.networks import EarlierJob, NetworkField, is_unitary
+from labserver.specs.noise import BackendName, NoiseSpec
 from labserver.specs.tasks import Angles, States
 
 _Matrices = list[dict[str, list[list[float]]]]
@@ -51,18 +51,6 @@ class PredictJob(JobBase):
     noise: NoiseSpec | None = None
     shots: Shots | None = None
     """Shots for each Pauli setting, on the rack."""
-
-    @model_validator(mode="after")
-    def _suits_the_backend(self) -> Self:
-        if isinstance(self.model, EarlierJob) and self.backend is None:
-            return self
-        backend = self.backend or "rack"
-        check_backend(self.noise, backend)
-        if self.shots and backend != "rack":
-            raise InputError(f"needs backend: rack, not {backend}", "shots")
-        if isinstance(self.model, TrainedModel) and is_unitary(self.model.network):
-            check_unitary_backend(backend, self.noise)
-        return self
 
 
 class PredictResult(Document):

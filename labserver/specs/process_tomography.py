@@ -106,12 +106,6 @@ class ProcessTomographyJob(JobBase):
     shots: Shots | None = None
     """Shots for each tomography setting on the rack, or each SWAP test off it. Left out: exact."""
 
-    @model_validator(mode="after")
-    def _playable(self) -> Self:
-        if self.backend == "rack" and self.process.kind != "circuit":
-            raise InputError("the rack can play only a process of kind circuit", "backend")
-        return self
-
 
 class Trial(Document):
     curve: list[float]

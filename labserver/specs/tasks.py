@@ -2,14 +2,21 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, Tag, model_validator
 
 from labserver import limits
 from labserver.errors import InputError
 from labserver.quantum.algebra import Complex
 from labserver.quantum.pauli import PauliSum
 from labserver.readers.hamiltonians import parse_hamiltonian
-from labserver.specs.base import Number, Spec, left_out_if_none, whole
+from labserver.specs.base import (
+    Number,
+    PluginSpec,
+    Spec,
+    built_in_or_plugin,
+    left_out_if_none,
+    whole,
+)
 from labserver.specs.fields import Hamiltonian, Matrix, State
 from labserver.specs.values import decode_hamiltonian
 
@@ -98,6 +105,14 @@ class RandomPairsTask(Spec):
         return self.train_on or self.pairs
 
 
-Task = Annotated[
-    GroundStateTask | ChannelTask | StatePairsTask | RandomPairsTask, Field(discriminator="kind")
+class PluginTaskSpec(PluginSpec):
+    inputs: States | None = None
+    """Left out, all zeros."""
+
+
+_BuiltIn = GroundStateTask | ChannelTask | StatePairsTask | RandomPairsTask
+TaskSpec = Annotated[
+    Annotated[Annotated[_BuiltIn, Field(discriminator="kind")], Tag("built_in")]
+    | Annotated[PluginTaskSpec, Tag("plugin")],
+    built_in_or_plugin(_BuiltIn),
 ]

@@ -87,10 +87,23 @@ class Run(Document):
         """The value that ranks runs: the purified energy if there is one, or else `final`."""
         return self.final if self.purified is None else self.purified
 
+    @property
+    def achieved_error(self) -> float:
+        return (self.final_error if self.purified is None else self.purified_error) or 0.0
+
+
+class Algorithm(Document):
+    """What a `method` comes to, for this network on this machine."""
+
+    name: str
+    reason: str
+    """What it does, and why it was chosen."""
+
 
 class TrainResult(Document):
     runs: list[Run]
     best_run: int
+    algorithm: Algorithm | None = None
     exact: float | None = None
     """The Hamiltonian's ground energy."""
     baselines: Baselines | None = None

@@ -48,7 +48,7 @@ class Curves(Document):
 
 
 class Link(Document):
-    """A perceptron between two qubits. A unitary perceptron has a link from each of its inputs."""
+    """A gate between two qubits. A unitary perceptron has a link from each of its inputs."""
 
     layer: int
     """The layer of `target`; `source` is in the one before."""
@@ -66,7 +66,9 @@ class TrainingProblem(Document):
     on_device: bool
     """Whether the layers name the device's qubits."""
     links: list[Link]
-    """In the order of the angles. Rotations have two for each, the source's first."""
+    """One for each entangling gate, in the order of the angles."""
+    angles: list[str] = Field(default_factory=list)
+    """A name for each angle."""
     inputs: list[str]
     maximised: bool
     exact: float | None

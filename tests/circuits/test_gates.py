@@ -10,7 +10,6 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator
 
 from labserver.errors import InputError
-from labserver.jobs.kinds.circuit.native import native_circuit
 from labserver.jobs.kinds.circuit.results import ideal_amplitudes
 from labserver.machines.ideal import circuit_unitary
 from labserver.specs.circuit import FixedGate, PairGate, RotationGate
@@ -20,6 +19,7 @@ from sequences.circuits import CZ, Barrier, Circuit, CPhase, Rotation, Visit, Wa
 from sequences.gates import RULES, NamedGate, lowered
 from tests.support.circuits import gate
 from tests.support.jobs import run, small_circuit, submit
+from tests.support.networks import native_of
 from tests.support.unitaries import assert_equal_up_to_phase
 
 
@@ -144,7 +144,7 @@ def test_one_rotation_takes_no_more_memory_on_a_large_device(device, calibration
     spec, peaks = parse_job(small_circuit(backend="ideal")), []
     for each in (device, device, large):
         tracemalloc.start()
-        amplitudes = ideal_amplitudes(native_circuit(spec, each, calibration), {})
+        amplitudes = ideal_amplitudes(native_of(spec, each, calibration))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert amplitudes[1, 0] == pytest.approx(-1j * np.sin(0.5))

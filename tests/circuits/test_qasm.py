@@ -7,7 +7,6 @@ from qiskit.quantum_info import DensityMatrix
 
 from labserver.errors import InputError
 from labserver.jobs.intake import estimate
-from labserver.jobs.kinds.circuit.native import native_circuit
 from labserver.quantum.circuits.from_qiskit import UnplayableError
 from labserver.quantum.circuits.reading import read_qasm
 from labserver.specs.jobs import parse_job
@@ -16,6 +15,7 @@ from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 from tests.support.circuits import QASM2, QASM3, qiskit_circuit
 from tests.support.jobs import example, run
+from tests.support.networks import native_of
 
 
 def job(qasm, **fields):
@@ -92,7 +92,7 @@ def test_a_chain_of_six_passes_through_the_working_points(lab):
 def test_delays_on_two_qubits_run_side_by_side(device, calibration):
     ramsey = "".join(f"sx q[{n}]; delay[2us] q[{n}]; sx q[{n}];" for n in (0, 1))
     spec = parse_job(job(QASM3 + "qubit[2] q;" + ramsey, qubits=["Q1", "Q2"]))
-    shot = schedule(native_circuit(spec, device, calibration).circuit, device, calibration)
+    shot = schedule(native_of(spec, device, calibration).circuit, device, calibration)
     for qubit in ("Q1", "Q2"):
         first, second = (pulse for pulse in shot.drive if pulse.qubit == qubit)
         assert (second.start - first.start - first.length) * TICK_NS == pytest.approx(2000)

@@ -3,7 +3,6 @@
 import pytest
 from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 
-from labserver.jobs.kinds.circuit.native import native_circuit
 from labserver.jobs.kinds.circuit.runner import resolve
 from labserver.jobs.kinds.gate_list import as_gates
 from labserver.quantum.circuits.reading import read_qasm
@@ -13,6 +12,7 @@ from sequences.circuits import CZ, Reset, Rotation, Wait
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 from tests.support.circuits import QASM3, gate, qiskit_circuit
+from tests.support.networks import native_of
 
 POINT_A = ["Q1", "Q2", "Q3", "Q4"]
 
@@ -22,7 +22,7 @@ def job(**fields):
 
 
 def shot_of(spec, device, calibration):
-    return schedule(native_circuit(spec, device, calibration).circuit, device, calibration)
+    return schedule(native_of(spec, device, calibration).circuit, device, calibration)
 
 
 def starts_ns(shot):
@@ -74,7 +74,7 @@ def test_a_scheduled_circuit_is_late_by_what_its_note_says_and_replays_alike(dev
         circuit = qiskit_circuit(seed).measure_all(inplace=False)
         timed = scheduled(circuit, ["alap", "asap"][seed % 2], device, calibration)
         spec = job(qasm=qasm3.dumps(timed))
-        native = native_circuit(spec, device, calibration).circuit
+        native = native_of(spec, device, calibration).circuit
         shot = schedule(native, device, calibration)
         again = job(gates=as_gates(native.operations), measure=native.measure)
         assert shot_of(parse_job(again.model_dump(mode="json")), device, calibration) == shot

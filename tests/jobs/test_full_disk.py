@@ -6,7 +6,7 @@ from fastapi.testclient import TestClient
 from sqlalchemy import event
 
 from labserver.jobs import worker
-from labserver.jobs.kinds.train import loop
+from labserver.jobs.kinds.train import steps as training
 from labserver.lab.store.queue import Queue
 from labserver.service.api import create_app
 from tests.support.jobs import ended, run, small_training, story, submit, wait_for, working
@@ -16,7 +16,7 @@ JOB = small_training(backend="ideal", epochs=60, network={"layers": [2, 2]})
 
 @pytest.fixture(autouse=True)
 def _an_epoch_a_step(monkeypatch):
-    monkeypatch.setattr(loop, "STEP_S", 0)
+    monkeypatch.setattr(training, "STEP_S", 0)
 
 
 @pytest.fixture

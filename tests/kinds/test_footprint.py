@@ -11,11 +11,12 @@ from sqlalchemy import LargeBinary, Text, cast, func, select
 from labserver.errors import ConflictError, InputError
 from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.footprint import PROCESS_BYTES
-from labserver.jobs.kinds.networks import noisy_backend
-from labserver.jobs.kinds.noisy_size import NoisySize, noisy_size
 from labserver.jobs.kinds.sweep import survey
-from labserver.jobs.kinds.train import footprint, problem
+from labserver.jobs.kinds.train import footprint
 from labserver.lab.store.tables import epochs, job_contents, parts
+from labserver.machines.noisy.settings import simulation
+from labserver.machines.noisy.size import simulation_size, size_of
+from labserver.qnn import backpropagation
 from labserver.qnn.network import Network
 from labserver.specs.jobs import parse_job
 from tests.support.jobs import example, finish, run, small_circuit, small_training, submit
@@ -82,7 +83,7 @@ def test_smaller_batches_give_the_same_runs(lab, monkeypatch):
 
 
 def test_a_dry_run_never_computes_a_large_targets_outputs(lab, monkeypatch):
-    monkeypatch.setattr(problem, "propagate", None)
+    monkeypatch.setattr(backpropagation, "propagate", None)
     task = {"kind": "channel", "inputs": ["0,0,0,0,0,0"], "target": {"parameters": [1] * 72}}
     assert estimate(parse_job(ideal([6, 6], task=task, test_states=10_000)), lab).steps == 5
 
@@ -90,8 +91,10 @@ def test_a_dry_run_never_computes_a_large_targets_outputs(lab, monkeypatch):
 @pytest.mark.parametrize(("widths", "depth"), [([2, 2], 15), ([1, 2, 2, 2, 2, 1], 4)])
 def test_a_large_noisy_model_is_sized_from_a_part_of_it(device, calibration, widths, depth):
     network = Network.of_widths(widths, depth)
-    whole = NoisySize.of(noisy_backend(network, None, device, calibration))
-    for exact, estimated in zip(whole, noisy_size(network, None, device, calibration), strict=True):
+    whole = size_of(simulation(network, None, device, calibration))
+    for exact, estimated in zip(
+        whole, simulation_size(network, None, device, calibration), strict=True
+    ):
         assert 0.7 * exact <= estimated <= 2 * exact
 
 

@@ -9,6 +9,7 @@ from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.process_tomography import runner as process_tomography
 from labserver.jobs.kinds.running import Context
 from labserver.lab.folder import Version
+from labserver.machines.equipment import Equipment
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array, encode_array
 from tests.support.chip import edit_yaml
@@ -104,7 +105,9 @@ def test_swap_tests_learn_and_spend_what_the_dry_run_says(lab, changes, overlaps
     done = run(lab, spec)
     assert 0.99 < done.result["similarity"] < 0.9999
     shots = 8 * 10_000 * (2 * (epochs * overlaps + 1) + 1)
-    planned = process_tomography.resolve(parse_job(spec), lab.device, lab.calibration().calibration)
+    planned = process_tomography.resolve(
+        parse_job(spec), Equipment(lab.device, lab.calibration().calibration)
+    )
     assert done.result["shots"] == planned.details["swap_test_shots"] == shots
     assert done.result["chip_seconds"] == planned.shots == 0
     assert lab.store.epochs.page(done.id, 0, 1).items[0].shots == 8 * 10_000 * 2 * overlaps
@@ -173,7 +176,7 @@ def follow(device, calibration, player):
     """Run a job to its end. If it `restarts`, it does so after every step."""
 
     def follow(document, *, restarts, calibration_id=lambda steps_taken: 1):
-        resolved = process_tomography.resolve(parse_job(document), device, calibration)
+        resolved = process_tomography.resolve(parse_job(document), Equipment(device, calibration))
         history, steps = Recording(), None
         context = Context(1, history, device, calibration, Version(1, calibration), player)
         while True:
@@ -247,4 +250,4 @@ def test_outputs_are_never_mixed_across_calibrations(follow, change_at, calibrat
 )
 def test_a_job_that_cannot_run_is_refused_by_field(spec, message, device, calibration):
     with pytest.raises(InputError, match=message):
-        process_tomography.resolve(parse_job(spec), device, calibration)
+        process_tomography.resolve(parse_job(spec), Equipment(device, calibration))

@@ -13,11 +13,10 @@ from labserver.errors import InputError
 from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.train import qasm
-from labserver.machines.chip_model import calibrated_prior
-from labserver.machines.circuits import Placement
+from labserver.machines.device import describe
 from labserver.machines.ideal import ideal_state
-from labserver.machines.layout import choose_qubits
-from labserver.qnn.network import Network
+from labserver.machines.rack.prior import calibrated_prior
+from labserver.qnn.layout import choose_qubits
 from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.quantum.states import ground_state
 from labserver.specs.jobs import parse_job
@@ -27,6 +26,7 @@ from sequences.scheduler import schedule
 from tests.support import relays
 from tests.support.chip import edit_yaml
 from tests.support.jobs import run
+from tests.support.networks import placed
 from tests.support.resets import neighbour_fidelities, residues
 from tests.support.states import trace_distance
 
@@ -133,12 +133,14 @@ def test_widths_get_the_better_qubits_and_keep_their_order_of_angles(modern_lab)
     tuned = modern_lab.calibration().calibration
     for poor in ("q0", "q2"), ("q1", "q3"):
         worse = tuned.updated({("qubits", qubit, "t2_us"): 1 for qubit in poor})
-        assert not {*poor} & {q for (q,) in choose_qubits([1] * 8, modern_lab.device, worse)}
+        assert not {*poor} & {
+            q for (q,) in choose_qubits([1] * 8, [[(0, 0)]] * 7, describe(modern_lab.device, worse))
+        }
 
     angles = np.random.default_rng(0).uniform(-pi, pi, 24).tolist()
     job = {"kind": "predict", "backend": "ideal", "inputs": ["0,+"]}
     networks = [{"layers": [2] * 4, "qubits": q} for q in (None, [["q0", "q1"], ["q2", "q3"]] * 2)]
-    free, placed = (
+    free, named = (
         decode_array(
             run(modern_lab, job | {"model": {"network": n, "parameters": angles}}).result[
                 "outputs"
@@ -147,7 +149,7 @@ def test_widths_get_the_better_qubits_and_keep_their_order_of_angles(modern_lab)
         for n in networks
     )
     # Only the calibrated conditional phases differ.
-    assert 0 < trace_distance(free, placed) < 0.06
+    assert 0 < trace_distance(free, named) < 0.06
 
 
 def test_widths_are_played_in_an_order_that_the_working_points_allow(planned_lab):
@@ -155,11 +157,11 @@ def test_widths_are_played_in_an_order_that_the_working_points_allow(planned_lab
     job = {"kind": "predict", "seed": 1, "inputs": ["0,+"]}
     model = {"network": {"layers": [2, 2, 2]}, "parameters": angles}
     on_rack = run(planned_lab, job | {"model": model})
-    placed = on_rack.spec["model"]
-    assert placed["network"]["qubits"][1] == ["Q3", "Q4"]
+    named = on_rack.spec["model"]
+    assert named["network"]["qubits"][1] == ["Q3", "Q4"]
     lossless = {"backend": "noisy", "noise": {"coherence_scale": 1e5, "zz_mhz": 0}}
     others = (
-        run(planned_lab, job | {"model": placed} | b) for b in ({"backend": "ideal"}, lossless)
+        run(planned_lab, job | {"model": named} | b) for b in ({"backend": "ideal"}, lossless)
     )
     rack, ideal, noisy = (decode_array(each.result["outputs"][0]) for each in (on_rack, *others))
     assert trace_distance(noisy, ideal) < 1e-3
@@ -172,7 +174,7 @@ def test_the_refitted_model_has_each_pulse_on_its_qubit(modern_player):
         (modern_player.device, modern_player.calibration),
         [["q2", "q3"], ["q0", "q1"]],
     )
-    placement = Placement.of(Network.of_widths([2, 2]), layers, *setting)
+    placement = placed([2, 2], *setting, qubits=layers)
     assert placement.orders == ((0, 2, 1, 3),)
     prior = calibrated_prior(placement, ground_state(2)[None], *setting)
     assert " ".join(prior.model.qubits[2:10]) == "q2 q0 q3 q0 q2 q1 q3 q1"

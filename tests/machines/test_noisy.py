@@ -7,25 +7,25 @@ import qutip
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labserver.machines.circuits import Placement
 from labserver.machines.ideal import circuit_unitary
-from labserver.machines.noisy import Coherence, Noise, circuit_state, noisy_network, rack_model
-from labserver.machines.rack import RackBackend
+from labserver.machines.noisy.models import circuit_state, noisy_network, rack_model
+from labserver.machines.noisy.timeline import Coherence, Noise
 from labserver.qnn.backpropagation import backpropagate, propagate
 from labserver.qnn.network import Network
-from labserver.qnn.objectives import MeanOverlap
-from labserver.qnn.training import Probe
+from labserver.qnn.observation import Probe
+from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, partial_trace, product_ket
 from sequences.circuits import Circuit, CPhase, Rotation, VirtualZ, Wait
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 from tests.support.master_equation import Chip, authors_output
+from tests.support.networks import placed, rack_of
 from tests.support.states import random_state, seeds, trace_distance
 
 
 def states(model, parameters, inputs):
-    plan = [Probe(layer, (), 0) for layer in range(1, len(model.network.widths))]
+    plan = [Probe(layer) for layer in range(1, len(model.network.widths))]
     return model.observe(parameters, inputs, plan).states
 
 
@@ -128,9 +128,9 @@ def test_states_are_physical_and_without_noise_ideal(device, calibration, rng, w
 
 @pytest.mark.parametrize(("name", "depth", "measured"), [("dqnn1", 1, True), ("dqnn2", 2, False)])
 def test_the_rack_models_gradient_is_exact(rng, device, calibration, name, depth, measured):
-    placement = Placement.on(device.networks[name], depth, device, calibration)
-    width, size = len(placement.qubits[0]), placement.network.size
-    model = rack_model(placement, device, calibration, pauli_settings(width) if measured else ())
+    network = placed(device.networks[name], device, calibration, depth=depth)
+    width, size = len(network.qubits[0]), network.size
+    model = rack_model(network, device, calibration, pauli_settings(width) if measured else ())
     objective = MeanOverlap(*np.array([[random_state(width, rng) for _ in "ab"] for _ in "io"]))
     parameters = rng.uniform(-7, 7, (2, size))
     channels = model.channels(parameters)
@@ -150,9 +150,7 @@ def test_the_rack_models_gradient_is_exact(rng, device, calibration, name, depth
 
 
 def test_channels_lose_nothing_where_finished_qubits_are_parked(rng, device, calibration):
-    model = rack_model(
-        Placement.on(device.networks["dqnn1"], 1, device, calibration), device, calibration
-    )
+    model = rack_model(placed(device.networks["dqnn1"], device, calibration), device, calibration)
     parameters, inputs = rng.uniform(-3, 3, (2, 16)), random_state(2, rng)[None]
     by_layer = propagate(model.channels(parameters), inputs)
     np.testing.assert_allclose(by_layer, states(model, parameters, inputs), atol=1e-12)
@@ -160,25 +158,23 @@ def test_channels_lose_nothing_where_finished_qubits_are_parked(rng, device, cal
 
 @pytest.mark.parametrize("name", ["dqnn1", "dqnn2"])
 def test_leakage_keeps_states_physical(rng, device, calibration, name):
-    placement = Placement.on(device.networks[name], 1, device, calibration)
-    parameters = rng.uniform(-3, 3, (5, placement.network.size))
-    inputs = random_state(len(placement.qubits[0]), rng, 1)[None]
-    layers = np.array(states(rack_model(placement, device, calibration), parameters, inputs))
+    network = placed(device.networks[name], device, calibration)
+    parameters = rng.uniform(-3, 3, (5, network.size))
+    inputs = random_state(len(network.qubits[0]), rng, 1)[None]
+    layers = np.array(states(rack_model(network, device, calibration), parameters, inputs))
     np.testing.assert_allclose(np.trace(layers, axis1=-1, axis2=-2), 1, atol=1e-7)
     assert np.linalg.eigvalsh(layers).min() > -1e-8
 
 
 def test_the_model_predicts_the_rack_better_than_exact_gates(rng, player, device, calibration):
-    placement = Placement.on([["Q3", "Q4"], ["Q6"]], 1, device, calibration)
+    network = placed([["Q3", "Q4"], ["Q6"]], device, calibration)
     chosen, inputs = tuple(pauli_settings(1)), density(product_ket("+,+i"))[None]
     parameters, plan = rng.uniform(-3, 3, (6, 4)), [Probe(1, chosen, 20_000)]
-    rack = RackBackend(player, placement)
+    rack = rack_of(player).observer(network)
     seen = [rack.observe(angles[None], inputs, plan).states[0][0, 0] for angles in parameters]
 
     def distance(model):
         predicted = propagate(model.channels(parameters), inputs)[-1][:, 0]
         return np.mean(list(map(trace_distance, predicted, seen)))
 
-    assert distance(rack_model(placement, device, calibration, chosen)) < 0.6 * distance(
-        placement.network
-    )
+    assert distance(rack_model(network, device, calibration, chosen)) < 0.6 * distance(network)

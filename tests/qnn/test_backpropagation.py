@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -6,8 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labserver.qnn.backpropagation import backpropagate, propagate
-from labserver.qnn.network import Layer, Network, Perceptron
-from labserver.qnn.objectives import Energy, MeanRootFidelity
+from labserver.qnn.layer import Layer
+from labserver.qnn.network import Network
+from labserver.qnn.perceptrons import ROTATIONS
+from labserver.qnn.tasks.objectives import Energy, MeanRootFidelity
 from tests.support.states import random_state, seeds
 
 widths = st.lists(st.integers(1, 3), min_size=2, max_size=4)
@@ -18,21 +21,22 @@ def shuffled_network(widths, rng, depth=1):
     layers = []
     for sources, targets in pairwise(widths):
         pairs = rng.permutation([(s, t) for s in range(sources) for t in range(targets)]).tolist()
-        perceptrons = [Perceptron(*pair, rng.uniform(-3, 3)) for pair in pairs]
-        layers.append(Layer(sources, targets, tuple(p for p in perceptrons for _ in range(depth))))
+        layer = Layer.of((sources, targets), pairs, ROTATIONS, depth)
+        edges = (replace(edge, native_phase_rad=rng.uniform(-3, 3)) for edge in layer.edges)
+        layers.append(replace(layer, edges=tuple(edges)))
     return Network(tuple(layers))
 
 
-def qutip_output(network, angles, rho):
+def qutip_output(network, depth, angles, rho):
     angles = iter(angles)
     rho = qutip.Qobj(rho, dims=[[2] * network.widths[0]] * 2)
     for layer in network.layers:
         rho = qutip.tensor(rho, *[qutip.fock_dm(2, 0)] * layer.targets)
-        for perceptron in layer.perceptrons:
+        for edge in (edge for edge in layer.edges for _ in range(depth)):
             turns = qutip.tensor([(-0.5j * next(angles) * qutip.sigmax()).expm() for _ in range(2)])
             excited = qutip.fock_dm([2, 2], [1, 1])
-            gate = (1j * perceptron.conditional_phase_rad * excited).expm() * turns
-            qubits = [perceptron.source, layer.sources + perceptron.target]
+            gate = (1j * edge.native_phase_rad * excited).expm() * turns
+            qubits = [edge.source, layer.sources + edge.target]
             gate = qutip.expand_operator(gate, rho.dims[0], qubits)
             rho = gate * rho * gate.dag()
         rho = rho.ptrace(range(layer.sources, layer.sources + layer.targets))
@@ -60,7 +64,7 @@ def test_the_forward_channel_agrees_with_qutip(rng, widths, depth):
     network = shuffled_network(widths, rng, depth)
     angles, rho = rng.uniform(-7, 7, network.size), random_state(widths[0], rng)
     ours = propagate(network.channels(angles[None]), rho[None])[-1][0, 0]
-    np.testing.assert_allclose(ours, qutip_output(network, angles, rho), atol=1e-10)
+    np.testing.assert_allclose(ours, qutip_output(network, depth, angles, rho), atol=1e-10)
 
 
 @given(seeds, widths, st.sampled_from([1, None]))

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labserver.qnn.baselines import best_constant, product_energy
-from labserver.qnn.objectives import MeanOverlap, MeanRootFidelity
+from labserver.qnn.tasks.baselines import best_constant, product_energy
+from labserver.qnn.tasks.objectives import MeanOverlap, MeanRootFidelity
 from labserver.quantum.algebra import dagger, expectation
 from labserver.quantum.states import density, product_ket, random_product_states
 from labserver.readers.hamiltonians import parse_hamiltonian

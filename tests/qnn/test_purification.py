@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labserver.qnn.purification import PurifiedEnergy, dominant_eigenvalue, purified_energy
+from labserver.qnn.tasks.purification import PurifiedEnergy, dominant_eigenvalue, purified_energy
 from labserver.quantum.algebra import dagger, expectation
 from labserver.quantum.measurement import effects, pauli_settings
 from labserver.quantum.states import density, ground_state

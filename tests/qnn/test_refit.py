@@ -8,33 +8,43 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labserver.machines.chip_model import calibrated_prior
-from labserver.machines.circuits import Placement
-from labserver.machines.noisy import rack_model
+from labserver.machines.noisy.models import rack_model
+from labserver.machines.rack.prediction import Prediction
+from labserver.machines.rack.prior import calibrated_prior
+from labserver.machines.rack.pulses import Flaw
+from labserver.machines.rack.steps import Phases
 from labserver.qnn.backpropagation import propagate
-from labserver.qnn.objectives import MeanOverlap
-from labserver.qnn.refit.diagnosis import contradiction, drifts
-from labserver.qnn.refit.fitting import Evidence, Fit, shot_variances, wrapped
-from labserver.qnn.refit.prediction import Prediction
-from labserver.qnn.refit.pulses import Flaw
-from labserver.qnn.refit.recovery import refitted
-from labserver.qnn.refit.search import Landscape
-from labserver.qnn.training import Probe
+from labserver.qnn.chip_model import wrapped
+from labserver.qnn.methods.refit.diagnosis import contradiction, drifts
+from labserver.qnn.methods.refit.fitting import Evidence, Fit, shot_variances
+from labserver.qnn.methods.refit.recovery import refitted
+from labserver.qnn.methods.refit.search import Landscape
+from labserver.qnn.observation import Probe
+from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.pauli import pauli_expectations, pauli_state
 from labserver.quantum.states import random_product_states
+from tests.support.networks import placed
+from tests.support.perceptrons import OWN
 
 INPUTS = random_product_states(2, 2, np.random.default_rng(1))
 
 
 @pytest.fixture(scope="module")
-def placement(device, calibration):
-    return Placement.on([["Q1", "Q2"], ["Q4"], ["Q5", "Q6"]], 2, device, calibration)
+def network(device, calibration):
+    return placed([["Q1", "Q2"], ["Q4"], ["Q5", "Q6"]], device, calibration, depth=2)
 
 
 @pytest.fixture(scope="module")
-def prior(placement, device, calibration):
-    return calibrated_prior(placement, INPUTS, device, calibration)
+def prior(network, device, calibration):
+    return calibrated_prior(network, INPUTS, device, calibration)
+
+
+@pytest.fixture(scope="module", params=["rotations", "general", OWN], ids=["rx", "general", "own"])
+def any_prior(request, device, calibration):
+    fields = {"perceptron": request.param, "period": 1}
+    network = placed([["Q1", "Q2"], ["Q4"], ["Q5", "Q6"]], device, calibration, **fields)
+    return calibrated_prior(network, INPUTS, device, calibration)
 
 
 def some_angles(prior, rng, runs):
@@ -59,24 +69,28 @@ def test_a_wrapped_angle_is_the_same_rotation(angle):
     assert np.exp(1j * played) == pytest.approx(np.exp(1j * angle))
 
 
-def test_without_flaws_it_is_the_noiseless_network(prior, rng):
+def test_without_flaws_it_is_the_noiseless_network(any_prior, rng):
+    prior = any_prior
     model, angles = prior.model, some_angles(prior, rng, 3)
     parameters = np.zeros(model.size)
-    for layer, by_perceptron in zip(model.network.layers, model.phase_places, strict=True):
-        pairs = [(a, b) for a in range(3) for b in range(a + 1, 3)]
-        for each, places in zip(layer.perceptrons, by_perceptron, strict=True):
-            own = pairs.index((each.source, layer.sources + each.target))
-            parameters[places[own]] = each.conditional_phase_rad
+    pairs = [(a, b) for a in range(3) for b in range(a + 1, 3)]
+    layers = zip(model.network.layers, model.steps.layers, model.phase_places, strict=True)
+    for layer, steps, by_step in layers:
+        phases = (step for step in steps if isinstance(step, Phases))
+        for (edge, gate), places in zip(phases, by_step, strict=True):
+            own = pairs.index((edge.source, layer.sources + edge.target))
+            parameters[places[own]] = edge.phase_rad(gate) if gate else 0
     ours = Prediction(model, parameters[None], angles).expectations
     for mine, exact in zip(ours, propagate(model.network.channels(angles), INPUTS), strict=True):
         np.testing.assert_allclose(pauli_state(mine), exact, atol=1e-12)
 
 
-def test_it_follows_the_noisy_model_at_new_angles(prior, placement, device, calibration, rng):
+def test_it_follows_the_noisy_model_at_new_angles(any_prior, device, calibration, rng):
+    prior, network = any_prior, any_prior.model.network
     angles = some_angles(prior, rng, 8)
-    fine = rack_model(placement, device, calibration, pauli_settings(2))
-    truth = pauli_expectations(fine.observe(angles, INPUTS, [Probe(2, (), 0)]).states[0])
-    noiseless = pauli_expectations(propagate(placement.network.channels(angles), INPUTS)[-1])
+    fine = rack_model(network, device, calibration, pauli_settings(2))
+    truth = pauli_expectations(fine.observe(angles, INPUTS, [Probe(2)]).states[0])
+    noiseless = pauli_expectations(propagate(network.channels(angles), INPUTS)[-1])
     ours = predicted(prior, prior.parameters, angles)[..., 3:]
     assert np.std(ours - truth) < min(1.5 * prior.shortfalls[-1], np.std(noiseless - truth) / 2)
 
@@ -89,7 +103,8 @@ def test_the_jacobian_is_the_derivative(prior, rng):
     np.testing.assert_allclose(prediction.jacobian(1), prediction.jacobian(2)[:, :, 3:], atol=1e-9)
 
 
-def test_the_slope_is_the_derivative_where_the_evidence_bends_it(prior, rng):
+def test_the_slope_is_the_derivative_where_the_evidence_bends_it(any_prior, rng):
+    prior = any_prior
     other = prior.parameters + 2 * prior.spreads * rng.normal(size=prior.model.size)
     angles, step = some_angles(prior, rng, 1), 1e-5 * rng.normal(size=prior.model.network.size)
     fit = measure(prior, other, angles + 0.02 * some_angles(prior, rng, 3), 5000, rng)
@@ -101,14 +116,14 @@ def test_the_slope_is_the_derivative_where_the_evidence_bends_it(prior, rng):
 def test_a_prediction_is_surest_where_it_was_measured(prior, rng):
     angles = some_angles(prior, rng, 2)
     fit = refitted(measure(prior, prior.parameters, angles[:1], 40_000, rng), prior)
-    near, far = fit.outlook(angles).draws(400, rng).std(axis=0).mean(axis=(1, 2))
+    near, far = fit.posterior(angles).draws(400, rng).std(axis=0).mean(axis=(1, 2))
     assert 0.002 < near < 0.006
     assert far > prior.shortfalls[-1]
 
 
 def test_a_large_drift_is_noticed_and_found(prior, rng):
     model, drifted = prior.model, prior.parameters.copy()
-    signs = dict(zip(model.names, (1, -1, -1, 1, -1), strict=True))
+    signs = dict(zip(model.drifting, (1, -1, -1, 1, -1), strict=True))
     for qubit, sign in signs.items():
         places = model.flaw_places[model.qubits.index(qubit)]
         drifted[places[[Flaw.GAIN, Flaw.DETUNING_MHZ]]] += -0.08 * sign, 0.8 * sign

@@ -8,16 +8,17 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 from scipy.stats import unitary_group
 
+from labserver.machines.noisy.neurons import NoisyNeurons, brownian_circuits
 from labserver.qnn.backpropagation import backpropagate, propagate
-from labserver.qnn.brownian import NoisyNeurons, brownian_circuits
-from labserver.qnn.objectives import MeanOverlap
-from labserver.qnn.optimisers import GradientStep
-from labserver.qnn.pairs import generalisation_estimate, random_pairs
-from labserver.qnn.swap_test import SwapTestTrainer, swap_tests
-from labserver.qnn.training import Position
+from labserver.qnn.methods import method_for
+from labserver.qnn.methods.swap_test import swap_tests
+from labserver.qnn.position import Memory, Position
+from labserver.qnn.tasks.objectives import MeanOverlap
+from labserver.qnn.tasks.random_pairs import generalisation_estimate
 from labserver.qnn.unitary import UnitaryNetwork
 from labserver.quantum.algebra import dagger
 from labserver.quantum.pauli import pauli_basis
+from tests.support.networks import posed
 from tests.support.states import random_state, seeds
 
 networks = st.lists(st.integers(1, 3), min_size=2, max_size=4).map(tuple).map(UnitaryNetwork)
@@ -96,7 +97,7 @@ def test_brownian_circuits_are_unitary_and_decay_by_itos_formula(rng, dimension)
 
 def test_noise_acts_on_both_sides_of_the_update_and_afresh_in_each_pass(rng):
     network = UnitaryNetwork((1, 1))
-    noisy, identity = NoisyNeurons(network, 0.1, rng), network.pack([np.eye(4)[None, None]])
+    noisy, identity = NoisyNeurons(network, 0.1, lambda: rng), network.pack([np.eye(4)[None, None]])
     (moved,) = network.unitaries(noisy.moved(identity, np.zeros((400, 15))))
     mean = np.trace(moved, axis1=2, axis2=3).mean().real / 4
     assert mean == pytest.approx(np.exp(-4 * np.pi**2 * 0.1**2), abs=0.02)
@@ -112,23 +113,24 @@ def test_swap_tests_have_the_statistics_of_their_circuit(rng):
     circuit = hadamard @ cswap @ hadamard
     after = circuit @ np.kron(np.diag([1, 0]), np.kron(target, rho)) @ circuit.T
     p0 = np.trace(after[:16, :16]).real
-    overlap = MeanOverlap(rho[None], target[None]).overlaps(rho[None, None])
+    overlap = MeanOverlap(rho[None], target[None]).scores(rho[None, None])
     estimates = swap_tests(np.tile(overlap, 20_000), 500, rng)
     assert estimates.mean() == pytest.approx(2 * p0 - 1, abs=1e-3)
     assert estimates.std() == pytest.approx(2 * np.sqrt(p0 * (1 - p0) / 500), rel=0.02)
 
 
 @pytest.mark.parametrize(("step", "tested", "error"), [(None, 187, 1e-6), (1e-3, 94, 1e-3)])
-def test_with_many_shots_differences_give_the_k_matrices(rng, step, tested, error):
-    network, shots = UnitaryNetwork((1, 2, 1)), 10**15
-    objective, _ = random_pairs(1, 3, 3, 0, rng)
+def test_with_many_shots_differences_give_the_k_matrices(
+    rng, device, calibration, step, tested, error
+):
+    job = {"kind": "train", "backend": "ideal", "method": "swap_test", "epochs": 1}
+    job |= {"network": {"layers": [1, 2, 1], "perceptron": "unitary"}, "difference_step": step}
+    problem = posed(job | {"task": {"kind": "random_pairs", "pairs": 3}}, device, calibration)
+    network, objective, shots = problem.network, problem.task.objective, 10**15
     parameters = network.random(rng)[None]
-    trainer = SwapTestTrainer(
-        network, network, objective, GradientStep(0.1), network.moved, shots, step, rng
-    )
-    epoch = trainer.step(Position(parameters))
+    epoch = method_for(problem.with_fields(shots=shots)).step(Position(parameters, Memory()), ())
     np.testing.assert_allclose(
-        epoch.gradient, exact_gradient(network, parameters, objective), atol=error
+        epoch.slope.gradient, exact_gradient(network, parameters, objective), atol=error
     )
     assert epoch.after.shots == tested * 3 * shots
 

@@ -7,6 +7,8 @@ import numpy as np
 import qutip
 from scipy.integrate import quad
 
+from tests.support.networks import entangled_pairs
+
 PULSE_NS = 40.0
 
 
@@ -52,9 +54,9 @@ def authors_output(network, angles, rho, coherence, zz_mhz):
     chip = Chip(coherence, authors_couplings(network, zz_mhz), lowered=False)
     fresh = [qutip.fock_dm(2, 0)] * sum(network.widths[1:])
     rho, angles = qutip.tensor(qutip.Qobj(rho, dims=[[2] * inputs] * 2), *fresh), iter(angles)
-    for layer, (sources, targets) in zip(network.layers, pairwise(layers), strict=True):
-        for perceptron in layer.perceptrons:
-            a, b = sources[perceptron.source], targets[perceptron.target]
+    for pairs, (sources, targets) in zip(entangled_pairs(network), pairwise(layers), strict=True):
+        for source, target in pairs:
+            a, b = sources[source], targets[target]
             for qubit in (a, b):
                 rho = chip.evolve(rho, [(qubit, 0, next(angles), 0)], PULSE_NS)
             cz = 1 - 2 * chip.number[a] * chip.number[b]

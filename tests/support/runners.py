@@ -8,7 +8,7 @@ from unittest.mock import patch
 from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.running import Context
-from labserver.jobs.kinds.train import loop
+from labserver.jobs.kinds.train import steps as training
 from labserver.specs.jobs import parse_job
 
 
@@ -43,8 +43,11 @@ class Recording:
 
 
 def start(lab, document, history, player=None):
-    spec, active = parse_job(estimate(parse_job(document), lab).spec), lab.calibration()
-    context = Context(spec.seed, history, lab.device, active.calibration, active, player)
+    spec = parse_job(estimate(parse_job(document), lab, advising=False).spec)
+    active = lab.calibration()
+    context = Context(
+        spec.seed, history, lab.device, active.calibration, active, player, plugins=lab.plugins
+    )
     return kinds.runner(spec.kind).run(spec, context)
 
 
@@ -52,7 +55,7 @@ def drive(lab, document, history, player=None, restarting=False):
     """The job's result. With `restarting`, each step, and epoch, comes from a new runner."""
     while True:
         with (
-            patch.object(loop, "STEP_S", 0 if restarting else loop.STEP_S),
+            patch.object(training, "STEP_S", 0 if restarting else training.STEP_S),
             closing(start(lab, document, history, player)) as steps,
         ):
             try:

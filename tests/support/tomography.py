@@ -15,7 +15,7 @@ _BRAS = {name: np.linalg.eigh(matrix)[1][:, ::-1].conj().T for name, matrix in _
 
 
 def result_of(job, history=None):
-    spec = runner.resolve(parse_job({"kind": "tomography", "bootstrap": 0} | job), None, None).spec
+    spec = runner.resolve(parse_job({"kind": "tomography", "bootstrap": 0} | job), None).spec
     history = history or Recording()
     steps = runner.run(spec, Context(1, history, None, None, None, None))
     try:

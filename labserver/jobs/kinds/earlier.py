@@ -8,10 +8,10 @@ from typing import Any, cast
 
 from labserver.errors import InputError, NotFoundError, Problem
 from labserver.jobs import kinds
-from labserver.jobs.kinds.networks import AnyNetwork, placed
 from labserver.jobs.reports.stored import StoredJob
 from labserver.lab import Lab
-from labserver.qnn.unitary import UnitaryNetwork
+from labserver.machines.device import describe
+from labserver.qnn.building import build, spelled_out
 from labserver.specs.base import MOST_NOTES
 from labserver.specs.jobs import JobSpec, parse_job
 from labserver.specs.networks import EarlierJob, NetworkSpec
@@ -122,23 +122,17 @@ def _inside(where: str, problem: Problem) -> Problem:
 def _checked(trained: _Trained, network: NetworkSpec | str, field: str, lab: Lab) -> list[str]:
     """Notes on using what was learnt in `network`. Raises InputError if the perceptrons differ."""
     stored, active = trained.stored, lab.calibration()
-    theirs, qubits = placed(stored.spec.network, stored.device, stored.calibration())
-    ours, _ = placed(network, lab.device, active.calibration)
-    if _wiring(ours) != _wiring(theirs):
+    theirs = build(stored.spec.network, describe(stored.device, stored.calibration()))
+    now = describe(lab.device, active.calibration)
+    if build(spelled_out(network, now), now).structure != theirs.structure:
         given = stored.job.spec["network"]
         message = f"job {stored.job.id} trained other perceptrons, or in another order: {given}"
         raise InputError(message, field)
     notes = [f"{field}: copied from {trained}"]
-    if qubits and stored.job.calibration_id != active.id:
+    if theirs.qubits and stored.job.calibration_id != active.id:
         before = stored.job.calibration_id
         notes.append(f"{field}: learnt under calibration {before}; the active one is {active.id}")
     return notes
-
-
-def _wiring(network: AnyNetwork) -> object:
-    if isinstance(network, UnitaryNetwork):
-        return network.widths
-    return [[(each.source, each.target) for each in x.perceptrons] for x in network.layers]
 
 
 def _changed(spec: JobSpec, changes: dict[str, Any], notes: list[str]) -> JobSpec:

@@ -9,20 +9,24 @@ anywhere; what the rack had measured of the step is then read back, and not play
 """
 
 from collections.abc import Callable, Generator, Hashable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
+from labserver import machines
 from labserver.chip.player import CircuitPlayer
 from labserver.jobs.kinds.footprint import Footprint
 from labserver.lab.folder import Version
 from labserver.lab.store import Store
 from labserver.lab.store.steps import Step
+from labserver.machines.device import DeviceMachine
+from labserver.machines.equipment import Equipment
 from labserver.specs.base import Document, JobBase
+from labserver.specs.noise import NoiseSpec
+from labserver.specs.train_result import Algorithm
 from sequences.calibration import Calibration
-from sequences.circuits import Circuit
-from sequences.compiler import Compiler
 from sequences.device import Device
 
 _Spec = TypeVar("_Spec", bound=JobBase)
@@ -49,6 +53,7 @@ class Resolved(Generic[_Spec]):
     chip_seconds: float = 0.0
     details: Mapping[str, int | float] = field(default_factory=dict)
     """Further figures for the dry run, by name."""
+    algorithm: Algorithm | None = None
     supplied: bool = False
     """Whether the job brings its own data, which are then not called simulated."""
     iq_points: int = 0
@@ -101,6 +106,17 @@ class Context:
     """Which point of a sweep this is."""
     store: Store | None = None
     """For reading other jobs. A sweep's computed points have none."""
+    plugins: Path | None = None
+
+    @property
+    def equipment(self) -> Equipment:
+        """What the job was resolved with: the lab as it was at the job's start."""
+        return Equipment(self.device, self.first_calibration, self.plugins)
+
+    def machine(self, backend: str, noise: NoiseSpec | None = None) -> DeviceMachine:
+        """The machine, ready to run."""
+        ready = replace(self.equipment, player=self.rack, calibration_id=self.active.id)
+        return machines.named(backend, ready, noise)
 
     @property
     def noise_seed(self) -> int:
@@ -134,15 +150,10 @@ Steps: TypeAlias = Generator[Step, None, Outcome]
 
 
 class Runner(Protocol[_Spec]):
-    def resolve(self, spec: _Spec, device: Device, calibration: Calibration) -> Resolved[_Spec]:
+    def resolve(self, spec: _Spec, equipment: Equipment) -> Resolved[_Spec]:
         """Check all that can be checked without instruments. Raises InputError."""
 
     def run(self, spec: _Spec, context: Context) -> Steps: ...
-
-
-def shot_seconds(circuit: Circuit, device: Device, calibration: Calibration) -> float:
-    """The chip time of one shot, with the wait or the reset that follows it."""
-    return Compiler(device, calibration).period_us(circuit) / 1e6
 
 
 def waiting_seconds(shots: int, device: Device) -> float:

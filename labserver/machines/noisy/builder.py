@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array
 
-from labserver.machines.noisy.maps import Diagonal, Map, Mix, Sparse, Turn
+from labserver.machines.noisy.maps import Diagonal, Map, Mix, Sparse, Turn, ZTurn
 from labserver.machines.noisy.propagators import Propagator, relaxation
 from labserver.machines.noisy.timeline import (
     Coherence,
@@ -19,7 +19,9 @@ from labserver.machines.noisy.timeline import (
     Interval,
     Phase,
     Scattering,
+    Twist,
 )
+from labserver.qnn.machine import TooLargeError
 from labserver.quantum.algebra import Real
 
 _IDLE_SLICE_NS = 41.0
@@ -70,25 +72,15 @@ class Builder:
         self.forms = {q: forms[q] for q in sorted(forms, key=self._order) if forms[q] > Form.ABSENT}
 
     def add(self, event: Event) -> None:
-        if isinstance(event, Phase):
-            self._diagonal(phase_rates(event))
-            return
-        if isinstance(event, Scattering):
-            self._scatter(event)
-            return
-        for drive in event.drives:
-            self.reform(drive.qubit, Form.QUANTUM)
-        if len(event.drives) > 1:
-            slices = 2 * ceil(event.duration_ns / (2 * _SHARED_SLICE_NS))
-        else:
-            slices = ceil(event.duration_ns / _IDLE_SLICE_NS)
-        for index in range(slices):
-            slice_ns = event.duration_ns / slices
-            drives = tuple(
-                drive._replace(elapsed_ns=drive.elapsed_ns + index * slice_ns)
-                for drive in event.drives[:: (-1) ** index]
-            )
-            self._slice(replace(event, duration_ns=slice_ns, drives=drives))
+        match event:
+            case Phase():
+                self._diagonal(phase_rates(event))
+            case Twist():
+                self._twist(event)
+            case Scattering():
+                self._scatter(event)
+            case Interval():
+                self._interval(event)
 
     def flush(self, involved: Collection[str] | None = None) -> None:
         """Add the pending maps of the `involved` qubits. Others can wait, unless they resize."""
@@ -104,7 +96,22 @@ class Builder:
         self.largest = max(self.largest, prod(held.values()))
         self.total += prod(held.values())
         if self.largest > _MOST_ELEMENTS or self.total > MOST_IN_A_PROGRAM:
-            raise ValueError(TOO_LARGE)
+            raise TooLargeError(TOO_LARGE)
+
+    def _interval(self, event: Interval) -> None:
+        for drive in event.drives:
+            self.reform(drive.qubit, Form.QUANTUM)
+        if len(event.drives) > 1:
+            slices = 2 * ceil(event.duration_ns / (2 * _SHARED_SLICE_NS))
+        else:
+            slices = ceil(event.duration_ns / _IDLE_SLICE_NS)
+        for index in range(slices):
+            slice_ns = event.duration_ns / slices
+            drives = tuple(
+                drive._replace(elapsed_ns=drive.elapsed_ns + index * slice_ns)
+                for drive in event.drives[:: (-1) ** index]
+            )
+            self._slice(replace(event, duration_ns=slice_ns, drives=drives))
 
     def _slice(self, interval: Interval) -> None:
         driven = {drive.qubit for drive in interval.drives}
@@ -139,6 +146,13 @@ class Builder:
                 [phases_rad[g] * np.prod([excited[q] for q in g], axis=0) for g in acting], axis=0
             )
             self.maps.append(Diagonal(np.exp(1j * (left - right))))
+
+    def _twist(self, event: Twist) -> None:
+        """A qubit without coherences does not feel it."""
+        if self.forms.get(event.qubit) == Form.QUANTUM:
+            self.flush({event.qubit})
+            row, column = _excitations(self.forms)[event.qubit].astype(int)
+            self.maps.append(ZTurn(row - column, event.angle))
 
     def _scatter(self, event: Scattering) -> None:
         """An excitation that passes to an absent qubit is lost."""

@@ -92,4 +92,23 @@ class Turn:
         return total.swapaxes(0, 1).reshape(register.shape)
 
 
-Map: TypeAlias = Mix | Diagonal | Sparse | Turn
+@dataclass(frozen=True)
+class ZTurn:
+    """An Rz by one of the angles."""
+
+    signs: Integer
+    """For each element, the qubit's bit in its row less that in its column."""
+    angle: int
+
+    def apply(self, register: Complex, angles: Real) -> Complex:
+        phases = np.exp(np.outer([0, 1j, -1j], angles[self.angle]))
+        return np.asarray(phases[self.signs, None] * register)
+
+    def pull_back(self, register: Complex, covector: Complex, angles: Real) -> tuple[Complex, Real]:
+        """As `Turn.pull_back`."""
+        before = self.apply(covector, angles)
+        return before, -self.signs @ (before * register).imag.sum(axis=1)
+
+
+Trained: TypeAlias = Turn | ZTurn
+Map: TypeAlias = Mix | Diagonal | Sparse | Trained

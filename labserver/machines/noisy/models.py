@@ -7,15 +7,15 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from labserver.machines.circuits import Placement, measured
 from labserver.machines.noisy.builder import Form
 from labserver.machines.noisy.network import NoisyNetwork, to_matrices, to_register
 from labserver.machines.noisy.program import Program, lifetimes
 from labserver.machines.noisy.timeline import Coherence, Event, Noise, life
 from labserver.machines.noisy.timing import Shot, one_at_a_time
+from labserver.qnn.circuits import bodies
 from labserver.qnn.network import Network
 from labserver.quantum.algebra import Complex
-from labserver.quantum.measurement import PRE_ROTATIONS, Setting, effects
+from labserver.quantum.measurement import PRE_ROTATIONS, Setting, effects, measured
 from labserver.quantum.states import ground_state
 from sequences.calibration import Calibration
 from sequences.circuits import Circuit, Rotation
@@ -37,15 +37,15 @@ def circuit_state(
 
 
 def noisy_network(
-    network: Network | Placement, device: Device, calibration: Calibration, noise: Noise
+    network: Network, device: Device, calibration: Calibration, noise: Noise
 ) -> NoisyNetwork:
     """Named qubits follow the rack's schedule. A network of widths follows the authors' model,
     and takes the qubits of `noise` layer by layer."""
-    if isinstance(network, Placement):
+    if network.qubits:
         setting = ("Z",) * len(network.qubits[-1])
         *timelines, _ = _timelines(network, setting, device, calibration, noise, transmons=False)
         lives = _lives(network)
-        return NoisyNetwork.of(network.network, lives, timelines, noise.of_lives(chain(*lives)))
+        return NoisyNetwork.of(network, lives, timelines, noise.of_lives(chain(*lives)))
     names = iter(noise.coherence)
     qubits = [list(islice(names, width)) for width in network.widths]
     timelines = one_at_a_time(network, qubits, noise.zz_mhz or 0.0)
@@ -53,7 +53,7 @@ def noisy_network(
 
 
 def rack_model(
-    placement: Placement, device: Device, calibration: Calibration, settings: Sequence[Setting] = ()
+    network: Network, device: Device, calibration: Calibration, settings: Sequence[Setting] = ()
 ) -> NoisyNetwork:
     """What the calibration predicts of the rack: T1, T2, ZZ, and the effects of the third level.
 
@@ -61,27 +61,27 @@ def rack_model(
     inversion: ZZ and decay go on during the pre-rotations. It may have a slightly negative
     eigenvalue.
     """
-    noise, qubits = Noise.of(calibration), _lives(placement)
+    noise, qubits = Noise.of(calibration), _lives(network)
     coherence = noise.of_lives(chain(*qubits))
     shots = [
-        _timelines(placement, setting, device, calibration, noise, transmons=True)
+        _timelines(network, setting, device, calibration, noise, transmons=True)
         for setting in settings or [("Z",) * len(qubits[-1])]
     ]
     if not settings:
-        return NoisyNetwork.of(placement.network, qubits, shots[0][:-1], coherence)
-    model = NoisyNetwork.of(placement.network, qubits, shots[0], coherence)
+        return NoisyNetwork.of(network, qubits, shots[0][:-1], coherence)
+    model = NoisyNetwork.of(network, qubits, shots[0], coherence)
     *layers, last = model.layers
     reading = _reading(qubits, settings, [shot[-1] for shot in shots], coherence)
     return replace(model, layers=(*layers, replace(last, reading=reading)))
 
 
-def _lives(placement: Placement) -> list[list[str]]:
+def _lives(network: Network) -> list[list[str]]:
     uses = defaultdict[str, Iterator[int]](count)
-    return [[life(qubit, next(uses[qubit])) for qubit in layer] for layer in placement.qubits]
+    return [[life(qubit, next(uses[qubit])) for qubit in layer] for layer in network.qubits]
 
 
 def _timelines(
-    placement: Placement,
+    network: Network,
     setting: Setting,
     device: Device,
     calibration: Calibration,
@@ -90,11 +90,12 @@ def _timelines(
     transmons: bool,
 ) -> list[list[Event]]:
     """Each layer's timeline, the first with the inputs' preparation; then the pre-rotations'."""
-    inputs = len(placement.qubits[0])
-    body = placement.bodies(np.zeros(placement.network.size), ground_state(inputs))[-1]
+    inputs = len(network.qubits[0])
+    body = bodies(network, np.zeros(network.size), ground_state(inputs))[-1]
     # Each layer has a list of angles to itself, and so have the pre-rotations, which come last.
-    angles = chain(range(inputs), *map(placement.played_angles, range(1, len(placement.qubits))))
-    shot = Shot(measured(body, placement.qubits[-1], setting), device, calibration, angles)
+    played = (each.angle for layer in network.layers for each in layer.played if each.angle >= 0)
+    circuit = measured(body, network.qubits[-1], setting)
+    shot = Shot(circuit, device, calibration, chain(range(inputs), played))
     preparing, first, *rest = shot.timelines(noise.zz_mhz, inputs=inputs, transmons=transmons)
     return [preparing + first, *rest]
 

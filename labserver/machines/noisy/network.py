@@ -11,8 +11,9 @@ import numpy as np
 from labserver.machines.noisy.builder import Form
 from labserver.machines.noisy.program import Program, lifetimes
 from labserver.machines.noisy.timeline import Coherence, Event
+from labserver.qnn.layer import Layer
 from labserver.qnn.network import Network
-from labserver.qnn.training import Observation, Plan
+from labserver.qnn.observation import Observation, Plan
 from labserver.quantum.algebra import Complex, Real, qubit_count
 
 
@@ -42,7 +43,7 @@ class NoisyLayer:
 
 @dataclass(frozen=True)
 class NoisyNetwork:
-    """Both a backend and a model.
+    """A `Simulation` of a network under noise.
 
     `observe` follows spectators exactly. A channel is given the previous layer's state alone, so
     it takes each spectator to be excited half of the time. Where there are none, the two agree.
@@ -93,15 +94,14 @@ class NoisyNetwork:
         return Observation([states[probe.layer - 1] for probe in plan], timings_s=timings_s)
 
     def channels(self, parameters: Real) -> list["_NoisyChannel"]:
-        return [
-            _NoisyChannel(layer, angles.reshape(len(parameters), -1).T)
-            for layer, (_, angles) in zip(self.layers, self.network.split(parameters), strict=True)
-        ]
+        layers = zip(self.layers, self.network.split(parameters), strict=True)
+        return [_NoisyChannel(noisy, gates, gates.angles(own).T) for noisy, (gates, own) in layers]
 
 
 @dataclass(frozen=True)
 class _NoisyChannel:
     layer: NoisyLayer
+    gates: Layer
     angles: Real
 
     def forward(self, rho: Complex) -> Complex:
@@ -112,7 +112,8 @@ class _NoisyChannel:
         covector = layer.read_transposed(to_register(sigma.conj(), self.angles.shape[1]))
         register = self._with_spectators(rho)
         covector, gradient = layer.program.pull_back(register, covector, self.angles)
-        return to_matrices(_trace(covector, populations)).conj() / populations, gradient.T
+        earlier = to_matrices(_trace(covector, populations)).conj() / populations
+        return earlier, self.gates.by_parameter(gradient.T)
 
     def _with_spectators(self, rho: Complex) -> Complex:
         populations = self.layer.spectators[0]

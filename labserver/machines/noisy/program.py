@@ -12,8 +12,8 @@ from typing import Self
 import numpy as np
 
 from labserver.machines.noisy.builder import Builder, Form, Forms, phase_rates
-from labserver.machines.noisy.maps import Map, Turn
-from labserver.machines.noisy.timeline import Coherence, Event, Interval, Scattering
+from labserver.machines.noisy.maps import Map, Trained
+from labserver.machines.noisy.timeline import Coherence, Event, Interval, Scattering, Twist
 from labserver.pausing import check_in
 from labserver.quantum.algebra import Complex, Real
 
@@ -29,7 +29,7 @@ class Program:
     @property
     def taped(self) -> int:
         """The most elements that `pull_back` keeps for one input."""
-        return self.elements * sum(isinstance(each, Turn) for each in self.maps)
+        return self.elements * sum(isinstance(each, Trained) for each in self.maps)
 
     @classmethod
     def of(
@@ -65,13 +65,13 @@ class Program:
         tape = []
         for each in self.maps:
             check_in()
-            if isinstance(each, Turn):
+            if isinstance(each, Trained):
                 tape.append(register)
             register = each.apply(register, angles)
         gradient = np.zeros(angles.shape)
         for each in reversed(self.maps):
             check_in()
-            if isinstance(each, Turn):
+            if isinstance(each, Trained):
                 covector, derivative = each.pull_back(tape.pop(), covector, angles)
                 gradient[each.angle] += derivative
             else:
@@ -90,6 +90,8 @@ def lifetimes(events: Sequence[Event], end: Forms) -> tuple[dict[str, float], di
     driven |= {qubit: inf for qubit, form in end.items() if form == Form.QUANTUM}
     needed = driven | dict.fromkeys(end, inf)
     for index, event in enumerate(events):
+        if isinstance(event, Twist):
+            continue
         for qubits in [event.qubits] if isinstance(event, Scattering) else phase_rates(event):
             if any(driven.get(qubit, -1) >= index for qubit in qubits):
                 needed |= {qubit: max(index, needed.get(qubit, -1)) for qubit in qubits}

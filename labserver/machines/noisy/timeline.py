@@ -84,6 +84,13 @@ class Phase(NamedTuple):
     phase_rad: float
 
 
+class Twist(NamedTuple):
+    """An instant Rz, by an angle from the list."""
+
+    qubit: str
+    angle: int
+
+
 class Transition(NamedTuple):
     """A Kraus operator that takes each basis state to one other, or to nothing."""
 
@@ -100,4 +107,4 @@ class Scattering(NamedTuple):
     transitions: tuple[Transition, ...]
 
 
-Event: TypeAlias = Interval | Phase | Scattering
+Event: TypeAlias = Interval | Phase | Twist | Scattering

@@ -8,8 +8,19 @@ from math import pi
 from typing import NamedTuple, assert_never
 
 from labserver.machines.noisy.flux_gates import side_effects
-from labserver.machines.noisy.timeline import Couplings, Drive, Event, Interval, Phase, Pulse, life
+from labserver.machines.noisy.timeline import (
+    Couplings,
+    Drive,
+    Event,
+    Interval,
+    Phase,
+    Pulse,
+    Twist,
+    life,
+)
+from labserver.qnn.circuits import AXES_RAD
 from labserver.qnn.network import Network
+from labserver.qnn.perceptrons.circuit import Entangler
 from sequences.calibration import Calibration
 from sequences.circuits import (
     CZ,
@@ -37,7 +48,7 @@ _AUTHORS_PULSE = Pulse(duration_ns=40.0, lowered=False, angles_rad=(0.0, 4 * pi)
 def one_at_a_time(
     network: Network, qubits: Sequence[Sequence[str]], zz_mhz: float
 ) -> list[list[Event]]:
-    """For each layer: rotations one after another, and controlled phases that take no time.
+    """For each layer: rotations one after another, and Rz and controlled phases at once.
 
     Every two adjacent layers share a bus, which couples all their qubits throughout. A pair
     inside a hidden layer is on two buses, and so is coupled twice.
@@ -50,13 +61,18 @@ def one_at_a_time(
             for pair in combinations([*sources, *targets], 2):
                 couplings[pair] += zz_mhz
         events: list[Event] = []
-        angles = count()
-        for perceptron in layer.perceptrons:
-            pair = qubits[index][perceptron.source], qubits[index + 1][perceptron.target]
-            for qubit in pair:
-                drive = Drive(qubit, next(angles), _AUTHORS_PULSE)
+        for edge, gate, angle in layer.played:
+            pair = qubits[index][edge.source], qubits[index + 1][edge.target]
+            if isinstance(gate, Entangler):
+                events.append(Phase(pair, edge.phase_rad(gate)))
+            elif gate.axis == "z":
+                events.append(Twist(pair[gate.qubit], angle))
+            else:
+                qubit, axis_rad = pair[gate.qubit], AXES_RAD[gate.axis]
+                drive = Drive(qubit, angle, _AUTHORS_PULSE)
+                events += [Phase((qubit,), -axis_rad)] * bool(axis_rad)
                 events.append(Interval(_AUTHORS_PULSE.duration_ns, couplings, (drive,)))
-            events.append(Phase(pair, perceptron.conditional_phase_rad))
+                events += [Phase((qubit,), axis_rad)] * bool(axis_rad)
         timelines.append(events)
     return timelines
 
@@ -72,10 +88,17 @@ class _TimedRotation(NamedTuple):
 class Shot:
     """A circuit with the times that the scheduler gives it, in ticks."""
 
-    def __init__(
-        self, circuit: Circuit, device: Device, calibration: Calibration, angles: Iterable[int] = ()
+    def __init__(  # noqa: C901
+        self,
+        circuit: Circuit,
+        device: Device,
+        calibration: Calibration,
+        angles: Iterable[int] | None = None,
     ) -> None:
-        """`angles` has each rotation's place in a list of angles. Left out, they are counted."""
+        """`angles` has the place of each rotation and each Rz in a list of angles.
+
+        Left out, the rotations are counted, and each Rz keeps its own angle.
+        """
         device = calibration.applied_to(device)
         self._device, self._calibration = device, calibration
         timed = schedule(circuit, device, calibration)
@@ -83,10 +106,19 @@ class Shot:
         self._points = dict(timed.arrivals)
         self._rotations: list[_TimedRotation] = []
         self._gates: list[tuple[int, int, Gate]] = []
-        self._phases: dict[int, list[Phase]] = defaultdict(list)
+        self._phases: dict[int, list[tuple[int, Phase | Twist]]] = defaultdict(list)
+        """By tick, each with the number of barriers before it."""
         self._resets: dict[str, list[int]] = {qubit: [] for qubit in device.qubits}
 
-        places, phases_rad = chain(angles, count()), conditional_phases(device, calibration)
+        places, phases_rad = chain(angles or (), count()), conditional_phases(device, calibration)
+        barriers = 0
+
+        def instant(tick: int, event: Phase | Twist) -> None:
+            # The scheduler dates an Rz at its qubit's last pulse, which may be before a barrier.
+            opened = self._barriers[barriers - 1] if barriers else 0
+            if isinstance(event, Twist) or event.phase_rad:
+                self._phases[max(tick, opened)].append((barriers, event))
+
         for operation, start, end in timed.slots:
             lives = tuple(map(self.last_life, acted_on(operation)))
             match operation:
@@ -94,17 +126,21 @@ class Shot:
                     self._rotations.append(
                         _TimedRotation(qubit, lives[0], start, end, next(places))
                     )
-                    self._phases[start].append(Phase(lives, -axis_rad))
-                    self._phases[end].append(Phase(lives, axis_rad))
-                case VirtualZ(_, angle_rad):
-                    self._phases[start].append(Phase(lives, angle_rad))
+                    instant(start, Phase(lives, -axis_rad))
+                    instant(end, Phase(lives, axis_rad))
+                case VirtualZ(_, angle_rad) if angles is None:
+                    instant(start, Phase(lives, angle_rad))
+                case VirtualZ():
+                    instant(start, Twist(lives[0], next(places)))
                 case CPhase(pair) | CZ(pair):
                     self._gates.append((start, end, device.gate(*pair)))
                     phase_rad = pi if isinstance(operation, CZ) else phases_rad[frozenset(pair)]
-                    self._phases[(start + end) // 2].append(Phase(lives, phase_rad))
+                    instant((start + end) // 2, Phase(lives, phase_rad))
                 case Reset(qubit):
                     self._resets[qubit].append(start)
-                case Barrier() | Wait() | Visit():
+                case Barrier():
+                    barriers += 1
+                case Wait() | Visit():
                     pass
                 case RawDrive() | FluxStep():
                     raise SequenceError("only the rack can play a raw pulse")
@@ -128,6 +164,7 @@ class Shot:
         """
         births = {r.qubit: (r.start + r.end) // 2 for r in self._rotations[:inputs]}
         cuts = {self._end, *self._barriers, *self._points, *self._phases, *births.values()}
+        cuts.update(tick for each in self._rotations for tick in (each.start, each.end))
         times = sorted(cuts.union(*(gate[:2] for gate in self._gates), *self._resets.values()))
         drives = self._drives(self._rotations[inputs:], times, transmons)
         gated = {
@@ -142,8 +179,9 @@ class Shot:
             unprepared = frozenset(qubit for qubit, birth in births.items() if now < birth)
             acting = {pair: mhz for pair, mhz in couplings.items() if unprepared.isdisjoint(pair)}
             lives = {q: life(q, bisect_right(ticks, now)) for q, ticks in self._resets.items()}
+            for barriers, event in self._phases.get(now, ()):
+                timelines[barriers].append(event)
             events = timelines[bisect_right(self._barriers, now)]
-            events += [phase for phase in self._phases.get(now, ()) if phase.phase_rad]
             if gate := gated.get(now):
                 # Its conditional phase holds its own pair's ZZ; `side_effects` holds all the rest.
                 others = {pair: mhz for pair, mhz in acting.items() if {*pair} != {*gate.qubits}}

@@ -14,12 +14,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
-from labserver.qnn.optimisers import Adam
+from labserver.qnn.optimizers import Adam
+from labserver.qnn.position import Memory, Position
 from labserver.qnn.process.blocks import BrickWall
 from labserver.qnn.process.examples import Examples
 from labserver.qnn.process.ladders import Ladders
 from labserver.qnn.process.overlaps import Meter
-from labserver.qnn.training import Position
 from labserver.quantum.algebra import Real
 
 Ansatz: TypeAlias = BrickWall | Ladders
@@ -35,7 +35,7 @@ _HALVINGS = 5
 class Stretch(NamedTuple):
     losses: list[float]
     """One an epoch, taken before that epoch's update."""
-    after: Position
+    after: Position[Memory]
     finished: bool
 
 
@@ -46,7 +46,7 @@ class Fitter:
     epochs: int
     """The most epochs in a trial. A sampled one takes all, since noise hides a stall."""
 
-    def advance(self, position: Position, epochs: int, meter: Meter) -> Stretch:
+    def advance(self, position: Position[Memory], epochs: int, meter: Meter) -> Stretch:
         """Take up to `epochs` more. L-BFGS learns its curvature afresh in each call."""
         epochs = min(epochs, self.epochs - position.epoch)
         if isinstance(self.ansatz, BrickWall):
@@ -66,8 +66,8 @@ class Fitter:
         return self.examples.loss(float(meter.real_part(overlaps)))
 
     def _sweep(
-        self, wall: BrickWall, position: Position, epochs: int, meter: Meter
-    ) -> tuple[list[float], Position]:
+        self, wall: BrickWall, position: Position[Memory], epochs: int, meter: Meter
+    ) -> tuple[list[float], Position[Memory]]:
         losses, parameters = [], position.parameters
         for epoch in range(position.epoch, position.epoch + epochs):
             # The second half of a sampled trial is a running mean, which averages out shot noise.
@@ -76,23 +76,23 @@ class Fitter:
             losses.append(loss)
             if loss < _NEGLIGIBLE_LOSS and not meter.sampled:
                 break
-        return losses, Position(parameters, position.epoch + len(losses))
+        return losses, Position(parameters, Memory(), position.epoch + len(losses))
 
     def _adam(
-        self, ladders: Ladders, position: Position, epochs: int, meter: Meter
-    ) -> tuple[list[float], Position]:
+        self, ladders: Ladders, position: Position[Memory], epochs: int, meter: Meter
+    ) -> tuple[list[float], Position[Memory]]:
         adam = Adam(_LEARNING_RATE, half_life_epochs=self.epochs / _HALVINGS)
-        losses, parameters, memory = [], position.parameters, position.memory
+        losses, parameters, state = [], position.parameters, position.memory.optimizer
         for epoch in range(position.epoch, position.epoch + epochs):
             loss, gradient = ladders.loss_and_gradient(parameters, self.examples, meter)
-            change, memory = adam.step(-gradient, epoch, memory)
+            change, state = adam.step(gradient, epoch, state)
             losses.append(loss)
             parameters = parameters + change
-        return losses, Position(parameters, position.epoch + epochs, memory=memory)
+        return losses, Position(parameters, Memory(state), position.epoch + epochs)
 
     def _quasi_newton(
-        self, ladders: Ladders, position: Position, epochs: int, meter: Meter
-    ) -> tuple[list[float], Position]:
+        self, ladders: Ladders, position: Position[Memory], epochs: int, meter: Meter
+    ) -> tuple[list[float], Position[Memory]]:
         losses = [self.loss(position.parameters, meter)]
 
         def record(intermediate_result: OptimizeResult) -> None:
@@ -108,4 +108,4 @@ class Fitter:
         )
         # The last loss belongs to the next epoch, unless there was no step to take.
         losses = losses[:-1] or losses
-        return losses, Position(np.asarray(found.x), position.epoch + len(losses))
+        return losses, Position(np.asarray(found.x), Memory(), position.epoch + len(losses))

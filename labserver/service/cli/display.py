@@ -45,6 +45,8 @@ def dry_run(estimate: Estimate) -> str:
         lines += _first(reading.found, "  ")
         lines += _first(reading.remarks, "  not read as data: ")
     lines += (f"Note: {note}" for note in estimate.spec.get("notes") or ())
+    if algorithm := estimate.algorithm:
+        lines.append(f"Algorithm: {algorithm.name}. {algorithm.reason}")
     lines += (f"Warning: {warning}" for warning in estimate.warnings)
     if checked := estimate.details.get("points_checked"):
         lines.append(

@@ -26,9 +26,10 @@ def warnings(lab, document):
     return estimate(parse_job(document), lab).warnings
 
 
-def test_the_dry_run_suggests_the_depth_that_beats_the_baseline(lab):
+def test_the_dry_run_suggests_a_depth_that_reaches_the_exact_answer(lab):
     (warning,) = warnings(lab, HEISENBERG)
-    assert "no better than the best product state (-1). It does at depth 2" in warning
+    assert "no better than the best product state (-1); the exact answer is -3" in warning
+    assert "It gets there with network.depth: 2" in warning
     assert warnings(lab, HEISENBERG | {"network": {"layers": [2, 2, 2], "depth": 2}}) == []
     sweep = {"kind": "sweep", "job": HEISENBERG, "grid": {"seed": [1, 2]}}
     assert warnings(lab, sweep) == [f"At point 0: {warning}"]
@@ -111,7 +112,10 @@ def test_test_pairs_may_take_their_outputs_from_the_target(lab):
     ("changes", "message"),
     [
         ({"test_states": 3}, "test_pairs: give either"),
-        ({"task": HEISENBERG["task"]}, "test_pairs: needs a task of channel"),
+        (
+            {"task": {"kind": "ground_state", "hamiltonian": "Z0"}},
+            "test_pairs: needs a task of channel",
+        ),
         ({"task": FLIP["task"] | {"target": {"outputs": ["0", "1"]}}}, "test_pairs.outputs: "),
         ({"test_pairs": {"inputs": ["0,0"]}}, r"test_pairs.inputs\[0\]: this layer has 1"),
         ({"test_pairs": {"inputs": ["0"], "outputs": ["0", "1"]}}, "test_pairs.outputs: expected"),

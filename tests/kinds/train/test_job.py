@@ -5,12 +5,11 @@ import numpy as np
 import pytest
 
 from labserver.errors import InputError
-from labserver.jobs.kinds.train import loop
-from labserver.jobs.kinds.train.problem import pose
+from labserver.jobs.kinds.train import footprint
 from labserver.qnn.backpropagation import backpropagate, propagate
-from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from tests.support.jobs import example, run, submit
+from tests.support.networks import posed
 
 AUTHORS = json.loads((Path(__file__).parents[2] / "data" / "pan_ideal.json").read_text())
 IDENTITY = {"kind": "channel", "inputs": ["0", "+", "+i"], "target": {"unitary": [[1, 0], [0, 1]]}}
@@ -60,7 +59,7 @@ def test_every_form_of_target_means_the_same_channel(lab):
 
 def test_runs_do_not_depend_on_how_they_are_batched(lab, monkeypatch):
     together = run(lab, ideal(restarts=5, epochs=3)).result
-    monkeypatch.setattr(loop, "BATCH_NUMBERS", 128)
+    monkeypatch.setattr(footprint, "BATCH_NUMBERS", 128)
     for batched, alone in zip(
         together["runs"], run(lab, ideal(restarts=5, epochs=3)).result["runs"], strict=True
     ):
@@ -68,22 +67,22 @@ def test_runs_do_not_depend_on_how_they_are_batched(lab, monkeypatch):
 
 
 def test_named_qubits_take_order_and_phases_from_the_device(device, calibration):
-    second = pose(parse_job(example("h2")), device, calibration).network.layers[1]
-    assert [(p.source, p.target) for p in second.perceptrons] == [(0, 1), (0, 0), (1, 1), (1, 0)]
+    second = posed(example("h2"), device, calibration).network.layers[1]
+    assert [(p.source, p.target) for p in second.edges] == [(0, 1), (0, 0), (1, 1), (1, 0)]
     phase = calibration.gates["Q3-Q6"].conditional_phase_rad
-    assert second.perceptrons[0].conditional_phase_rad == phase
+    assert second.edges[0].native_phase_rad == phase
 
 
 def test_a_rack_epoch_stores_everything_and_its_gradient_uses_the_measured_states(lab, calibration):
     job = run(lab, example("h2", epochs=2, restarts=1))
     first, second = lab.store.epochs.page(job.id, 0, 10).items
-    problem = pose(parse_job(job.spec), lab.device, calibration)
+    problem = posed(job.spec, lab.device, calibration)
     channels, inputs = (
         problem.network.channels(np.array([first.parameters])),
-        problem.objective.inputs,
+        problem.task.objective.inputs,
     )
     measured = [decode_array(layer.states)[None] for layer in first.layers]
-    sigma = problem.objective.derivative(measured[-1], 0)
+    sigma = problem.task.objective.derivative(measured[-1], 0)
     np.testing.assert_allclose(first.gradient, backpropagate(channels, inputs, measured, sigma)[0])
     noiseless = backpropagate(channels, inputs, propagate(channels, inputs), sigma)[0]
     assert np.abs(first.gradient - noiseless).max() > 1e-3

@@ -6,6 +6,7 @@ import pytest
 
 from labserver.errors import InputError
 from labserver.jobs.kinds.train import runner as train
+from labserver.machines.equipment import Equipment
 from labserver.specs.jobs import parse_job
 from tests.support.jobs import example, run, submit
 from tests.support.runners import Recording, drive
@@ -39,7 +40,7 @@ def test_a_run_matches_the_authors_code_and_can_be_continued(lab):
 
 def test_the_dry_run_counts_the_papers_copies(device, calibration):
     spec = example("unitary-network", task={"kind": "random_pairs", "pairs": 8}, epochs=300)
-    details = train.resolve(parse_job(spec), device, calibration).details
+    details = train.resolve(parse_job(spec), Equipment(device, calibration)).details
     assert (details["parameters"], details["copies"]) == (699, 838_800_000)
     assert details["copies_by_tomography"] == 500 * 8 * 300 * (3 + 2) * 2 * (32**2 - 1)
 

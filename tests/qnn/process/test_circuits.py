@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit
 from scipy.optimize import approx_fprime
 
+from labserver.qnn.position import Memory, Position
 from labserver.qnn.process.blocks import BrickWall
 from labserver.qnn.process.examples import MixedExamples, PureExamples
 from labserver.qnn.process.fitting import Fitter
 from labserver.qnn.process.ladders import Ladders
 from labserver.qnn.process.overlaps import Exact, SwapTests
 from labserver.qnn.process.processes import random_inputs
-from labserver.qnn.training import Position
 from labserver.quantum.states import density
 from tests.support.states import random_state, seeds
 from tests.support.unitaries import (
@@ -140,6 +140,8 @@ def test_measured_environments_give_the_exact_sweep_from_the_stated_number_of_ov
 def test_depolarised_outputs_give_back_their_unitary(rng, ansatz):
     unitary, inputs = random_unitary(2, rng), random_inputs(2, 12, rng)
     examples = MixedExamples(inputs, 0.8 * density((unitary @ inputs).T) + 0.2 * np.eye(4) / 4)
-    end = Fitter(ansatz, examples, 500).advance(Position(ansatz.start(0, rng)), 500, Exact())
+    end = Fitter(ansatz, examples, 500).advance(
+        Position(ansatz.start(0, rng), Memory()), 500, Exact()
+    )
     assert_equal_up_to_phase(matrix(ansatz, end.after.parameters), unitary, atol=1e-4)
     assert end.losses[-1] == pytest.approx(0.2 * 3 / 4)

@@ -24,6 +24,7 @@ from labserver.jobs.kinds.calibrate.recordings import AVERAGE_BYTES, Shelf
 from labserver.jobs.kinds.footprint import JSON_BYTES, Footprint
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps, waiting_seconds
 from labserver.lab.store.steps import Step
+from labserver.machines.equipment import Equipment
 from labserver.specs.calibrate import CalibrateJob, CalibrateResult, RoutineRecord
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
@@ -34,7 +35,8 @@ _NUMBERS_PER_ROUTINE = 500
 _FIRST_SEARCH = "resonator_flux"
 
 
-def resolve(spec: CalibrateJob, device: Device, calibration: Calibration) -> Resolved[CalibrateJob]:
+def resolve(spec: CalibrateJob, equipment: Equipment) -> Resolved[CalibrateJob]:
+    device, calibration = equipment.device, equipment.calibration
     qubits = spec.qubits or list(device.qubits)
     for index, qubit in enumerate(qubits):
         with blaming(f"qubits[{index}]"):

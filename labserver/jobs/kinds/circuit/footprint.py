@@ -4,8 +4,6 @@ from labserver.jobs.kinds.circuit.native import NativeCircuit
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, Footprint
 from labserver.machines.ideal import MOST_QUBITS
 
-_BACKEND_BYTES = {"ideal": 0, "noisy": 200_000_000, "rack": 600_000_000}
-"""The memory of the longest noisy program, and of the samples of a full sequence."""
 _NUMBERS_PER_GATE = 5
 """A native gate takes as much room in a result as this many numbers."""
 
@@ -19,5 +17,5 @@ def footprint(native: NativeCircuit) -> Footprint:
     raw = 2 * spec.shots * measured if spec.record == "iq" else 0
     ket_bytes = COMPLEX_BYTES << min(len(circuit.qubits), MOST_QUBITS)
     return Footprint(
-        4 * ket_bytes + _BACKEND_BYTES[spec.backend], numbers + raw, packed_numbers=raw
+        4 * ket_bytes + native.machine.circuit_bytes, numbers + raw, packed_numbers=raw
     )

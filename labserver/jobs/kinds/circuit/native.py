@@ -8,23 +8,20 @@ from labserver import limits
 from labserver.errors import InputError, blaming
 from labserver.jobs.kinds.gate_list import instructions
 from labserver.loading import load
-from labserver.machines.circuits import measured
-from labserver.machines.ideal import MOST_QUBITS, is_computable
+from labserver.machines.device import DeviceMachine
 from labserver.quantum.circuits.logical import LogicalCircuit
 from labserver.quantum.circuits.placing import choose_placement, place
-from labserver.quantum.measurement import Setting, pauli_settings
+from labserver.quantum.measurement import Setting, measured, pauli_settings
 from labserver.specs.circuit import CircuitJob
-from sequences.calibration import Calibration
 from sequences.circuits import Circuit
-from sequences.compiler import Compiler
 from sequences.device import Device
 from sequences.errors import SequenceError
-from sequences.scheduler import schedule
 
 
 @dataclass(frozen=True)
 class NativeCircuit:
     spec: CircuitJob
+    machine: DeviceMachine
     logical: LogicalCircuit
     circuit: Circuit
     placement: Mapping[str, str] | None
@@ -40,21 +37,21 @@ class NativeCircuit:
         return [measured(body, qubits, setting) for setting in self.settings] or [self.circuit]
 
 
-def native_circuit(spec: CircuitJob, device: Device, calibration: Calibration) -> NativeCircuit:
+def native_circuit(spec: CircuitJob, machine: DeviceMachine) -> NativeCircuit:
     """Raises InputError, naming the first gate or line that cannot be played."""
-    logical = _of_gates(spec, device) if spec.qasm is None else _of_qasm(spec.qasm)
+    logical = _of_gates(spec, machine) if spec.qasm is None else _of_qasm(spec.qasm)
     if spec.tomography and len(logical.measure) > limits.TOMOGRAPHY_QUBITS:
         message = f"expected at most {limits.TOMOGRAPHY_QUBITS} measured qubits"
         raise InputError(f"{message}, got {len(logical.measure)}", "tomography")
-    given = _given_placement(spec, logical, device)
+    given = _given_placement(spec, logical, machine.device)
     try:
-        return _playable(spec, logical, given, device, calibration)
+        return _playable(spec, logical, given, machine)
     except SequenceError:
         pass
 
     def refusal(count: int, *, drive: bool) -> SequenceError | None:
         try:
-            _playable(spec, logical.beginning(count), given, device, calibration, drive=drive)
+            _playable(spec, logical.beginning(count), given, machine, drive=drive)
         except SequenceError as error:
             return error
         return None
@@ -72,12 +69,12 @@ def native_circuit(spec: CircuitJob, device: Device, calibration: Calibration) -
     )
 
 
-def _of_gates(spec: CircuitJob, device: Device) -> LogicalCircuit:
-    measure = tuple(spec.measure or ())
+def _of_gates(spec: CircuitJob, machine: DeviceMachine) -> LogicalCircuit:
+    device, measure = machine.device, tuple(spec.measure or ())
     with blaming("measure"):
         for qubit in measure:
             device.qubit(qubit)
-    no_pulses = None if spec.backend == "rack" else "a raw pulse needs backend: rack"
+    no_pulses = None if machine.plays_pulses else "a raw pulse needs backend: rack"
     numbered = list(instructions(spec.gates or (), device, "gates", raw_pulses=no_pulses))
     origins = (*(index for index, _ in numbered), *range(len(measure)))
     body = tuple(instruction for _, instruction in numbered)
@@ -117,33 +114,23 @@ def _playable(
     spec: CircuitJob,
     logical: LogicalCircuit,
     given: Mapping[str, str] | None,
-    device: Device,
-    calibration: Calibration,
+    machine: DeviceMachine,
     *,
     drive: bool = True,
 ) -> NativeCircuit:
-    circuit = logical.lowered()
+    circuit, device, calibration = logical.lowered(), machine.device, machine.calibration
     if not circuit.qubits:
-        return NativeCircuit(spec, logical, circuit, None)
+        return NativeCircuit(spec, machine, logical, circuit, None)
     if not circuit.measure:
         # The beginning of a circuit is tried with a readout of the qubit that it used last.
         circuit = replace(circuit, measure=(Circuit(circuit.operations[::-1], ()).qubits[0],))
     try:
         placement = given or choose_placement(circuit, logical.qubits, device, calibration)
         placed = place(circuit, placement, device, calibration)
-        native = NativeCircuit(spec, logical, placed, placement)
+        native = NativeCircuit(spec, machine, logical, placed, placement)
     except SequenceError:
-        if spec.backend != "ideal":
+        if not machine.is_abstract:
             raise
-        native = NativeCircuit(spec, logical, circuit, None)
-    if spec.backend == "rack":
-        Compiler(device, calibration, drive=drive).compile(native.played()[0])
-    elif spec.backend == "noisy":
-        shot = schedule(native.played()[0], device, calibration)
-        Compiler(device, calibration, drive=drive).sample(shot)
-    elif not is_computable(native.circuit):
-        raise SequenceError(
-            f"{len(native.circuit.qubits)} qubits are too many to compute with this many gates; "
-            f"a short circuit without resets may have {MOST_QUBITS}"
-        )
+        native = NativeCircuit(spec, machine, logical, circuit, None)
+    machine.check_circuit(native.played()[0], drive=drive)
     return native

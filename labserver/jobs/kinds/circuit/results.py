@@ -21,15 +21,16 @@ from labserver.specs.circuit import (
     WaitGate,
 )
 from labserver.specs.values import decode_array, encode_array
-from sequences.gates import ConditionalPhases
+from sequences.gates import conditional_phases
 
 
-def ideal_amplitudes(native: NativeCircuit, phases_rad: ConditionalPhases) -> Complex | None:
+def ideal_amplitudes(native: NativeCircuit) -> Complex | None:
     """The amplitudes on a perfect chip. None for raw pulses, or for too large a circuit."""
     is_raw = any(isinstance(gate, DriveGate | FluxGate) for gate in native.spec.gates or ())
     if is_raw or not is_computable(native.circuit):
         return None
-    return ideal_state(native.circuit, phases_rad)
+    machine = native.machine
+    return ideal_state(native.circuit, conditional_phases(machine.device, machine.calibration))
 
 
 def probabilities(amplitudes: Complex) -> Real:

@@ -8,28 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.digitiser import IQ
-from labserver import limits
-from labserver.chip.player import CHUNK_S, ENTRIES_AT_ONCE, CircuitPlayer
+from labserver import limits, machines
+from labserver.chip.player import CHUNK_S, ENTRIES_AT_ONCE
 from labserver.errors import InputError
 from labserver.jobs.kinds.circuit.footprint import footprint
 from labserver.jobs.kinds.circuit.native import NativeCircuit, native_circuit
-from labserver.jobs.kinds.circuit.results import ideal_amplitudes, probabilities, result
+from labserver.jobs.kinds.circuit.results import ideal_amplitudes, result
 from labserver.jobs.kinds.circuit.summary import excited
-from labserver.jobs.kinds.noise import device_noise
-from labserver.jobs.kinds.running import Context, Outcome, Resolved, Share, Steps, shot_seconds
+from labserver.jobs.kinds.running import Context, Outcome, Resolved, Share, Steps
 from labserver.lab.store.steps import Step
-from labserver.machines.noisy import circuit_state
+from labserver.machines.equipment import Equipment
+from labserver.machines.sampled import SampledMachine
 from labserver.pausing import check_in
-from labserver.quantum.algebra import dagger
 from labserver.quantum.circuits.timing import delay_ticks, lateness_ns
 from labserver.quantum.measurement import by_outcome, by_setting
 from labserver.quantum.uncertainty import element_errors
 from labserver.specs.circuit import CircuitJob, CircuitResult
 from labserver.specs.values import encode_array
-from sequences.calibration import Calibration
-from sequences.device import Device
-from sequences.gates import conditional_phases
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 
@@ -37,25 +32,26 @@ _SEQUENCE_NS = 2_000_000
 """The most that the circuits of one sequence last in all: up to 600 MB of samples."""
 
 
-def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resolved[CircuitJob]:
-    native = native_circuit(spec, device, calibration)
-    if spec.backend == "noisy":
-        device_noise(spec.noise, device, calibration)
+def resolve(spec: CircuitJob, equipment: Equipment) -> Resolved[CircuitJob]:
+    machine = machines.named(spec.backend, equipment, spec.noise)
+    if spec.record == "iq" and not machine.plays_pulses:
+        raise InputError("iq needs backend: rack, and no tomography", "record")
+    native = native_circuit(spec, machine)
     if spec.qasm is not None:
-        notes = dict.fromkeys([*(spec.notes or ()), *_notes(native, device, calibration)])
+        notes = dict.fromkeys([*(spec.notes or ()), *_notes(native)])
         placed = native.placement and [native.placement.get(q) for q in native.logical.qubits]
         spec = spec.model_copy(update={"qubits": spec.qubits or placed, "notes": [*notes] or None})
-    if spec.backend != "rack":
+    if not machine.takes_shots:
         return Resolved(spec, needs_rack=False, footprint=footprint(native))
     iq_points = spec.shots * len(native.circuit.measure) * (spec.record == "iq")
     if iq_points > limits.IQ_POINTS:
         message = f"a job records at most {limits.IQ_POINTS:,} IQ points, not {iq_points:,}"
         raise InputError(message, "shots")
-    circuits, chip_s = len(native.settings) or 1, _chip_seconds(native, device, calibration)
-    lasts_ns = schedule(native.circuit, device, calibration).readout.start * TICK_NS
+    circuits, chip_s = len(native.settings) or 1, _chip_seconds(native)
+    lasts_ns = schedule(native.circuit, machine.device, machine.calibration).readout.start * TICK_NS
     return Resolved(
         spec,
-        needs_rack=True,
+        needs_rack=machine.needs_rack,
         steps=ceil(chip_s / CHUNK_S),
         shots=circuits * spec.shots,
         chip_seconds=chip_s,
@@ -66,14 +62,15 @@ def resolve(spec: CircuitJob, device: Device, calibration: Calibration) -> Resol
     )
 
 
-def _notes(native: NativeCircuit, device: Device, calibration: Calibration) -> list[str]:
-    notes = list(native.logical.notes)
+def _notes(native: NativeCircuit) -> list[str]:
+    notes, machine = list(native.logical.notes), native.machine
     if unused := native.logical.ignored_delays():
         notes.append(f"the delays of {', '.join(unused):.100} were left out, as no gate acts there")
     if delay_ticks(native.circuit) < delay_ticks(native.logical.lowered()):
         notes.append("delays on unmeasured qubits were cut short where the readout begins")
-    is_timed = native.spec.backend != "ideal"
-    if is_timed and (late_ns := lateness_ns(native.circuit, device, calibration)):
+    if not machine.is_abstract and (
+        late_ns := lateness_ns(native.circuit, machine.device, machine.calibration)
+    ):
         notes.append(
             f"gates play up to {late_ns:.1f} ns later than the program times them: qubits on "
             "one drive line take turns, and no other pulse plays during a flux pulse"
@@ -82,8 +79,8 @@ def _notes(native: NativeCircuit, device: Device, calibration: Calibration) -> l
 
 
 def run(spec: CircuitJob, context: Context) -> Steps:
-    if spec.backend != "rack":
-        return _outcome(_computed(spec, context))
+    if not (machine := context.machine(spec.backend, spec.noise)).takes_shots:
+        return _outcome(_computed(native_circuit(spec, machine), context.noise_seed))
     (outcome,) = yield from run_together([spec], context)
     return outcome
 
@@ -92,20 +89,16 @@ def run_together(
     specs: Sequence[CircuitJob], context: Context
 ) -> Generator[Step, None, list[Outcome]]:
     """Play jobs of equal shots as one sequence, so that a drift affects them all alike."""
-    player, device, shots = context.player, context.device, specs[0].shots
-    natives = [native_circuit(spec, device, context.active.calibration) for spec in specs]
-    played = [(native, circuit) for native in natives for circuit in native.played()]
-    entries = [player.compile(circuit) for _, circuit in played]
-
-    def digest(index: int, points: IQ) -> NDArray[Any]:
-        native, circuit = played[index]
-        return points if native.spec.record == "iq" else player.tally(points, circuit.measure)
-
-    player.seed(context.noise_seed)
-    blocks: list[list[NDArray[Any]]] = [[] for _ in entries]
-    done, total = 0, shots * len(entries)
-    steps = sum(ceil(_chip_seconds(each, device, player.calibration) / CHUNK_S) for each in natives)
-    for chunk in player.chunks(entries, shots, digest):
+    machine, shots = context.machine(specs[0].backend), specs[0].shots
+    assert isinstance(machine, SampledMachine)
+    natives = [native_circuit(spec, machine) for spec in specs]
+    circuits = [circuit for native in natives for circuit in native.played()]
+    raw = [native.spec.record == "iq" for native in natives for _ in native.settings or [()]]
+    machine.seed(context.noise_seed)
+    blocks: list[list[NDArray[Any]]] = [[] for _ in circuits]
+    done, total = 0, shots * len(circuits)
+    steps = sum(ceil(_chip_seconds(each) / CHUNK_S) for each in natives)
+    for chunk in machine.chunks(circuits, shots, raw):
         for index, array in chunk.arrays.items():
             blocks[index].append(array)
         done += chunk.shots
@@ -118,9 +111,9 @@ def run_together(
     ]
 
 
-def _chip_seconds(native: NativeCircuit, device: Device, calibration: Calibration) -> float:
+def _chip_seconds(native: NativeCircuit) -> float:
     played = native.played()
-    return len(played) * native.spec.shots * shot_seconds(played[0], device, calibration)
+    return len(played) * native.spec.shots * native.machine.shot_seconds(played[0])
 
 
 def _outcome(found: CircuitResult) -> Outcome:
@@ -132,24 +125,24 @@ def _measured(
 ) -> CircuitResult:
     """`blocks` holds, for each setting, what each chunk gave."""
     found: dict[str, Any] = {
-        "chip_seconds": _chip_seconds(native, context.device, context.active.calibration),
-        "calibration_id": context.active.id,
+        "chip_seconds": _chip_seconds(native),
+        "calibration_id": native.machine.calibration_id,
     }
     if native.spec.record == "iq":
         points = np.concatenate(blocks[0])
         found["iq"] = {"re": points.real.tolist(), "im": points.imag.tolist()}
         found["counts"] = by_outcome(context.player.tally(points, native.circuit.measure))
     elif native.spec.tomography:
-        found |= _fitted(native, np.sum(blocks, axis=1), context.player)
+        found |= _fitted(native, np.sum(blocks, axis=1))
     else:
         found["counts"] = by_outcome(np.sum(blocks[0], axis=0))
-    phases_rad = conditional_phases(context.device, context.active.calibration)
-    return result(native, ideal_amplitudes(native, phases_rad), **found)
+    return result(native, ideal_amplitudes(native), **found)
 
 
-def _fitted(native: NativeCircuit, counts: NDArray[Any], player: CircuitPlayer) -> dict[str, Any]:
+def _fitted(native: NativeCircuit, counts: NDArray[Any]) -> dict[str, Any]:
     check_in()
-    fitter = player.tomography(native.circuit.measure, native.settings)
+    assert isinstance(native.machine, SampledMachine)
+    fitter = native.machine.tomography(native.circuit.measure, native.settings)
     return {
         "rho": encode_array(fitter.fit(counts).rho),
         "rho_error": encode_array(element_errors(fitter.covariance(counts))),
@@ -157,20 +150,10 @@ def _fitted(native: NativeCircuit, counts: NDArray[Any], player: CircuitPlayer) 
     }
 
 
-def _computed(spec: CircuitJob, context: Context) -> CircuitResult:
-    device, calibration = context.device, context.first_calibration
-    native = native_circuit(spec, device, calibration)
-    ideal = ideal_amplitudes(native, conditional_phases(device, calibration))
-    if spec.backend == "noisy":
-        noise = device_noise(spec.noise, device, calibration)
-        rho = circuit_state(native.circuit, device, calibration, noise)
-        chances = np.maximum(np.diag(rho).real, 0)
-    else:
-        assert ideal is not None
-        rho, chances = ideal @ dagger(ideal), probabilities(ideal)
-    if spec.tomography:
+def _computed(native: NativeCircuit, seed: int) -> CircuitResult:
+    ideal, rho = ideal_amplitudes(native), native.machine.state(native.circuit)
+    if native.spec.tomography:
         return result(native, ideal, rho=encode_array(rho), chip_seconds=0)
-    counts = np.random.default_rng(context.noise_seed).multinomial(
-        spec.shots, chances / sum(chances)
-    )
+    chances = np.maximum(np.diag(rho).real, 0)
+    counts = np.random.default_rng(seed).multinomial(native.spec.shots, chances / sum(chances))
     return result(native, ideal, counts=by_outcome(counts), chip_seconds=0)

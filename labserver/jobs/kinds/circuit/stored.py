@@ -1,7 +1,9 @@
 """The circuit that a stored job played."""
 
+from labserver import machines
 from labserver.jobs.kinds.circuit.native import NativeCircuit, native_circuit
 from labserver.jobs.reports.stored import StoredJob
+from labserver.machines.equipment import Equipment
 from labserver.specs.circuit import CircuitJob, CircuitResult
 
 
@@ -13,4 +15,5 @@ def circuit_of(stored: StoredJob[CircuitJob, CircuitResult]) -> tuple[NativeCirc
         # Another version of Qiskit might route the program differently.
         played = {"gates": result.native_gates, "measure": result.measured}
         spec = spec.model_copy(update=played | {"qasm": None, "qubits": None})
-    return native_circuit(spec, stored.device, stored.calibration(calibration_id)), calibration_id
+    equipment = Equipment(stored.device, stored.calibration(calibration_id))
+    return native_circuit(spec, machines.named(spec.backend, equipment)), calibration_id

@@ -9,11 +9,10 @@ from labserver.jobs.kinds.fit.analysis import fitted
 from labserver.jobs.kinds.footprint import Footprint
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.lab.store.steps import Step
+from labserver.machines.equipment import Equipment
 from labserver.quantum.algebra import Real
 from labserver.specs.fit import DATA, FitJob, FitResult, ModelName
 from labserver.specs.values import to_array
-from sequences.calibration import Calibration
-from sequences.device import Device
 
 _POLAR = (
     "y was read as I and Q, but looks like a magnitude and a phase: {}. If it is, give it as "
@@ -21,7 +20,7 @@ _POLAR = (
 )
 
 
-def resolve(spec: FitJob, device: Device, calibration: Calibration) -> Resolved[FitJob]:
+def resolve(spec: FitJob, equipment: Equipment) -> Resolved[FitJob]:
     points = spec.references.count(DATA) if spec.references else len(spec.x)
     # The plots repeat the data, and add the residuals.
     footprint = Footprint(result_numbers=6 * points + 1000)

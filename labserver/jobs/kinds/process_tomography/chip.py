@@ -7,17 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from labserver.chip.player import CircuitPlayer
 from labserver.errors import InputError, blaming
 from labserver.jobs.kinds.gate_list import instructions
-from labserver.jobs.kinds.running import shot_seconds
-from labserver.machines.circuits import measured
 from labserver.machines.ideal import circuit_unitary
+from labserver.machines.sampled import SampledMachine
+from labserver.qnn.machine import Machine
 from labserver.qnn.process.examples import MixedExamples
 from labserver.quantum.algebra import Complex
 from labserver.quantum.measurement import (
     Setting,
     by_setting,
+    measured,
     pauli_settings,
 )
 from labserver.quantum.states import density, preparation, product_ket, purity
@@ -32,7 +32,6 @@ from labserver.specs.process_tomography import (
 from labserver.specs.values import decode_array, encode_array
 from sequences.calibration import Calibration
 from sequences.circuits import Barrier, Circuit, Operation, Rotation
-from sequences.compiler import Compiler
 from sequences.device import Device
 from sequences.gates import lowered
 
@@ -78,15 +77,15 @@ class ChipProcess:
     def settings(self) -> list[Setting]:
         return pauli_settings(len(self.qubits))
 
-    def check(self, training_states: int, calibration: Calibration) -> None:
+    def check(self, training_states: int, machine: Machine) -> None:
         if training_states < (fewest := 2 ** len(self.qubits)):
             message = f"it takes at least {fewest} to determine this unitary, got {training_states}"
             raise InputError(message, "training_states")
         with blaming("process.gates"):
-            Compiler(self.device, calibration).compile(self._example())
+            machine.check_circuit(self._example())
 
-    def shot_seconds(self, calibration: Calibration) -> float:
-        return shot_seconds(self._example(), self.device, calibration)
+    def shot_seconds(self, machine: Machine) -> float:
+        return machine.shot_seconds(self._example())
 
     def intended(self, calibration: Calibration) -> Complex:
         return circuit_unitary(self.body, self.qubits, self.device, calibration)
@@ -104,9 +103,9 @@ class ChipProcess:
         states[last], states[last + 1] = states[last + 1], states[last]
         return list(islice(cycle(states), count))
 
-    def measure(self, letters: str, shots: int, player: CircuitPlayer) -> MeasuredOutput:
-        counts = player.counts([self.circuit(letters, s) for s in self.settings], shots)
-        rho = player.tomography(self.qubits, self.settings).fit(np.array(counts)).rho
+    def measure(self, letters: str, shots: int, machine: SampledMachine) -> MeasuredOutput:
+        counts = machine.counts([self.circuit(letters, s) for s in self.settings], shots)
+        rho = machine.tomography(self.qubits, self.settings).fit(np.array(counts)).rho
         raw = by_setting(self.settings, counts)
         return MeasuredOutput(input=letters, rho=encode_array(rho), setting_counts=raw)
 

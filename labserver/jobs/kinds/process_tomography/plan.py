@@ -7,9 +7,11 @@ from typing import Self
 
 import numpy as np
 
+from labserver import machines
 from labserver.errors import InputError
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, JSON_BYTES, Footprint
 from labserver.jobs.kinds.process_tomography.chip import ChipProcess
+from labserver.machines.equipment import Equipment
 from labserver.qnn.process.blocks import BrickWall
 from labserver.qnn.process.examples import PureExamples
 from labserver.qnn.process.fitting import Ansatz
@@ -66,13 +68,20 @@ class Plan:
     epochs: int
     swap_shots: int
     """The shots of each SWAP test, or 0 if overlaps are exact."""
+    backend: str
+    is_measured: bool
+    """Whether the process is played on a machine, and its outputs measured."""
 
     @classmethod
-    def of(cls, spec: ProcessTomographyJob, device: Device) -> Self:
-        process, qubits = _settle_process(spec, device)
+    def of(cls, spec: ProcessTomographyJob, equipment: Equipment) -> Self:
+        process, qubits = _settle_process(spec, equipment.device)
         chosen, ansatz = _settle_ansatz(spec.ansatz, process, qubits)
         backend = spec.backend or ("rack" if isinstance(process, CircuitProcess) else "ideal")
-        if backend == "rack":
+        if is_measured := machines.named(backend, equipment).takes_shots:
+            if not isinstance(process, CircuitProcess):
+                raise InputError(
+                    f"the {backend} can play only a process of kind circuit", "backend"
+                )
             training = spec.training_states or 2 * 2**qubits
             validation = spec.validation_states or 2**qubits
             shots, swap_shots = spec.shots or _RACK_SHOTS, 0
@@ -91,7 +100,14 @@ class Plan:
             "shots": shots or None,
         }
         return cls(
-            spec.model_copy(update=settled), ansatz, training, validation, epochs, swap_shots
+            spec.model_copy(update=settled),
+            ansatz,
+            training,
+            validation,
+            epochs,
+            swap_shots,
+            backend,
+            is_measured,
         )
 
     def check_limits(self) -> None:
@@ -111,7 +127,7 @@ class Plan:
     def footprint(self) -> Footprint:
         trials, size, qubits = self.spec.trials, self.ansatz.size, self.ansatz.qubits
         numbers = trials * (self.epochs + size) + 4 * 4**qubits
-        if self.spec.backend == "rack":
+        if self.is_measured:
             numbers += (self.training_states + self.validation_states) * (2 * 4**qubits + 6**qubits)
         steps = trials * (1 + ceil(self.epochs / max(1, self.epochs_per_step)))
         stored = trials * self.epochs * _EPOCH_BYTES + steps * size * JSON_BYTES

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from labserver import machines
 from labserver.jobs.kinds.process_tomography.chip import ChipProcess, ChipRecord
 from labserver.jobs.kinds.process_tomography.plan import Plan, Stream
 from labserver.jobs.kinds.process_tomography.trials import Trials
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.lab.store.steps import Step
+from labserver.machines.equipment import Equipment
+from labserver.machines.sampled import SampledMachine
 from labserver.quantum.algebra import Complex
 from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.quantum.unitaries import gate_fidelity, phase_aligned, similarity
@@ -24,37 +27,35 @@ from labserver.specs.process_tomography import (
     Trial,
 )
 from labserver.specs.values import decode_array, encode_array
-from sequences.calibration import Calibration
 from sequences.device import Device
 
 _QUBIT_ORDER = "q[0] is the first Kronecker factor of the unitary. Qiskit's matrices put it last."
 
 
-def resolve(
-    spec: ProcessTomographyJob, device: Device, calibration: Calibration
-) -> Resolved[ProcessTomographyJob]:
-    plan = Plan.of(spec, device)
+def resolve(spec: ProcessTomographyJob, equipment: Equipment) -> Resolved[ProcessTomographyJob]:
+    plan = Plan.of(spec, equipment)
     plan.check_limits()
-    steps, chip = spec.trials * plan.epochs, _chip(plan, device)
+    steps, chip = spec.trials * plan.epochs, _chip(plan, equipment.device)
     if chip is None:
         details = {"swap_test_shots": spec.trials * plan.trial_shots} if plan.swap_shots else {}
         return Resolved(plan.spec, False, steps, details=details, footprint=plan.footprint)
-    chip.check(plan.training_states, calibration)
+    machine = machines.named(plan.backend, equipment)
+    chip.check(plan.training_states, machine)
     inputs = plan.training_states + plan.validation_states
     shots = inputs * _input_shots(plan, chip)
     return Resolved(
         plan.spec,
-        True,
+        machine.needs_rack,
         inputs + steps,
         shots=shots,
-        chip_seconds=shots * chip.shot_seconds(calibration),
+        chip_seconds=shots * chip.shot_seconds(machine),
         loads=inputs,
         footprint=plan.footprint,
     )
 
 
 def run(spec: ProcessTomographyJob, context: Context) -> Steps:
-    plan = Plan.of(spec, context.device)
+    plan = Plan.of(spec, context.equipment)
     chip = _chip(plan, context.device)
     if chip is None:
         result = yield from _learn_known(plan, context)
@@ -65,7 +66,7 @@ def run(spec: ProcessTomographyJob, context: Context) -> Steps:
 
 def _chip(plan: Plan, device: Device) -> ChipProcess | None:
     process = plan.spec.process
-    if isinstance(process, CircuitProcess) and plan.spec.backend == "rack":
+    if isinstance(process, CircuitProcess) and plan.is_measured:
         return ChipProcess.of(process, device)
     return None
 
@@ -97,18 +98,22 @@ def _learn_known(plan: Plan, context: Context) -> Generator[Step, None, ProcessT
 def _learn_chip(
     plan: Plan, chip: ChipProcess, context: Context
 ) -> Generator[Step, None, ProcessTomographyResult]:
-    record = yield from _measure(plan, chip, context)
+    machine = context.machine(plan.backend)
+    assert isinstance(machine, SampledMachine)
+    record = yield from _measure(plan, chip, machine, context)
     examples = record.examples(plan.training_states)
     trials = Trials(plan, *examples, context, len(record.outputs), record.calibration_id)
     yield from trials.steps()
     runs = trials.finished()
     unitary = phase_aligned(_unitary(plan, runs[_best(runs)]), record.intended)
     shots = len(_measurements(context)) * _input_shots(plan, chip)
-    seconds, report = shots * chip.shot_seconds(context.active.calibration), record.report(unitary)
+    seconds, report = shots * chip.shot_seconds(machine), record.report(unitary)
     return _result(plan, runs, unitary, shots=shots, chip_seconds=seconds, chip=report)
 
 
-def _measure(plan: Plan, chip: ChipProcess, context: Context) -> Generator[Step, None, ChipRecord]:
+def _measure(
+    plan: Plan, chip: ChipProcess, machine: SampledMachine, context: Context
+) -> Generator[Step, None, ChipRecord]:
     """Measure one input a step.
 
     If the calibration changes before the last, all are measured anew.
@@ -119,8 +124,8 @@ def _measure(plan: Plan, chip: ChipProcess, context: Context) -> Generator[Step,
     if 0 < len(kept) < len(inputs) and kept[0]["calibration_id"] != context.active.id:
         kept = []
     for number, letters in enumerate(inputs[len(kept) :], start=len(parts)):
-        context.player.seed(context.noise_seed, Stream.CHIP, number)
-        output = chip.measure(letters, plan.spec.shots or 0, context.player)
+        machine.seed(context.noise_seed, Stream.CHIP, number)
+        output = chip.measure(letters, plan.spec.shots or 0, machine)
         part = {
             "output": output.model_dump(),
             "calibration_id": context.active.id,

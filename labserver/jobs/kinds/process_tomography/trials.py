@@ -10,10 +10,10 @@ import numpy as np
 from labserver.jobs.kinds.process_tomography.plan import Plan, Stream
 from labserver.jobs.kinds.running import Context
 from labserver.lab.store.steps import NewEpoch, Step
+from labserver.qnn.position import Memory, Position
 from labserver.qnn.process.examples import Examples
 from labserver.qnn.process.fitting import Fitter, Stretch
 from labserver.qnn.process.overlaps import Exact, Meter, SwapTests
-from labserver.qnn.training import Position
 from labserver.quantum.algebra import Real
 from labserver.specs.process_tomography import Trial
 
@@ -41,8 +41,8 @@ class Trials:
         accuracies = [part["trial"]["accuracy"] for part in parts if "trial" in part]
         first_part, saved = len(parts) - len(accuracies), self.context.history.checkpoint()
         for trial in range(len(accuracies), plan.spec.trials):
-            start = Position(plan.ansatz.start(trial, plan.rng(Stream.START, trial)))
-            position, saved = Position.restored(saved) if saved else start, None
+            start = Position(plan.ansatz.start(trial, plan.rng(Stream.START, trial)), Memory())
+            position, saved = Position.restored(saved, Memory) if saved else start, None
             done = self.steps_before + trial * plan.epochs
             while True:
                 meter = self._meter(Stream.EPOCH, trial, position.epoch)
@@ -65,7 +65,7 @@ class Trials:
             "shots": self.plan.trial_shots,
         }
 
-    def _rows(self, trial: int, before: Position, stretch: Stretch) -> list[NewEpoch]:
+    def _rows(self, trial: int, before: Position[Memory], stretch: Stretch) -> list[NewEpoch]:
         """A step's epochs.
 
         Only the first keeps the parameters, which are most of an epoch's size.

@@ -15,9 +15,8 @@ from labserver.jobs.kinds.running import Context, Outcome, Resolved
 from labserver.jobs.kinds.sweep.history import PointHistory, resumed
 from labserver.lab.folder import Version
 from labserver.lab.store.steps import Step
+from labserver.machines.equipment import Equipment
 from labserver.specs.jobs import KINDS, JobSpec, parse_job
-from sequences.calibration import Calibration
-from sequences.device import Device
 
 _MOST_STEPS = 20_000_000
 """The most steps of all points together, whose curves end up in one result."""
@@ -39,15 +38,11 @@ def parse_point(number: int, values: dict[str, Any], document: dict[str, Any]) -
 
 
 def resolve_point(
-    number: int,
-    values: dict[str, Any],
-    document: dict[str, Any],
-    device: Device,
-    calibration: Calibration,
+    number: int, values: dict[str, Any], document: dict[str, Any], equipment: Equipment
 ) -> ResolvedPoint:
     job = parse_point(number, values, document)
     with _locating(values, number):
-        resolved = kinds.runner(job.kind).resolve(job, device, calibration)
+        resolved = kinds.runner(job.kind).resolve(job, equipment)
         resolved.footprint.check(on_rack=resolved.needs_rack)
     if number:
         # Only the first point is advised on. The others' advice would keep their arrays alive.
@@ -80,11 +75,13 @@ def sequences(points: Iterable[ResolvedPoint]) -> list[list[ResolvedPoint]]:
     return groups
 
 
-def compute(spec: JobSpec, device: Device, calibration: Calibration, number: int) -> dict[str, Any]:
+def compute(spec: JobSpec, equipment: Equipment, number: int) -> dict[str, Any]:
     """Run a point that needs no rack to its end, wherever Dask puts it. Returns its part."""
     history = PointHistory()
+    device, calibration, plugins = equipment.device, equipment.calibration, equipment.plugins
+    active = Version(0, calibration)
     context = Context(
-        spec.seed or 0, history, device, calibration, Version(0, calibration), None, number
+        spec.seed or 0, history, device, calibration, active, None, number, None, plugins
     )
     steps = kinds.runner(spec.kind).run(spec, context)
     # One thread is fastest on these small matrices, and gives every worker the same rounding.

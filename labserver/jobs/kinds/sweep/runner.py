@@ -21,18 +21,18 @@ from labserver.jobs.kinds.sweep.points import (
 )
 from labserver.jobs.kinds.sweep.survey import survey
 from labserver.lab.store.steps import Step
+from labserver.machines.equipment import Equipment
 from labserver.pausing import checking_in
 from labserver.specs.sweep import Point, SweepJob, SweepResult
-from sequences.calibration import Calibration
-from sequences.device import Device
+from labserver.specs.train_result import Algorithm
 from sequences.grid import TICK_NS, snapped
 
 _MOST_NOTES = 20
 
 
-def resolve(spec: SweepJob, device: Device, calibration: Calibration) -> Resolved[SweepJob]:
+def resolve(spec: SweepJob, equipment: Equipment) -> Resolved[SweepJob]:
     spec = _on_time_grid(spec)
-    points, checked = survey(spec, device, calibration)
+    points, checked = survey(spec, equipment)
     check_totals(points)
     jobs = [point.job for point in points]
     notes = dict.fromkeys([*(spec.notes or ()), *(n for job in jobs for n in job.spec.notes or ())])
@@ -44,6 +44,7 @@ def resolve(spec: SweepJob, device: Device, calibration: Calibration) -> Resolve
         chip_seconds=sum(job.chip_seconds for job in jobs),
         details={"points": len(jobs)}
         | ({"points_checked": checked} if checked < len(jobs) else {}),
+        algorithm=_shared_algorithm(jobs),
         footprint=footprint(points),
         loads=sum(job.share.fraction if job.share else job.rack_loads for job in jobs),
         advice=lambda: [f"At point 0: {warning}" for warning in jobs[0].advice()],
@@ -68,10 +69,18 @@ def run(spec: SweepJob, context: Context) -> Steps:
     return Outcome(SweepResult(points=finished, fit=fit_points(spec, finished)), error=error)
 
 
+def _shared_algorithm(jobs: list[Resolved[Any]]) -> Algorithm | None:
+    found = {job.algorithm.name: job.algorithm for job in jobs if job.algorithm}
+    if len(found) < 2:
+        return next(iter(found.values()), None)
+    reasons = " ".join(each.reason for each in found.values())
+    return Algorithm(name=", or ".join(found), reason=f"It depends on the point. {reasons}")
+
+
 def _every_point(spec: SweepJob, context: Context) -> list[ResolvedPoint]:
     """Resolve every point, so that all are checked before any is run."""
     points = [
-        resolve_point(number, values, job, context.device, context.first_calibration)
+        resolve_point(number, values, job, context.equipment)
         for number, (values, job) in enumerate(checking_in(spec.points()))
     ]
     check_totals(points)
@@ -105,7 +114,7 @@ def _steps(points: list[ResolvedPoint], context: Context) -> Generator[Step, Non
     done = sum(points[number].job.steps for number in stored)
     left = [point for point in points if point.number not in stored]
     tasks = {
-        point.number: (point.job.spec, context.device, context.first_calibration, point.number)
+        point.number: (point.job.spec, context.equipment, point.number)
         for point in left
         if not point.job.needs_rack
     }

@@ -13,10 +13,9 @@ import numpy as np
 
 from labserver.errors import InputError
 from labserver.jobs.kinds.sweep.points import ResolvedPoint, parse_point, resolve_point
+from labserver.machines.equipment import Equipment
 from labserver.quantum.algebra import Real
 from labserver.specs.sweep import SweepJob
-from sequences.calibration import Calibration
-from sequences.device import Device
 
 _T = TypeVar("_T")
 READING_S, RESOLVING_S = 0.4, 1.0
@@ -29,7 +28,7 @@ class Survey(NamedTuple):
     checked: int
 
 
-def survey(spec: SweepJob, device: Device, calibration: Calibration) -> Survey:
+def survey(spec: SweepJob, equipment: Equipment) -> Survey:
     """Check as many points as time allows. Raises InputError for the first one found at fault."""
     listed, places = list(spec.points()), _places(spec)
     # These decide which queue the sweep joins, so one point of each is always checked.
@@ -38,7 +37,7 @@ def survey(spec: SweepJob, device: Device, calibration: Calibration) -> Survey:
     order = list(_spread(places, required))
 
     def resolve(number: int) -> ResolvedPoint:
-        return resolve_point(number, *listed[number], device, calibration)
+        return resolve_point(number, *listed[number], equipment)
 
     def read(number: int) -> None:
         parse_point(number, *listed[number])

@@ -10,23 +10,20 @@ from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.jobs.kinds.tomography.diagnosis import warnings, with_setting_order_settled
 from labserver.jobs.kinds.tomography.measurements import Measurements
 from labserver.lab.store.steps import Step
+from labserver.machines.equipment import Equipment
 from labserver.quantum.algebra import Complex, Real, expectation
 from labserver.quantum.fidelity import root_fidelity
 from labserver.quantum.pauli import pauli_basis, pauli_labels
 from labserver.quantum.tomography import Tomography
 from labserver.specs.tomography import GoodnessOfFit, TomographyJob, TomographyResult
 from labserver.specs.values import decode_array, decode_state, encode_array
-from sequences.calibration import Calibration
-from sequences.device import Device
 
 _RESAMPLES = {1: 200, 2: 200, 3: 100, 4: 20}
 """The default number of resamples, by the number of qubits."""
 _FITS_IN_A_STEP = {1: 100, 2: 100, 3: 25, 4: 2}
 
 
-def resolve(
-    spec: TomographyJob, device: Device, calibration: Calibration
-) -> Resolved[TomographyJob]:
+def resolve(spec: TomographyJob, equipment: Equipment) -> Resolved[TomographyJob]:
     with blaming("counts"):
         Tomography(spec.settings)
     resamples = spec.bootstrap

@@ -4,19 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from labserver.jobs.kinds.kind import Kind
+from labserver.loading import load
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import TrainResult
 
-_QUANTITIES = {
-    "ground_state": "Energy",
-    "channel": "Mean root fidelity",
-    "state_pairs": "Mean squared fidelity",
-    "random_pairs": "Mean squared fidelity",
-}
-
 
 def quantity(spec: Mapping[str, Any]) -> str:
-    return _QUANTITIES[spec["task"]["kind"]]
+    return str(load("labserver.qnn.tasks").quantity(spec["task"]["kind"]))
 
 
 KIND = Kind(

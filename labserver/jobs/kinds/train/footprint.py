@@ -3,13 +3,10 @@
 from itertools import pairwise
 
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, JSON_BYTES, LISTED_BYTES, Footprint
-from labserver.jobs.kinds.noisy_size import NoisySize
-from labserver.jobs.kinds.train import method
-from labserver.jobs.kinds.train.problem import LearningProblem
-from labserver.jobs.kinds.train.scoring import tests_at_once
-from labserver.qnn.backpropagation import STATE_NUMBERS
-from labserver.qnn.refit.trainer import MOST_POINTS
-from labserver.specs.train import TrainJob
+from labserver.qnn.backpropagation import BATCH_NUMBERS, STATE_NUMBERS, isometry_size
+from labserver.qnn.machine import SimulationSize
+from labserver.qnn.problem import Problem
+from labserver.qnn.training import Training
 
 _BATCH_BYTES = 400_000_000
 _DOUBLE_BYTES = 8
@@ -18,32 +15,35 @@ _EPOCH_BYTES, _LAYER_BYTES = 260, 55
 _SETTING_BYTES, _COUNT_BYTES = 12, 4
 
 
-def footprint(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> Footprint:
-    epochs, on_rack = method.affordable_epochs(spec, problem), spec.backend == "rack"
-    with_errors = 2 if on_rack or spec.method == "swap_test" else 1
-    scores = (
-        _parameters(spec, problem) + 2 * method.tested_states(spec, problem) * (1 + on_rack) + 10
-    )
-    one_run = _run_bytes(spec, problem, noisy)
-    batch = max(one_run, min(spec.runs * one_run, _BATCH_BYTES))
-    shared = _task_bytes(spec, problem) + (noisy.model_bytes if noisy else 0)
-    shared += _refit_bytes(problem) if spec.refits else 0
+def footprint(training: Training, size: SimulationSize) -> Footprint:
+    problem, method, runs = training.problem, training.method, training.problem.spec.runs
+    tests = 2 * problem.task.test_count * (1 + problem.machine.takes_shots)
+    scores = problem.network.numbers + tests + 10
+    one_run = _run_bytes(problem, size)
+    batch = one_run if training.is_random else max(one_run, min(runs * one_run, _BATCH_BYTES))
+    shared = COMPLEX_BYTES * problem.task.numbers + size.model_bytes + method.working_bytes
     return Footprint(
-        working_bytes=shared + (one_run if on_rack else batch),
-        result_numbers=spec.runs * (epochs * with_errors + scores),
-        step_bytes=spec.runs * (epochs * _epoch_bytes(spec, problem) + JSON_BYTES * scores),
+        working_bytes=shared + batch,
+        result_numbers=runs * (method.epochs * (2 if method.epoch_shots else 1) + scores),
+        step_bytes=runs * (method.epochs * _epoch_bytes(training) + JSON_BYTES * scores),
     )
 
 
-def most_runs(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> int:
-    """The most runs that memory allows in one batch."""
-    return max(1, _BATCH_BYTES // _run_bytes(spec, problem, noisy))
+def batch_size(training: Training) -> int:
+    """How many runs are trained together: as many as is quickest, and as memory allows."""
+    if training.is_random:
+        return 1
+    problem, task, network = training.problem, training.problem.task, training.problem.network
+    size = problem.machine.size(network)
+    largest = 4 * size.elements or isometry_size(network.widths)
+    numbers = max(max(len(task.inputs), task.test_count) * largest, network.numbers)
+    return max(1, min(BATCH_NUMBERS // numbers, _BATCH_BYTES // _run_bytes(problem, size)))
 
 
-def _run_bytes(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None) -> int:
+def _run_bytes(problem: Problem, size: SimulationSize) -> int:
     """The memory that each run of a batch takes."""
-    widths, inputs = problem.network.widths, len(problem.objective.inputs)
-    tests = min(method.tested_states(spec, problem), tests_at_once(problem))
+    widths, inputs = problem.network.widths, len(problem.task.inputs)
+    tests = min(problem.task.test_count, problem.task.tests_at_once)
     most = max(inputs, tests)
     states = sum(4**width for width in widths[1:]) * max(4 * inputs, 2 * tests)
     scoring = 4 * most * 4 ** widths[-1]
@@ -51,46 +51,20 @@ def _run_bytes(spec: TrainJob, problem: LearningProblem, noisy: NoisySize | None
     layers = [
         (min(most, STATE_NUMBERS // 4**old), 2**new * 4**old) for old, new in pairwise(widths)
     ]
-    channels = 2 * sum(size for _, size in layers) + 3 * max(some * size for some, size in layers)
-    if noisy:
-        channels += 4 * most * noisy.elements + max(some for some, _ in layers) * noisy.taped
-    # A checkpoint lists the parameters, and an optimiser's two moments.
-    checkpoint = 2 * LISTED_BYTES * _parameters(spec, problem)
+    channels = 2 * sum(each for _, each in layers) + 3 * max(some * each for some, each in layers)
+    channels += 4 * most * size.elements + max(some for some, _ in layers) * size.taped
+    # A checkpoint lists the parameters, and an optimizer's two moments.
+    checkpoint = 2 * LISTED_BYTES * problem.network.numbers
     return int(COMPLEX_BYTES * (states + scoring + channels) + checkpoint)
 
 
-def _refit_bytes(problem: LearningProblem) -> int:
-    """A covector for each expectation of each remembered state, and a Jacobian as wide."""
-    network = problem.network
-    columns = MOST_POINTS * len(problem.objective.inputs) * sum(4**w for w in network.widths[1:])
-    register = max(4 ** (old + new) for old, new in pairwise(network.widths))
-    return int(COMPLEX_BYTES * columns * (5 * register + 50 * network.size))
-
-
-def _task_bytes(spec: TrainJob, problem: LearningProblem) -> int:
-    first, *_, last = widths = problem.network.widths
-    pairs = len(problem.objective.inputs) + (
-        method.tested_states(spec, problem) if problem.test_pairs else 0
-    )
-    numbers = 2 * pairs * (4**first + 4**last)
-    if problem.target:
-        # The target may be this network, through which the inputs and the test states pass.
-        numbers += sum(2**new * 4**old for old, new in pairwise(widths))
-    return int(COMPLEX_BYTES * numbers)
-
-
-def _epoch_bytes(spec: TrainJob, problem: LearningProblem) -> int:
-    network, inputs = problem.network, len(problem.objective.inputs)
-    each_parameter = _DOUBLE_BYTES if spec.unitary else JSON_BYTES
-    total = _EPOCH_BYTES + _DOUBLE_BYTES * network.size
-    total += each_parameter * _parameters(spec, problem)
-    for probe in () if spec.method == "swap_test" else method.plan(spec, problem):
+def _epoch_bytes(training: Training) -> int:
+    problem = training.problem
+    network, inputs = problem.network, len(problem.task.inputs)
+    each_parameter = _DOUBLE_BYTES if problem.spec.unitary else JSON_BYTES
+    total = _EPOCH_BYTES + _DOUBLE_BYTES * network.size + each_parameter * network.numbers
+    for probe in training.method.plan:
         size = 2 ** network.widths[probe.layer]
         total += _LAYER_BYTES + _DOUBLE_BYTES * inputs * size**2
         total += len(probe.settings) * (_SETTING_BYTES + _COUNT_BYTES * inputs * size)
     return int(total)
-
-
-def _parameters(spec: TrainJob, problem: LearningProblem) -> int:
-    """A unitary is held as the real and imaginary parts of its elements."""
-    return problem.network.size * (2 if spec.unitary else 1)

@@ -4,33 +4,31 @@ import numpy as np
 
 from labserver.errors import ConflictError
 from labserver.jobs.kinds.kind import Played
-from labserver.jobs.kinds.train import method
-from labserver.jobs.kinds.train.problem import pose
-from labserver.jobs.kinds.train.views import input_names
+from labserver.jobs.kinds.train.views import posed
 from labserver.jobs.reports.stored import StoredJob, pick
-from labserver.machines.circuits import measured
-from labserver.quantum.measurement import setting_label
+from labserver.qnn.circuits import bodies
+from labserver.qnn.methods import method_for
+from labserver.qnn.network import Network
+from labserver.quantum.measurement import measured, setting_label
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import TrainResult
 from labserver.specs.views import Choice
 
 
 def played(stored: StoredJob[TrainJob, TrainResult], choice: Choice) -> Played:
-    spec, epoch = stored.spec, stored.epoch(choice.run, choice.epoch)
-    problem = pose(spec, stored.device, stored.calibration(epoch.calibration_id))
-    if spec.backend != "rack" or problem.placement is None:
+    epoch = stored.epoch(choice.run, choice.epoch)
+    problem = posed(stored, epoch.calibration_id)
+    network, plan = problem.network, method_for(problem).plan
+    if not (problem.machine.plays_pulses and isinstance(network, Network)):
         raise ConflictError("this training is computed, and sends no pulses")
-    qubits, plan = (
-        problem.placement.qubits,
-        method.plan(method.with_defaults(spec, problem), problem),
-    )
     probe = pick(plan, choice.layer, "layer")
-    rho = pick(list(problem.objective.inputs), choice.input, "input")
-    body = problem.placement.bodies(np.array(epoch.parameters), rho)[probe.layer - 1]
+    rho = pick(list(problem.task.inputs), choice.input, "input")
+    body = bodies(network, np.array(epoch.parameters), rho)[probe.layer - 1]
+    setting = pick(probe.settings, choice.setting, "setting")
     return Played(
-        measured(body, qubits[probe.layer], pick(probe.settings, choice.setting, "setting")),
+        measured(body, network.qubits[probe.layer], setting),
         epoch.calibration_id,
-        input_names(spec, problem),
-        [f"{each.layer}: {', '.join(qubits[each.layer])}" for each in plan],
+        problem.task.input_names,
+        [f"{each.layer}: {', '.join(network.qubits[each.layer])}" for each in plan],
         list(map(setting_label, probe.settings)),
     )

@@ -36,7 +36,9 @@ def summarise(result: TrainResult) -> Summary:
     for name, value in result.baselines or ():
         if value is not None:
             yield f"Baseline, {BASELINE_NAMES[name]}: {cell(value)}"
-    yield from facts(result, "runs", "best_run", "baselines", "warnings")
+    if result.algorithm:
+        yield f"Algorithm: {result.algorithm.name}"
+    yield from facts(result, "runs", "best_run", "algorithm", "baselines", "warnings")
     yield from (f"Warning: {warning}" for warning in result.warnings or ())
 
 

@@ -150,11 +150,8 @@ export class EpochPanel {
 
   #drawParameters({ parameters, gradient }) {
     const hasAngles = parameters?.length > 0;
-    const owners = this.#runs.problem.links.flatMap(({ layer, source, target }) =>
-      [source, target].map((qubit) => `${qubit} in ${source}–${target}, layer ${layer}`),
-    );
     const shared = hasAngles
-      ? { text: owners, x: "Angle, in perceptron order" }
+      ? { text: this.#runs.problem.angles, x: "Angle, in perceptron order" }
       : { x: "Pauli generator, in perceptron order" };
     this.#angles.hidden = !hasAngles;
     if (hasAngles) this.#angles.draw(bars({ ...shared, values: parameters, y: "Angle (rad)" }));

@@ -46,6 +46,7 @@ export class Header {
       titled(job.kind),
       job.backend && `${job.backend} backend`,
       spec.method && `${spec.method} method`,
+      job.result?.algorithm?.name,
     ];
     say(byId("about"), about.filter(Boolean).join(" · "));
     say(byId("error"), job.error);

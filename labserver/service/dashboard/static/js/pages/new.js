@@ -4,7 +4,7 @@ import { Editor } from "../editor/editor.js";
 import { Fields } from "../editor/fields.js";
 import { exported, get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { count, duration, size, titled } from "../lib/format.js";
+import { capitalised, count, duration, size, titled } from "../lib/format.js";
 import { sourceOf } from "../lib/jobs.js";
 import { debounced, keepCurrent, loader, messageOf } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
@@ -33,6 +33,7 @@ function showEstimate(estimate) {
     ["Kind", titled(spec.kind)],
     ["Runs on", needsRack ? "The rack" : "A compute worker"],
     ["Source", sourceOf(estimate)],
+    ...(estimate.algorithm ? [["Algorithm", capitalised(estimate.algorithm.name)]] : []),
     ...Object.entries(estimate.details).map(([name, figure]) => [titled(name), count(figure)]),
     ["Steps", count(estimate.steps)],
     ["Shots", count(estimate.shots)],
@@ -42,6 +43,7 @@ function showEstimate(estimate) {
   ]);
   const notes = [
     ...(spec.notes ?? []),
+    estimate.algorithm?.reason,
     ...estimate.warnings,
     needsRack && spec.method === "efficient" && "These are the most it can take: a run stops once it converges.",
   ];

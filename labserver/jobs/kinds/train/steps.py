@@ -1,0 +1,48 @@
+"""A training's epochs as a job's steps: a batch of runs at a time, from where its history ends."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from labserver.jobs.kinds.running import History
+from labserver.jobs.kinds.train.records import epoch_rows
+from labserver.lab.store.steps import NewEpoch, Step
+from labserver.qnn.position import Position
+from labserver.qnn.training import DriftCheck, Training
+
+STEP_S = 0.2
+"""How often computed epochs are stored, all together. A measured epoch is stored at once."""
+
+
+def steps(training: Training, history: History, batch_size: int) -> Iterator[Step]:
+    first, total, saved = len(history.parts()), training.problem.spec.runs, history.checkpoint()
+    while first < total:
+        if saved:
+            position = Position.restored(saved, training.method.memory)
+        else:
+            position = training.start(range(first, min(first + batch_size, total)))
+        runs = range(first, first + len(position.parameters))
+        yield from _batch(training, runs, position)
+        first, saved = runs.stop, None
+
+
+def _batch(training: Training, runs: range, position: Position[Any]) -> Iterator[Step]:
+    problem, per_run = training.problem, training.method.epochs + 1
+    step_s, direction = 0 if problem.machine.takes_shots else STEP_S, problem.task.direction
+
+    def step(**contents: Any) -> Step:
+        return Step(runs.start * per_run + len(runs) * position.epoch, position.saved(), **contents)
+
+    rows: list[NewEpoch] = []
+    due = time.monotonic() + step_s
+    for event in training.epochs(position, runs.start):
+        position = event.after
+        if isinstance(event, DriftCheck):
+            yield step(calibration=event.calibration)
+            continue
+        rows += epoch_rows(event, runs, problem)
+        if time.monotonic() >= due or not training.has_more(position):
+            yield step(epochs=rows, value=float(direction * (direction * event.slope.value).max()))
+            rows, due = [], time.monotonic() + step_s
+    parts = dict(zip(runs, training.results(runs, position), strict=True))
+    yield Step(steps_done=runs.stop * per_run, parts=parts)

@@ -1,0 +1,76 @@
+"""What placing a network needs to know of a machine: its qubits, their couplings, their errors."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sequences.circuits import Circuit
+
+
+class ResetCost(NamedTuple):
+    duration_ns: float
+    error: float
+
+
+class Qubit(NamedTuple):
+    t1_us: float
+    t2_us: float
+    readout_error: float
+    """The mean probability of reading the wrong bit."""
+    is_usable: bool
+    can_reset: bool
+    reset: ResetCost | str
+    """Or why it has no reset now."""
+
+
+class Coupling(NamedTuple):
+    """A native two-qubit gate."""
+
+    qubits: tuple[str, str]
+    phase_rad: float
+    """Its conditional phase."""
+    duration_ns: float
+    """With the rotations before it."""
+
+
+@dataclass(frozen=True)
+class Description:
+    qubits: Mapping[str, Qubit]
+    couplings: Sequence[Coupling]
+    """In the order in which the machine prefers to play them."""
+    networks: Mapping[str, list[list[str]]]
+    """The layers of each network that a job can name."""
+    check_order: Callable[[Circuit], object]
+    """Raises ValueError if the machine cannot play these operations in this order."""
+
+    def qubit(self, name: str) -> Qubit:
+        if name not in self.qubits:
+            raise ValueError(f"no qubit {name!r}; the device has {', '.join(self.qubits)}")
+        return self.qubits[name]
+
+    def are_coupled(self, first: str, second: str) -> bool:
+        return frozenset((first, second)) in self._by_pair
+
+    def coupling(self, first: str, second: str) -> Coupling:
+        if not self.are_coupled(first, second):
+            known = ", ".join("-".join(each.qubits) for each in self.couplings)
+            raise ValueError(f"no gate between {first} and {second}; the device has {known}")
+        return self._by_pair[frozenset((first, second))]
+
+    def playing_order(self, couplings: Sequence[Coupling]) -> list[int]:
+        """Their indices, as near to the preferred order as keeps each qubit's own order."""
+        waiting, played = list(range(len(couplings))), []
+        while waiting:
+            ready, busy = [], set[str]()
+            for index in waiting:
+                if busy.isdisjoint(couplings[index].qubits):
+                    ready.append(index)
+                busy.update(couplings[index].qubits)
+            played.append(min(ready, key=lambda index: self.couplings.index(couplings[index])))
+            waiting.remove(played[-1])
+        return played
+
+    @cached_property
+    def _by_pair(self) -> dict[frozenset[str], Coupling]:
+        return {frozenset(each.qubits): each for each in self.couplings}

@@ -1,0 +1,137 @@
+"""What training asks of a machine. `labserver.machines` has the machines themselves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+
+from labserver.errors import InputError
+from labserver.qnn.building import AnyNetwork
+from labserver.qnn.chip_model import Prior
+from labserver.qnn.description import Description
+from labserver.qnn.observation import LayerByLayer, Observer, Simulation
+from labserver.quantum.algebra import Complex, Real
+from labserver.specs.networks import NetworkSpec
+from sequences.circuits import Circuit
+
+
+class TooLargeError(ValueError):
+    """The network is too large for a machine's simulation."""
+
+
+class SimulationSize(NamedTuple):
+    """What simulating a network with noise takes."""
+
+    elements: int = 0
+    """The most numbers in the register, for one run and one input."""
+    taped: int = 0
+    """The most numbers that backpropagation through one layer keeps."""
+    model_bytes: int = 0
+
+
+class DriftFinding(NamedTuple):
+    detunings_mhz: dict[str, float]
+    shots: int
+    calibration: dict[str, Any] | None
+    """The new calibration, if one was needed."""
+
+
+class Machine(ABC):
+    """Runs circuits and networks.
+
+    The defaults suit one that computes its states. `machines.SampledMachine` measures them.
+    """
+
+    takes_shots: ClassVar[bool] = False
+    """Whether its states come from tomography."""
+    plays_pulses: ClassVar[bool] = False
+    """Whether it takes raw pulses, and can record IQ points."""
+    is_abstract: ClassVar[bool] = False
+    """Whether it has no timing, and runs circuits that have no place on its qubits."""
+    needs_rack: ClassVar[bool] = False
+    calibration_id: int | None = None
+    """The calibration that it plays under."""
+
+    def __init__(self) -> None:
+        self._noiseless: dict[int, Simulation] = {}
+        self._seed: tuple[int, ...] = (0,)
+
+    @property
+    @abstractmethod
+    def description(self) -> Description: ...
+
+    @abstractmethod
+    def check_circuit(self, circuit: Circuit, *, drive: bool = True) -> None:
+        """Raises ValueError unless it can run the circuit. Without `drive`, it may skip the slow
+        checks of drive pulses."""
+
+    def state(self, circuit: Circuit) -> Complex:
+        """The measured qubits' density matrix, on a machine that takes no shots."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def model(self, network: AnyNetwork) -> Simulation:
+        """Its best simulation of a network. Raises TooLargeError."""
+
+    def noiseless(self, network: AnyNetwork) -> Simulation:
+        """A network's simulation without noise. All who ask share it, and so its channels."""
+        return self._noiseless.setdefault(id(network), LayerByLayer(network))
+
+    def observer(self, network: AnyNetwork) -> Observer:
+        return self.model(network)
+
+    def with_qubits(self, network: NetworkSpec) -> NetworkSpec:
+        """The network with its qubits chosen, if this machine needs them."""
+        return network
+
+    def check(self, network: AnyNetwork, inputs: Mapping[str, Complex]) -> SimulationSize:
+        """Raises InputError unless it can run the network.
+
+        `inputs` are keyed by their field, with {} for a position.
+        """
+        return SimulationSize()
+
+    def size(self, network: AnyNetwork) -> SimulationSize:
+        """The size of the simulation behind its `observer`. `check` only estimates that."""
+        return SimulationSize()
+
+    def seed(self, *key: int) -> None:
+        """Make simulated noise, from here on, depend on `key` alone."""
+        self._seed = key
+        vars(self).pop("rng", None)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self._seed)
+
+    def is_random(self, network: AnyNetwork) -> bool:
+        """Whether the same parameters can give other states."""
+        return self.takes_shots
+
+    def moved(self, network: AnyNetwork, parameters: Real, change: Real) -> Real:
+        """The parameters after an optimizer's step."""
+        return network.moved(parameters, change)
+
+    def shot_seconds(self, circuit: Circuit) -> float:
+        """The chip time of one shot, with the wait or the reset that follows it."""
+        return 0.0
+
+    def can_refit(self, network: AnyNetwork, inputs: int) -> bool:
+        """Whether it has a `prior` for this network, and that is quick enough to refit."""
+        return False
+
+    def prior(self, network: AnyNetwork, inputs: Complex) -> Prior:
+        """Its model of a network, with free parameters for all that may be off."""
+        raise NotImplementedError
+
+    def drift_check_cost(self, qubits: int) -> tuple[int, float]:
+        """The shots of one check, and the seconds of each. Raises InputError if it has none."""
+        raise InputError("needs backend: rack", "drift_check")
+
+    def check_drift(
+        self, qubits: Collection[str], tolerance_mhz: float, key: tuple[int, ...]
+    ) -> DriftFinding:
+        """Measure the qubits' frequencies, and recalibrate if one has moved."""
+        raise NotImplementedError

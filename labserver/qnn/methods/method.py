@@ -1,0 +1,159 @@
+"""What every method provides: its defaults, its cost, its memory and its step."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, ClassVar, Generic
+
+import numpy as np
+
+from labserver.errors import InputError
+from labserver.qnn import optimizers
+from labserver.qnn.observation import Observer, Probe
+from labserver.qnn.position import AnyMemory, Epoch, Position
+from labserver.qnn.problem import Problem
+from labserver.qnn.slopes import Slope
+from labserver.quantum.measurement import Setting, covering_settings, pauli_settings
+from labserver.specs.train import AdamOptimizer, TrainJob
+from labserver.specs.train_result import Algorithm
+
+EXPLORING = AdamOptimizer(kind="adam", learning_rate=0.3, half_life_epochs=25)
+_COMPUTED = AdamOptimizer(kind="adam", learning_rate=0.1)
+_WARMUP_EPOCHS = 10
+_OPTIONS = {
+    "difference_step": "needs method: swap_test",
+    "rehearsal_steps": "needs backend: rack and method: efficient",
+}
+"""The fields of a job that only some methods take."""
+
+
+class Method(ABC, Generic[AnyMemory]):
+    """Making one checks the job, and is quick. What takes long is built when it is needed."""
+
+    name: ClassVar[str]
+    """The name of its algorithm, in a dry run and in a result."""
+    memory: type[AnyMemory]
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.spec = problem, problem.spec
+        self.network, self.task, self.machine = problem.network, problem.task, problem.machine
+        defaults = self.defaults()
+        for field, need in _OPTIONS.items():
+            if getattr(self.spec, field) and field not in defaults:
+                raise InputError(need, field)
+        missing = {name: v for name, v in defaults.items() if getattr(self.spec, name) is None}
+        self.spec = self.spec.model_copy(update=missing)
+
+    @abstractmethod
+    def defaults(self) -> Mapping[str, object]:
+        """Each of the job's fields that it takes, with its value where the job gives none."""
+
+    @property
+    @abstractmethod
+    def reason(self) -> str:
+        """What it does, and why it was chosen."""
+
+    @property
+    @abstractmethod
+    def plan(self) -> list[Probe]:
+        """The states that an epoch stores, measured with the fewest shots that it may take."""
+
+    @abstractmethod
+    def step(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Epoch[AnyMemory]:
+        """One epoch. `key` seeds any random choice of its own."""
+
+    @property
+    def algorithm(self) -> Algorithm:
+        return Algorithm(name=self.name, reason=self.reason)
+
+    def resolved(self) -> TrainJob:
+        """The job with the method's defaults. Raises InputError."""
+        return self.spec
+
+    @property
+    def epoch_shots(self) -> int:
+        """The fewest shots that an epoch takes."""
+        return len(self.task.inputs) * sum(len(probe.settings) * probe.shots for probe in self.plan)
+
+    @cached_property
+    def epochs(self) -> int:
+        """The most epochs that a run can afford."""
+        shots, budget = self.epoch_shots, self.spec.shot_budget
+        return min(self.spec.epochs, budget // shots) if budget and shots else self.spec.epochs
+
+    @property
+    def most_shots(self) -> int:
+        """The most shots that one run may spend on training."""
+        return self.epochs * self.epoch_shots
+
+    @property
+    def working_bytes(self) -> int:
+        """The memory that it takes beyond a pass through the network."""
+        return 0
+
+    @property
+    def details(self) -> dict[str, int]:
+        """Further figures for the dry run."""
+        return {}
+
+    def findings(self, memory: AnyMemory) -> dict[str, Any]:
+        """Further fields of a finished run's result."""
+        return {}
+
+    @cached_property
+    def observer(self) -> Observer:
+        return self.machine.observer(self.network)
+
+    def probes(self, settings: Mapping[int, list[Setting]], shots: int | None) -> list[Probe]:
+        """These settings for each of these layers; or none, where states are computed."""
+        if not self.machine.takes_shots:
+            return list(map(Probe, settings))
+        return [Probe(layer, tuple(each), shots or 0) for layer, each in settings.items()]
+
+    def fewest_settings(self) -> dict[int, list[Setting]]:
+        """Pauli settings for every layer, and for the output only those that the task needs."""
+        settings = dict(enumerate(map(pauli_settings, self.network.widths[1:]), start=1))
+        if self.machine.takes_shots and self.task.observable is not None:
+            settings[len(settings)] = covering_settings(self.task.observable)
+        return settings
+
+
+class GradientMethod(Method[AnyMemory]):
+    """Finds a gradient, and hands it to an optimizer."""
+
+    @abstractmethod
+    def slope(self, position: Position[AnyMemory]) -> Slope: ...
+
+    def step(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Epoch[AnyMemory]:
+        return self.stepped(position, self.slope(position), position.epoch)
+
+    def stepped(self, position: Position[AnyMemory], slope: Slope, count: int) -> Epoch[AnyMemory]:
+        """The epoch in which the optimizer, after `count` earlier steps, follows this slope."""
+        gradient = -self.task.direction * slope.gradient
+        change, state = self.optimizer.step(gradient, count, position.memory.optimizer)
+        parameters = self.machine.moved(self.network, position.parameters, change)
+        after = position.next(parameters, replace(position.memory, optimizer=state), slope.shots)
+        return Epoch(position, after, self.plan, slope)
+
+    def resolved(self) -> TrainJob:
+        rule, given = self.optimizer, self.spec.optimizer
+        if not (given and isinstance(rule, optimizers.PluginRule)):
+            return self.spec
+        rule.step(np.ones((1, self.network.size)), 0, {})
+        filled = given.model_copy(update=rule.plugin.model_dump(mode="json"))
+        spec = self.spec.model_copy(update={"optimizer": filled})
+        return spec.with_note(f"optimizer: the plug-in {given.kind}, from {rule.reference.origin}")
+
+    @cached_property
+    def optimizer(self) -> optimizers.Rule:
+        assert self.spec.optimizer is not None
+        if self.spec.optimizer.kind == "refit":
+            raise InputError(_OPTIONS["rehearsal_steps"], "optimizer")
+        return optimizers.named(self.spec.optimizer, self.problem.plugins)
+
+    def default_adam(self) -> AdamOptimizer:
+        """With a warm-up if the job gives its start, which Adam's full first step would spoil."""
+        adam = EXPLORING if self.machine.takes_shots else _COMPUTED
+        is_given = self.spec.initial_parameters or self.spec.initial_unitaries
+        return adam.model_copy(update={"warmup_epochs": _WARMUP_EPOCHS}) if is_given else adam

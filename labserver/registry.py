@@ -1,0 +1,184 @@
+"""Tables of things that a job can name: those built in, and plug-ins.
+
+A plug-in is a class with a `name`, in a file of the lab's `plugins/` folder or behind an entry
+point. Files are searched without being run, and only the one that holds a wanted name is imported.
+So a job can never name other code, and a broken file fails only the jobs that use it.
+"""
+
+import ast
+import hashlib
+import sys
+import traceback
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from pydantic import ConfigDict, TypeAdapter
+
+from labserver.errors import InputError, LabserverError, Problem
+from labserver.loading import importing
+from labserver.readers.text import suggestion
+from labserver.specs.base import Spec
+from labserver.specs.validation import validate
+
+FOLDER = "plugins"
+ENTRY_POINTS = "labserver.plugins"
+
+
+class Plugin(Spec):
+    """Its annotated fields are its parameters, which a job sets beside its name."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+    name: ClassVar[str]
+
+
+_Entry = TypeVar("_Entry")
+_Plugin = TypeVar("_Plugin", bound=Plugin)
+
+
+class _Declared(NamedTuple):
+    name: str
+    origin: str
+    load: Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Table(Generic[_Entry]):
+    built_in: Mapping[str, _Entry]
+    adapt: "Callable[[Reference], _Entry]"
+    """Makes an entry of a plug-in."""
+
+    def find(self, name: str, folder: Path | None, field: str) -> _Entry:
+        """A plug-in is not looked for until it is used, so that a stored job opens without it."""
+        if name in self.built_in:
+            return self.built_in[name]
+        return self.adapt(Reference(name, folder, field, self.built_in.keys()))
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A plug-in that a job names in `field`. Every fault is an InputError about that field."""
+
+    name: str
+    folder: Path | None
+    field: str
+    built_in: Collection[str]
+
+    @property
+    def origin(self) -> str:
+        """Its file and a hash of that; or its package and version."""
+        return self._declared.origin
+
+    def load(self, base: type[_Plugin]) -> type[_Plugin]:
+        declared = self._declared
+        with self.running():
+            found = declared.load()
+        if not (isinstance(found, type) and issubclass(found, base)):
+            raise self.fault(f"is not a labserver.plugins.{base.__name__}")
+        if missing := sorted(found.__abstractmethods__):
+            raise self.fault(f"has no method {missing[0]}")
+        return found
+
+    def configured(self, base: type[_Plugin], fields: Mapping[str, Any]) -> _Plugin:
+        """The plug-in with these values of its parameters."""
+        found = self.load(base)
+        with self.running():
+            try:
+                plugin = validate(TypeAdapter(found), dict(fields))
+            except InputError as error:
+                inside = (Problem(f"{self.field}.{p.field}", p.message) for p in error.problems)
+                raise InputError.of(inside) from None
+            for name, value in plugin:
+                # A stored spec leaves out its nulls, which would then turn into the default.
+                if value is None and found.model_fields[name].default is not None:
+                    raise InputError(
+                        "may be null only if that is its default", f"{self.field}.{name}"
+                    )
+        return plugin
+
+    def fault(self, what: str) -> InputError:
+        return InputError(f"the plug-in {self.name} {what}", self.field)
+
+    @contextmanager
+    def running(self, *passing: type[Exception]) -> Iterator[None]:
+        """Name the plug-in, and its line, in whatever it raises, except the `passing` errors."""
+        unchanged: tuple[type[Exception], ...] = LabserverError, *passing
+        try:
+            yield
+        except unchanged:
+            raise
+        except (Exception, SystemExit) as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [f for f in frames if Path(f.filename).parent == self.folder] or frames
+            where = f"{Path(own[-1].filename).name}, line {own[-1].lineno}"
+            raise self.fault(f"raised {type(error).__name__}: {error} ({where})") from error
+
+    @cached_property
+    def _declared(self) -> _Declared:
+        everything, unreadable = _search(self.folder)
+        found = [each for each in everything if each.name == self.name]
+        if len(found) > 1:
+            raise self.fault(f"is defined twice: in {found[0].origin}, and in {found[1].origin}")
+        if found:
+            return found[0]
+        known = [*self.built_in, *(each.name for each in everything)]
+        hint = suggestion(self.name, known) or f"; expected one of {', '.join(known)}"
+        message = f"{self.name!r} is neither built in nor a plug-in of this lab{hint}"
+        raise InputError("; ".join([message, *unreadable]), self.field)
+
+
+def _search(folder: Path | None) -> tuple[list[_Declared], list[str]]:
+    """Every plug-in, and what is wrong with each file that cannot be searched."""
+    found = [
+        _Declared(each.name, f"{each.dist.name} {each.dist.version}", each.load)
+        for each in entry_points(group=ENTRY_POINTS)
+        if each.dist
+    ]
+    unreadable = []
+    for path in sorted(folder.glob("*.py")) if folder else ():
+        try:
+            found += _declared_in(path, path.read_bytes())
+        except (OSError, SyntaxError, ValueError) as error:
+            unreadable.append(f"{FOLDER}/{path.name} cannot be read: {error}")
+    return found, unreadable
+
+
+@lru_cache(maxsize=64)
+def _declared_in(path: Path, source: bytes) -> list[_Declared]:
+    digest = hashlib.sha256(source).hexdigest()[:12]
+    origin = f"{FOLDER}/{path.name} (SHA-256 {digest})"
+
+    def loader(class_name: str) -> Callable[[], object]:
+        return lambda: getattr(_module(path, source, digest), class_name)
+
+    return [
+        _Declared(name, origin, loader(node.name))
+        for node in ast.parse(source, path.name).body
+        if isinstance(node, ast.ClassDef) and node.bases
+        for name in filter(None, map(_assigned_name, node.body))
+    ]
+
+
+def _assigned_name(statement: ast.stmt) -> str | None:
+    match statement:
+        case ast.Assign(targets=[ast.Name("name")], value=ast.Constant(str(name))):
+            return name
+    return None
+
+
+@lru_cache(maxsize=64)
+def _module(path: Path, source: bytes, digest: str) -> ModuleType:
+    """The file, run from the very bytes that were hashed. It can import its neighbours."""
+    module = ModuleType(f"labserver_plugin_{digest}")
+    module.__file__ = str(path)
+    with importing:
+        if str(path.parent) not in sys.path:
+            sys.path.append(str(path.parent))
+        sys.modules[module.__name__] = module
+        exec(compile(source, path, "exec"), vars(module))
+    return module
