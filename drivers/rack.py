@@ -1,4 +1,4 @@
-"""The whole rack, as one thing that plays entries and returns IQ points that it can vouch for."""
+"""The whole rack, as one thing that plays entries and returns checked IQ points."""
 
 import json
 import logging
@@ -121,7 +121,7 @@ class Rack:
         wander_seed: int = 0,
         check_in: Callable[[], None] = lambda: None,
     ) -> Acquisition:
-        """Play the entries in turn, `shots` times. Only a simulated chip heeds the seeds.
+        """Play the entries in turn, `shots` times. Seeds affect only a simulated chip.
 
         `check_in` is called during long waits. If it raises, the rack is left stopped, and usable.
         """

@@ -33,7 +33,7 @@ class Sequencer:
         return Table(self._channels, others)
 
     def clear(self) -> None:
-        """Delete what an earlier connection left behind. Nothing vouches for it any more."""
+        """Delete what an earlier connection left behind. It may have changed since."""
         size, listed = self._link.read(["SLIS:SIZE?", "WLIS:LIST?"], "listing its contents")
         queries = [f"SLIS:NAME? {number}" for number in range(1, int(size) + 1)]
         names = [name.strip('"') for name in self._link.read(queries, "listing its sequences")]

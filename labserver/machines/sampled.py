@@ -42,6 +42,10 @@ class SampledMachine(DeviceMachine):
         circuits that are `raw`."""
         yield Chunk(dict(enumerate(self.counts(circuits, shots))), shots * len(circuits), False)
 
+    def batch_share(self, circuits: Sequence[Circuit]) -> float:
+        """The share of one batch that these circuits fill. They differ only in their settings."""
+        return 1.0
+
     def take_timings(self) -> dict[str, float]:
         """Seconds spent on each stage of `counts` since the last call."""
         return {}

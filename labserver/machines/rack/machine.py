@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drivers.digitiser import IQ
 from labserver.chip.calibration import drift
-from labserver.chip.player import Chunk, CircuitPlayer
+from labserver.chip.player import ENTRIES_AT_ONCE, Chunk, CircuitPlayer
 from labserver.machines.equipment import Equipment
 from labserver.machines.noisy.models import rack_model
 from labserver.machines.rack.model import is_refittable
@@ -25,6 +25,11 @@ from labserver.quantum.tomography import Tomography
 from labserver.specs.noise import NoiseSpec
 from sequences.circuits import Circuit
 from sequences.compiler import Compiler
+from sequences.grid import TICK_NS
+from sequences.scheduler import schedule
+
+_SEQUENCE_NS = 2_000_000
+"""The most that the circuits of one sequence last in all: up to 600 MB of samples."""
 
 
 class Rack(SampledMachine):
@@ -58,6 +63,10 @@ class Rack(SampledMachine):
             return points if raw[index] else self.player.tally(points, circuits[index].measure)
 
         return self.player.chunks(list(map(self.player.compile, circuits)), shots, digest)
+
+    def batch_share(self, circuits: Sequence[Circuit]) -> float:
+        lasts_ns = schedule(circuits[0], self.device, self.calibration).readout.start * TICK_NS
+        return max(len(circuits) / ENTRIES_AT_ONCE, lasts_ns / _SEQUENCE_NS)
 
     def tomography(self, qubits: Sequence[str], settings: Sequence[Setting]) -> Tomography:
         return self.player.tomography(qubits, settings)

@@ -25,11 +25,6 @@ from labserver.quantum.measurement import by_outcome, by_setting
 from labserver.quantum.uncertainty import element_errors
 from labserver.specs.circuit import CircuitJob, CircuitResult
 from labserver.specs.values import encode_array
-from sequences.grid import TICK_NS
-from sequences.scheduler import schedule
-
-_SEQUENCE_NS = 2_000_000
-"""The most that the circuits of one sequence last in all: up to 600 MB of samples."""
 
 
 def resolve(spec: CircuitJob, equipment: Equipment) -> Resolved[CircuitJob]:
@@ -41,14 +36,13 @@ def resolve(spec: CircuitJob, equipment: Equipment) -> Resolved[CircuitJob]:
         notes = dict.fromkeys([*(spec.notes or ()), *_notes(native)])
         placed = native.placement and [native.placement.get(q) for q in native.logical.qubits]
         spec = spec.model_copy(update={"qubits": spec.qubits or placed, "notes": [*notes] or None})
-    if not machine.takes_shots:
+    if not isinstance(machine, SampledMachine):
         return Resolved(spec, needs_rack=False, footprint=footprint(native))
     iq_points = spec.shots * len(native.circuit.measure) * (spec.record == "iq")
     if iq_points > limits.IQ_POINTS:
         message = f"a job records at most {limits.IQ_POINTS:,} IQ points, not {iq_points:,}"
         raise InputError(message, "shots")
     circuits, chip_s = len(native.settings) or 1, _chip_seconds(native)
-    lasts_ns = schedule(native.circuit, machine.device, machine.calibration).readout.start * TICK_NS
     return Resolved(
         spec,
         needs_rack=machine.needs_rack,
@@ -58,7 +52,7 @@ def resolve(spec: CircuitJob, equipment: Equipment) -> Resolved[CircuitJob]:
         iq_points=iq_points,
         footprint=footprint(native),
         loads=circuits / ENTRIES_AT_ONCE,
-        share=Share(spec.shots, max(circuits / ENTRIES_AT_ONCE, lasts_ns / _SEQUENCE_NS)),
+        share=Share(spec.shots, machine.batch_share(native.played())),
     )
 
 
