@@ -7,6 +7,7 @@ So a job can never name other code, and a broken file fails only the jobs that u
 
 import ast
 import hashlib
+import re
 import sys
 import traceback
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -23,11 +24,12 @@ from pydantic import ConfigDict, TypeAdapter
 from labserver.errors import InputError, LabserverError, Problem
 from labserver.loading import importing
 from labserver.readers.text import suggestion
-from labserver.specs.base import Spec
+from labserver.specs.base import JobBase, Spec
 from labserver.specs.validation import validate
 
 FOLDER = "plugins"
 ENTRY_POINTS = "labserver.plugins"
+_NOTE = re.compile(r"\w+: the plug-in (?P<name>\S+), from (?P<origin>.+)")
 
 
 class Plugin(Spec):
@@ -39,6 +41,8 @@ class Plugin(Spec):
 
 _Entry = TypeVar("_Entry")
 _Plugin = TypeVar("_Plugin", bound=Plugin)
+_Parameters = TypeVar("_Parameters", bound=Spec)
+_Job = TypeVar("_Job", bound=JobBase)
 
 
 class _Declared(NamedTuple):
@@ -88,18 +92,13 @@ class Reference:
         """The plug-in with these values of its parameters."""
         found = self.load(base)
         with self.running():
-            try:
-                plugin = validate(TypeAdapter(found), dict(fields))
-            except InputError as error:
-                inside = (Problem(f"{self.field}.{p.field}", p.message) for p in error.problems)
-                raise InputError.of(inside) from None
-            for name, value in plugin:
-                # A stored spec leaves out its nulls, which would then turn into the default.
-                if value is None and found.model_fields[name].default is not None:
-                    raise InputError(
-                        "may be null only if that is its default", f"{self.field}.{name}"
-                    )
-        return plugin
+            return parameters(found, fields, self.field)
+
+    def noted_in(self, job: _Job) -> _Job:
+        """The job with a note of where the plug-in came from, in place of any earlier one."""
+        start = f"{self.field.partition('[')[0]}: the plug-in {self.name}, from "
+        others = [note for note in job.notes or () if not note.startswith(start)]
+        return job.model_copy(update={"notes": others}).with_note(start + self.origin)
 
     def fault(self, what: str) -> InputError:
         return InputError(f"the plug-in {self.name} {what}", self.field)
@@ -130,6 +129,28 @@ class Reference:
         hint = suggestion(self.name, known) or f"; expected one of {', '.join(known)}"
         message = f"{self.name!r} is neither built in nor a plug-in of this lab{hint}"
         raise InputError("; ".join([message, *unreadable]), self.field)
+
+
+def parameters(model: type[_Parameters], fields: Mapping[str, Any], field: str) -> _Parameters:
+    """The values that a job gives beside a name in `field`. Raises InputError."""
+    try:
+        found = validate(TypeAdapter(model), dict(fields))
+    except InputError as error:
+        inside = (Problem(f"{field}.{p.field}".rstrip("."), p.message) for p in error.problems)
+        raise InputError.of(inside) from None
+    for name, value in found:
+        # A stored spec leaves out its nulls, which would then turn into the default.
+        if value is None and model.model_fields[name].default is not None:
+            raise InputError("may be null only if that is its default", f"{field}.{name}")
+    return found
+
+
+def changes(notes: Collection[str], folder: Path | None) -> Iterator[str]:
+    """A sentence on each plug-in that is no longer the one that a job's notes record."""
+    for noted in filter(None, map(_NOTE.fullmatch, notes)):
+        for now in _search(folder)[0]:
+            if now.name == noted["name"] and now.origin != noted["origin"]:
+                yield f"the plug-in {now.name} has changed: from here on it is from {now.origin}"
 
 
 def _search(folder: Path | None) -> tuple[list[_Declared], list[str]]:

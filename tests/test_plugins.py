@@ -14,19 +14,10 @@ from labserver.jobs.intake import estimate
 from labserver.resources import EXAMPLES
 from labserver.service.api import create_app
 from labserver.specs.jobs import parse_job
-from tests.support.jobs import finish, run, small_training, submit
+from tests.support.jobs import example, finish, run, small_training, submit
 from tests.support.runners import Recording, drive
 
-ENTANGLE = {
-    "kind": "train",
-    "seed": 1,
-    "backend": "ideal",
-    "network": {"layers": [1, 2], "depth": 2, "perceptron": "general"},
-    "task": {"kind": "entangle"},
-    "optimizer": {"kind": "momentum", "learning_rate": 0.3},
-    "epochs": 60,
-    "restarts": 8,
-}
+ENTANGLE = example("plugins/entangle")
 LINEAR = """
 class Linear(Task):
     name = "mine"

@@ -12,6 +12,7 @@ from functools import partial
 from threadpoolctl import threadpool_limits
 
 from drivers.errors import InstrumentError, Interrupted
+from labserver import registry
 from labserver.chip.player import CircuitPlayer
 from labserver.errors import ConflictError, LabError
 from labserver.jobs import conditions, kinds
@@ -183,6 +184,8 @@ class Execution:
             conditions.check_playable(lab, device, active.id, job.kind)
             if caution := conditions.caution(lab, device, active.id, job.kind):
                 lab.store.log.add(job.id, caution)
+        for change in registry.changes(job.spec.get("notes", ()), lab.plugins):
+            lab.store.log.add(job.id, change)
         rack = self.owner.ready() if self.owner else None
         player = None
         if rack:

@@ -27,7 +27,7 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
     spec = spec.model_copy(update={"seed": seed, "name": spec.name or spec.kind})
     device = lab.device
     active = conditions.calibration_for(lab, device, spec.kind)
-    resolved = kinds.reanalysis(spec, lab.store) or kinds.runner(spec.kind).resolve(
+    resolved = kinds.reanalysis(spec, lab) or kinds.runner(spec.kind).resolve(
         spec, Equipment(device, active.calibration, lab.plugins)
     )
     if resolved.needs_rack:

@@ -1,11 +1,21 @@
 """The `calibrate` job."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from labserver import limits
-from labserver.specs.base import Document, JobBase, Spec, Text, left_out_if_none, whole
+from labserver.specs.base import (
+    Document,
+    JobBase,
+    PluginName,
+    PluginSpec,
+    Spec,
+    Text,
+    as_any_of,
+    left_out_if_none,
+    whole,
+)
 
 RoutineName = Literal[
     "readout_delay",
@@ -46,6 +56,21 @@ RoutineName = Literal[
 ]
 
 
+def _form(value: Any) -> str:
+    if isinstance(value, dict | PluginSpec):
+        return "with_parameters"
+    return "built_in" if value in get_args(RoutineName) else "plugin"
+
+
+RoutineSpec = Annotated[
+    Annotated[RoutineName, Tag("built_in")]
+    | Annotated[PluginName, Tag("plugin")]
+    | Annotated[PluginSpec, Tag("with_parameters")],
+    Discriminator(_form),
+    Field(json_schema_extra=as_any_of),
+]
+
+
 class Refit(Spec):
     job: Annotated[int, *whole(1, limits.ID)]
     """A calibrate job that has ended."""
@@ -53,9 +78,9 @@ class Refit(Spec):
 
 class CalibrateJob(JobBase):
     kind: Literal["calibrate"]
-    routines: Annotated[list[RoutineName], Field(min_length=1, max_length=100)] | None = None
-    """Left out: the tune-up, after bring-up if a qubit has not been found. Routines whose results
-    would become stale are run too."""
+    routines: Annotated[list[RoutineSpec], Field(min_length=1, max_length=100)] | None = None
+    """Each is a name, or `kind` with parameters. Left out: the tune-up, after bring-up if a qubit
+    has not been found. Routines whose results would become stale are run too."""
     qubits: Annotated[list[Text], Field(min_length=1, max_length=100)] | None = None
     """Only these qubits, and the gates and pairs that hold one of them."""
     refit: Refit | None = left_out_if_none()

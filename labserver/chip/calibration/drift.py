@@ -4,14 +4,20 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from labserver.chip.calibration import targets
-from labserver.chip.calibration.frequency import acquire_detuning, fit_detuning
-from labserver.chip.calibration.procedure import RoutineRun, failure, perform, plan
+from labserver.chip.calibration.frequency import ALONE_SHOTS, acquire_detuning, fit_detuning
+from labserver.chip.calibration.procedure import (
+    RoutineRun,
+    failure,
+    perform,
+    plan,
+    with_consequences,
+)
 from labserver.chip.calibration.routine import Routine
 from labserver.chip.player import CircuitPlayer
 from labserver.specs.calibrate import RoutineRecord
 from sequences.calibration import Calibration
 
-CHECK = Routine("detuning", acquire_detuning, fit_detuning, targets.each_qubit, 18_000)
+CHECK = Routine("detuning", acquire_detuning, fit_detuning, targets.each_qubit, ALONE_SHOTS)
 
 
 class DriftError(RuntimeError):
@@ -44,7 +50,7 @@ def check(
         measure(RoutineRun(CHECK, target))
     detunings_mhz = {record.target: record.values["detuning_mhz"].value for record in records}
     has_moved = max(map(abs, detunings_mhz.values())) > tolerance_mhz
-    for task in plan(["frequency"], qubits, player.device) if has_moved else ():
+    for task in plan(with_consequences(["frequency"] if has_moved else []), qubits, player.device):
         calibration = measure(task)
     shots = sum(record.shots for record in records)
     return Finding(detunings_mhz, shots, calibration if has_moved else None)

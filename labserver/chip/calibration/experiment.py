@@ -26,15 +26,21 @@ class CompiledCircuit(NamedTuple):
     measure: tuple[str, ...]
 
 
+def compiled(
+    setup: Setup, operations: Sequence[Operation], measure: tuple[str, ...]
+) -> CompiledCircuit:
+    circuit = Circuit((Visit(setup.point), *operations), measure)
+    shot = schedule(circuit, setup.device, setup.calibration)
+    return CompiledCircuit(Compiler(setup.device, setup.calibration).sample(shot), measure)
+
+
 @dataclass(frozen=True)
 class Experiment(Setup):
     player: CircuitPlayer
     rng: np.random.Generator
 
     def compile(self, operations: Sequence[Operation], *measure: str) -> CompiledCircuit:
-        circuit = Circuit((Visit(self.point), *operations), measure)
-        shot = schedule(circuit, self.device, self.calibration)
-        return CompiledCircuit(Compiler(self.device, self.calibration).sample(shot), measure)
+        return compiled(self, operations, measure)
 
     def counts(self, circuits: Sequence[CompiledCircuit], shots: int) -> Integer:
         """(circuits, outcomes)"""

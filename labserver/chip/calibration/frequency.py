@@ -14,6 +14,8 @@ from sequences.circuits import Wait
 _WAITS_NS = np.array([0, 20, 160, 800.0])
 """The first interval tells frequencies apart within 25 MHz either way."""
 _SHOTS = 1500
+ALONE_SHOTS = 18_000
+"""What one measurement of a frequency takes."""
 _ROUNDS = 4
 _CLOSE_ENOUGH_GHZ = 50e-6
 

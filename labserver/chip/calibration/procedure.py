@@ -124,9 +124,9 @@ ROUTINES = (
         targets.each_qubit,
         100_000,
     ),
-    Routine("t1", coherence.acquire_t1, coherence.fit_t1, targets.each_qubit, 55_000),
-    Routine("t2", coherence.acquire_t2, coherence.fit_t2, targets.each_qubit, 50_000),
-    Routine("t2_echo", echo.acquire, echo.fit, targets.each_qubit, 53_000),
+    coherence.T1().routine(),
+    coherence.T2().routine(),
+    echo.Echo().routine(),
     Routine(
         "swap_chevron",
         chevrons.acquire_swap,
@@ -150,7 +150,7 @@ ROUTINES = (
     Routine("reset", reset.acquire, reset.fit, targets.each_reset, 216_000, ("reset_phases",)),
     Routine("reset_phases", reset.acquire_phases, reset.fit_phases, targets.each_reset, 144_000),
     Routine("zz", frequency.acquire_zz, frequency.fit_zz, targets.each_coupled_pair, 36_000),
-    Routine("benchmarking", benchmarking.acquire, benchmarking.fit, targets.each_qubit, 78_000),
+    benchmarking.Benchmarking().routine(),
     Routine("gate_fidelity", gate_fidelity.acquire, gate_fidelity.fit, targets.each_gate, 144_000),
     Routine(
         "interleaved_benchmarking", interleaved.acquire, interleaved.fit, targets.each_gate, 192_000
@@ -179,10 +179,10 @@ def with_consequences(names: Iterable[str]) -> list[Routine]:
     return [routine for routine in ROUTINES if routine.name in wanted]
 
 
-def plan(names: Iterable[str], qubits: Collection[str], device: Device) -> list[RoutineRun]:
+def plan(routines: Iterable[Routine], qubits: Collection[str], device: Device) -> list[RoutineRun]:
     return [
         RoutineRun(routine, target)
-        for routine in with_consequences(names)
+        for routine in routines
         for target in routine.targets(device, qubits)
     ]
 
@@ -198,16 +198,15 @@ def perform(
     shots, data, mishap = player.shots, Dataset(), None
     player.adopt(calibration)
     player.seed(*key)
-    # A routine waits between its shots, since a reset may be what has gone wrong.
-    setting = calibration.applied_to(player.device).waiting(), calibration, task.target.point
-    experiment = Experiment(*setting, player, np.random.default_rng(key))
+    setup = Setup.of(player.device, calibration, task.target.point)
+    experiment = Experiment(**vars(setup), player=player, rng=np.random.default_rng(key))
     try:
         # A fit to data from before and after a long pause would hide the drift between them.
         with player.in_one_sitting():
             task.routine.acquire(experiment, task.target, data)
     except _FAILURES as error:
         mishap = _reason(error)
-    recording = Recording(task.routine.name, task.target, Setup(*setting), data, mishap)
+    recording = Recording(task.routine.name, task.target, setup, data, mishap)
     return analyse(task.routine, recording, player.shots - shots)
 
 

@@ -1,5 +1,6 @@
 """What a calibration routine is."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from labserver.chip.calibration.experiment import Experiment
 from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
+from labserver.specs.base import Spec
 from sequences.device import Device
 
 
@@ -32,3 +34,17 @@ class Routine(NamedTuple):
     outdates: tuple[str, ...] = ()
     """Routines whose values no longer hold once this one has changed its own."""
     role: Role = Role.TUNE_UP
+    parameters: Spec | None = None
+    """What a job may set, with the values that this routine was made with."""
+    rehearse: Callable[[Setup, RoutineTarget], int] | None = None
+    """Checks a target's circuits without the rack, and counts their shots. Raises InputError."""
+
+
+class Parameters(Spec):
+    """Those of a built-in routine."""
+
+    @abstractmethod
+    def routine(self) -> Routine: ...
+
+    def check(self, device: Device) -> None:
+        """Raise InputError about any parameter that does not suit this chip."""

@@ -21,6 +21,11 @@ class Setup:
     point: str
     """The working point at which every circuit starts."""
 
+    @classmethod
+    def of(cls, device: Device, calibration: Calibration, point: str) -> Self:
+        """A routine waits between its shots, since a reset may be what has gone wrong."""
+        return cls(calibration.applied_to(device).waiting(), calibration, point)
+
     @property
     def tuned(self) -> PointCalibration:
         return self.calibration.working_points[self.point]

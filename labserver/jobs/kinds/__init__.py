@@ -40,11 +40,11 @@ def runner(kind: str) -> "Runner[Any]":
     return cast("Runner[Any]", _module(kind, "runner"))
 
 
-def reanalysis(spec: "JobSpec", store: "Store") -> "Resolved[Any] | None":
+def reanalysis(spec: "JobSpec", lab: "Lab") -> "Resolved[Any] | None":
     """For a job that analyses an earlier job's data, its resolved spec. None for any other job."""
     if not named(spec.kind).reanalyses(spec):
         return None
-    return cast("Resolved[Any]", _module(spec.kind, "reanalysis").resolve(spec, store))
+    return cast("Resolved[Any]", _module(spec.kind, "reanalysis").resolve(spec, lab))
 
 
 def stored_job(store: "Store", job_id: int, lab: "Lab | None" = None) -> "AnyStoredJob":

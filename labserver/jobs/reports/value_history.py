@@ -7,11 +7,12 @@ origin until a later version changes it, or a routine measures it again.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, get_args
 
 from labserver.jobs.reports.chip_values import GROUPS, Row
 from labserver.lab import Lab
 from labserver.lab.store.calibrations import StoredCalibration
+from labserver.specs.calibrate import RoutineName
 from labserver.specs.calibrations import CalibrationSummary, MeasuredOn
 from labserver.specs.health import ChipValue, Origin
 from labserver.specs.jobs import Job, JobState
@@ -145,13 +146,22 @@ def _calibrate_jobs(lab: Lab, last_version_id: int) -> list[Job]:
 
 def _only_checks(job: Job) -> bool:
     """Any other job benchmarks its own new values, which are dropped if it fails."""
-    return set(job.spec["routines"]) <= _CHECKS
+    if job.state is JobState.SUCCEEDED:
+        return not (job.result or {}).get("calibration_id")
+    return {
+        each["kind"] if isinstance(each, dict) else each for each in job.spec["routines"]
+    } <= _CHECKS
 
 
 def _notes(job: Job | None) -> _Notes:
     records: list[dict[str, Any]] = job.result["routines"] if job and job.result else []
-    return {
-        (record["routine"], record["target"], name): measured
-        for record in records
-        for name, measured in record["values"].items()
-    }
+    notes: dict[tuple[str, str, str], Mapping[str, float]] = {}
+    for record in records:
+        if record["routine"] in get_args(RoutineName):
+            notes |= {
+                (record["routine"], record["target"], k): v for k, v in record["values"].items()
+            }
+        elif job and job.result and job.result.get("calibration_id"):
+            # A plug-in may have changed anything that was measured before it.
+            notes.clear()
+    return notes

@@ -142,8 +142,7 @@ class GradientMethod(Method[AnyMemory]):
             return self.spec
         rule.step(np.ones((1, self.network.size)), 0, {})
         filled = given.model_copy(update=rule.plugin.model_dump(mode="json"))
-        spec = self.spec.model_copy(update={"optimizer": filled})
-        return spec.with_note(f"optimizer: the plug-in {given.kind}, from {rule.reference.origin}")
+        return rule.reference.noted_in(self.spec.model_copy(update={"optimizer": filled}))
 
     @cached_property
     def optimizer(self) -> optimizers.Rule:

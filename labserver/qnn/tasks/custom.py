@@ -103,8 +103,7 @@ class CustomTask(task.Task):
     def resolved(self) -> TrainJob:
         self._check_gradient()
         fields = self._fields.model_copy(update=self.objective.plugin.model_dump(mode="json"))
-        spec = super().resolved().model_copy(update={"task": fields})
-        return spec.with_note(f"task: the plug-in {fields.kind}, from {self._reference.origin}")
+        return self._reference.noted_in(super().resolved().model_copy(update={"task": fields}))
 
     def baselines(self) -> Baselines:
         is_alone = len(self.inputs) == 1

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from labserver.chip.calibration.recording import Recording
+from labserver.specs.base import Spec
 
 AVERAGE_BYTES = 60_000
 """The size of an average recording. The raw shots of `assignment` are most of it."""
@@ -15,10 +16,13 @@ class Shelf:
     def __init__(self, parts: Mapping[int, Any]) -> None:
         self._last = min(0, min(parts, default=0))
 
-    def part(self, place: int, recording: Recording) -> dict[int, dict[str, Any]]:
+    def part(
+        self, place: int, recording: Recording, parameters: Spec | None
+    ) -> dict[int, dict[str, Any]]:
         """The recording as the job's next part. `place` is the index of its task in the job."""
         self._last -= 1
-        return {self._last: {"place": place} | recording.document()}
+        fields = parameters.model_dump(mode="json") if parameters else {}
+        return {self._last: {"place": place, "parameters": fields} | recording.document()}
 
 
 def latest(parts: Mapping[int, dict[str, Any]]) -> list[dict[str, Any]]:

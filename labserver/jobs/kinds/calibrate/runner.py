@@ -8,18 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from labserver.chip.calibration import targets
-from labserver.chip.calibration.procedure import (
-    ROUTINES,
-    RoutineRun,
-    failure,
-    perform,
-    plan,
-    with_consequences,
-)
+from labserver.chip.calibration.procedure import ROUTINES, RoutineRun, failure, perform, plan
 from labserver.chip.calibration.routine import Role
+from labserver.chip.calibration.setup import Setup
 from labserver.chip.planning.levels import out_of_the_way
 from labserver.errors import InputError, blaming
-from labserver.jobs.kinds.calibrate import reanalysis
+from labserver.jobs.kinds.calibrate import reanalysis, routines
 from labserver.jobs.kinds.calibrate.recordings import AVERAGE_BYTES, Shelf
 from labserver.jobs.kinds.footprint import JSON_BYTES, Footprint
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps, waiting_seconds
@@ -41,28 +35,28 @@ def resolve(spec: CalibrateJob, equipment: Equipment) -> Resolved[CalibrateJob]:
     for index, qubit in enumerate(qubits):
         with blaming(f"qubits[{index}]"):
             device.qubit(qubit)
-    applicable = [routine.name for routine in ROUTINES if any(routine.targets(device, qubits))]
-    for routine in ROUTINES:
-        if routine.name in (spec.routines or ()) and routine.name not in applicable:
+    lost = [qubit for qubit in qubits if calibration.qubits[qubit].unusable]
+    given = routines.listed(spec.routines or _usual(device, qubits, lost), equipment)
+    for routine in (each.routine for each in given):
+        if not any(routine.targets(device, qubits)):
             why = routine.targets is targets.each_reset and obstacle(qubits[0], device, calibration)
             message = why or f"{routine.name} has nothing to measure on {', '.join(qubits)} alone"
             raise InputError(message, "routines")
-    lost = [qubit for qubit in qubits if calibration.qubits[qubit].unusable]
-    roles = {Role.TUNE_UP, *[Role.UNPLANNED] * (not device.planned)}
-    roles |= {Role.SEARCH, Role.BRING_UP} if lost else set()
-    usual = [r.name for r in ROUTINES if r.name in applicable and r.role in roles]
-    wanted = [routine.name for routine in with_consequences(spec.routines or usual)]
-    if "plan" in wanted and "plan" not in applicable:
+    wanted = list(routines.in_order(given))
+    chosen = [each for each in wanted if any(each.routine.targets(device, qubits))]
+    if any(each.spec == "plan" and each not in chosen for each in wanted):
         raise InputError(
             "bring-up plans the whole chip's frequencies, so it needs every qubit", "qubits"
         )
-    if lost and _FIRST_SEARCH not in wanted and (spec.qubits or len(lost) == len(qubits)):
+    searches = any(each.spec == _FIRST_SEARCH for each in wanted)
+    if lost and not searches and (spec.qubits or len(lost) == len(qubits)):
         reason = calibration.qubits[lost[0]].unusable
         raise InputError(f"{lost[0]} cannot be tuned: {reason}", "routines")
-    names = [name for name in wanted if name in applicable]
-    spec = spec.model_copy(update={"routines": names, "qubits": qubits})
-    tasks = _tasks(spec, device)
-    shots = sum(task.routine.shots for task in tasks)
+    spec = spec.model_copy(update={"routines": [each.spec for each in chosen], "qubits": qubits})
+    for plugin in filter(None, (each.plugin for each in chosen)):
+        spec = plugin.noted_in(spec)
+    tasks = plan((each.routine for each in chosen), qubits, device)
+    shots = sum(_shots(task, equipment) for task in tasks)
     numbers = _NUMBERS_PER_ROUTINE * len(tasks)
     step_bytes = JSON_BYTES * numbers + AVERAGE_BYTES * len(tasks)
     footprint = Footprint(result_numbers=numbers, step_bytes=step_bytes)
@@ -75,7 +69,8 @@ def run(spec: CalibrateJob, context: Context) -> Steps:
 
 
 def _measure(spec: CalibrateJob, context: Context) -> Steps:
-    tasks, parts = _tasks(spec, context.device), context.history.parts()
+    chosen, parts = routines.listed(spec.routines or (), context.equipment), context.history.parts()
+    tasks = plan((each.routine for each in chosen), spec.qubits or (), context.device)
     records = [RoutineRecord(**part) for number, part in parts.items() if number >= 0]
     shelf = Shelf(parts)
     saved = context.history.checkpoint() or {"changes": []}
@@ -92,7 +87,7 @@ def _measure(spec: CalibrateJob, context: Context) -> Steps:
                 narrowed, context.player, draft, (context.seed, index)
             )
             records.append(record)
-            data = shelf.part(index, recording)
+            data = shelf.part(index, recording, task.routine.parameters)
             parts[index] = record.model_dump(mode="json", exclude_none=True)
             if record.reason and not (more := _set_aside(narrowed, record, draft, context.device)):
                 failed.append(record)
@@ -156,5 +151,15 @@ def _set_aside(
     return reason | out_of_the_way(qubit, device, calibration)
 
 
-def _tasks(spec: CalibrateJob, device: Device) -> list[RoutineRun]:
-    return plan(spec.routines or (), spec.qubits or (), device)
+def _usual(device: Device, qubits: list[str], lost: list[str]) -> list[str]:
+    """The routines of a job that names none."""
+    roles = {Role.TUNE_UP, *[Role.UNPLANNED] * (not device.planned)}
+    roles |= {Role.SEARCH, Role.BRING_UP} if lost else set()
+    return [r.name for r in ROUTINES if r.role in roles and any(r.targets(device, qubits))]
+
+
+def _shots(task: RoutineRun, equipment: Equipment) -> int:
+    if task.routine.rehearse is None:
+        return task.routine.shots
+    setup = Setup.of(equipment.device, equipment.calibration, task.target.point)
+    return task.routine.rehearse(setup, task.target)
