@@ -207,6 +207,7 @@ class Calibration(Value):
             name: qubit.model_copy(update={"anharmonicity_mhz": alpha_mhz})
             for name, qubit in device.qubits.items()
             if (alpha_mhz := self.qubits[name].anharmonicity_mhz)
+            and alpha_mhz != qubit.anharmonicity_mhz
         }
         if measured:
             device = device.model_copy(update={"qubits": device.qubits | measured})

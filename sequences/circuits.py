@@ -128,9 +128,9 @@ def acted_on(operation: Operation) -> tuple[str, ...]:
 
 def held_by(operation: Operation, everyone: Iterable[str]) -> tuple[str, ...]:
     """The qubits that an operation acts on, or makes wait."""
-    if isinstance(operation, Wait | Barrier):
-        return getattr(operation, "qubits", ()) or tuple(everyone)
-    return acted_on(operation)
+    if (qubits := acted_on(operation)) or isinstance(operation, Visit):
+        return qubits
+    return getattr(operation, "qubits", ()) or tuple(everyone)
 
 
 def renamed(operation: Operation, names: Mapping[str, str]) -> Operation:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from math import ceil
 
 from cachetools import LRUCache
@@ -40,13 +41,18 @@ class Compiler:
             self.device.qubit(qubit)
             if reason := self.calibration.qubits[qubit].unusable:
                 raise SequenceError(f"{qubit} cannot be used: {reason}")
-        return self.sample(schedule(circuit, self.device, self.calibration))
+        return self.sample(schedule(circuit, self._applied, self.calibration))
 
     def period_us(self, circuit: Circuit) -> int:
         """The time from the start of one of a circuit's shots to the next."""
         if not resets_between_shots(self.device, self.calibration):
             return self.device.timing.repetition_us
-        return sum(self._lengths_us(schedule(circuit, self.device, self.calibration)))
+        return sum(self._lengths_us(schedule(circuit, self._applied, self.calibration)))
+
+    @cached_property
+    def _applied(self) -> Device:
+        """Worked out once, so that each schedule finds little left to apply."""
+        return self.calibration.applied_to(self.device)
 
     def sample(self, shot: Schedule) -> Entry:
         # Circuits that differ only in their angles have the same control steps.

@@ -11,7 +11,7 @@ angle, so the phase that a flux pulse leaves on a qubit is undone by subtracting
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from math import pi, remainder, tau
 from typing import assert_never
 
@@ -46,10 +46,10 @@ def schedule(circuit: Circuit, device: Device, calibration: Calibration) -> Sche
     device = calibration.applied_to(device)
     points = route(circuit, device)
     scheduler = _Scheduler(device, calibration, points[0])
-    for operation, point in zip(circuit.operations, points, strict=False):
-        scheduler.move_to(point)
+    for operation, (point, following) in zip(circuit.operations, pairwise(points), strict=True):
         scheduler.add(operation)
-    scheduler.move_to(points[-1])
+        if following != point:
+            scheduler.move_to(following)
     return scheduler.finish(circuit.measure)
 
 
@@ -94,18 +94,19 @@ class _Scheduler:
 
     def add(self, operation: Operation) -> None:
         qubits = held_by(operation, self._device.qubits)
-        done = max((self._done[qubit] for qubit in qubits), default=0)
+        done = max(map(self._done.__getitem__, qubits)) if qubits else 0
         if isinstance(operation, Wait) and operation.is_concurrent:
             start, end = done, done + ticks(operation.duration_ns)
         else:
-            start, end = self._play(operation, done)
-        self._done.update(dict.fromkeys(qubits, max(done, end)))
+            if done > self._latest and not isinstance(operation, VirtualZ):
+                self._latest = done
+            start, end = self._play(operation)
+        for qubit in qubits:
+            self._done[qubit] = max(done, end)
         self._slots.append(Slot(operation, start, end))
 
     def move_to(self, name: str) -> None:
         """Park the leaving qubits first, so that they never meet the arriving ones."""
-        if name == self._point_name:
-            return
         old, new = self._point, self._calibration.working_points[name]
         leaving = [qubit for qubit in old.frequency_ghz if qubit not in new.frequency_ghz]
         self._move_flux(leaving, new.flux_v)
@@ -136,10 +137,8 @@ class _Scheduler:
             ends_with_reset,
         )
 
-    def _play(self, operation: Operation, not_before: int) -> tuple[int, int]:  # noqa: C901
+    def _play(self, operation: Operation) -> tuple[int, int]:  # noqa: C901
         """Schedule one operation, and return the ticks at which it starts and ends."""
-        if not isinstance(operation, VirtualZ):
-            self._latest = max(self._latest, not_before)
         start = self._latest
         match operation:
             case Rotation(qubit, angle_rad, axis_rad):
@@ -163,7 +162,7 @@ class _Scheduler:
             case FluxStep(qubit, height_v, duration_ns, edge_ns):
                 self._step({qubit: height_v}, duration_ns, edge_ns)
             case Wait(duration_ns, qubits) if qubits:
-                return self._occupy(qubits, self._ready(qubits), ticks(duration_ns))
+                return self._occupy(qubits, max(map(self._ready, qubits)), ticks(duration_ns))
             case Wait(duration_ns):
                 self._hold(ticks(duration_ns))
             case Barrier():
@@ -219,7 +218,7 @@ class _Scheduler:
         detuning_ghz: float = 0,
         drag_ns: float = 0,
     ) -> tuple[int, int]:
-        line, start = self._device.qubits[qubit].drive_line, self._ready([qubit])
+        line, start = self._device.qubits[qubit].drive_line, self._ready(qubit)
         if last := self._last_on_line.get(line):
             switching = 0 if last.qubit == qubit else self._switching
             start = max(start, last.start + last.length + switching)
@@ -235,11 +234,12 @@ class _Scheduler:
         self._last_on_line[line] = pulse
         return self._occupy([qubit], start, length)
 
-    def _ready(self, qubits: Iterable[str]) -> int:
-        return max(self._earliest, *(self._done[qubit] for qubit in qubits))
+    def _ready(self, qubit: str) -> int:
+        return max(self._earliest, self._done[qubit])
 
     def _occupy(self, qubits: Iterable[str], start: int, length: int) -> tuple[int, int]:
-        self._free.update(dict.fromkeys(qubits, start + length))
+        for qubit in qubits:
+            self._free[qubit] = start + length
         self._latest = max(self._latest, start + length)
         return start, start + length
 
