@@ -36,14 +36,11 @@ def spent(runs: list[Run], training: Training) -> Shots:
 
 
 def chip_seconds(shots: Shots, training: Training) -> float:
-    machine, network, plan = (
-        training.problem.machine,
-        training.problem.network,
-        training.method.plan,
-    )
+    machine, network = training.problem.machine, training.problem.network
     if not machine.takes_shots:
         return 0.0
     assert isinstance(network, Network)
+    plan = training.method.plan
     each_s = [machine.shot_seconds(typical_circuit(network, probe.layer)) for probe in plan]
     seconds = shots.training * np.average(each_s, weights=[len(probe.settings) for probe in plan])
     seconds += shots.scoring * each_s[-1]

@@ -148,9 +148,8 @@ def _only_checks(job: Job) -> bool:
     """Any other job benchmarks its own new values, which are dropped if it fails."""
     if job.state is JobState.SUCCEEDED:
         return not (job.result or {}).get("calibration_id")
-    return {
-        each["kind"] if isinstance(each, dict) else each for each in job.spec["routines"]
-    } <= _CHECKS
+    names = (each["kind"] if isinstance(each, dict) else each for each in job.spec["routines"])
+    return _CHECKS.issuperset(names)
 
 
 def _notes(job: Job | None) -> _Notes:

@@ -108,10 +108,8 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory]):
         if best is None or score > best + error:
             memory = replace(memory, last_gain=before.epoch)
         if best is None or score > best:
-            best, memory = (
-                score,
-                replace(memory, best_score=score, best_parameters=before.parameters),
-            )
+            best = score
+            memory = replace(memory, best_score=score, best_parameters=before.parameters)
         # A component of the gradient is about as noisy as the value is.
         growth = (_SIGNAL_TO_NOISE * error) ** 2 / (float(np.mean(slope.gradient**2)) + 1e-12)
         after = replace(after, memory=replace(memory, wanted_shots=self._shots(before) * growth))

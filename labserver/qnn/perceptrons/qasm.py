@@ -6,7 +6,7 @@ give each rotation's angle as a linear function of the inputs, and one more lowe
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from labserver.quantum.circuits.from_qiskit import Program, UnplayableError, fro
 from labserver.quantum.circuits.logical import LogicalCircuit
 from labserver.quantum.circuits.reading import parse_qasm
 from sequences.circuits import CZ, Rotation, VirtualZ, Wait
-from sequences.gates import X_AXIS, lowered
+from sequences.gates import X_AXIS, Y_AXIS, lowered
 
 _ROUNDING = 1e-9
+_AXES: dict[float, Literal["x", "y"]] = {X_AXIS: "x", Y_AXIS: "y"}
 
 
 class _Reading(NamedTuple):
@@ -90,13 +91,8 @@ def _gates(circuit: LogicalCircuit) -> Iterator[tuple[perceptron.Gate, int]]:
         for operation in lowered([instruction]):
             match operation:
                 case Rotation(qubit, angle_rad, axis_rad):
-                    side = circuit.qubits.index(qubit)
-                    yield (
-                        perceptron.Rotation(
-                            side, "x" if axis_rad == X_AXIS else "y", (), angle_rad
-                        ),
-                        line,
-                    )
+                    side, axis = circuit.qubits.index(qubit), _AXES[axis_rad]
+                    yield perceptron.Rotation(side, axis, (), angle_rad), line
                 case VirtualZ(qubit, angle_rad):
                     yield perceptron.Rotation(circuit.qubits.index(qubit), "z", (), angle_rad), line
                 case CZ():
