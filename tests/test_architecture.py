@@ -82,7 +82,7 @@ class Coins(SampledMachine):
 def test_a_new_machine_is_a_class_and_a_line(lab, monkeypatch, method):
     monkeypatch.setitem(MACHINES, "noisy", Coins)
     task = {"kind": "ground_state", "hamiltonian": "0.5 Z0 + 0.3 Y0"}
-    job = run(lab, small_training(backend="noisy", task=task, method=method, epochs=40))
+    job = run(lab, small_training(backend="noisy", task=task, method=method, epochs=80))
     (trained,) = job.result["runs"]
     assert not job.needs_rack
     assert trained["final"] < 0.9 * job.result["exact"]

@@ -5,6 +5,7 @@ import json
 import re
 import shlex
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -28,10 +29,11 @@ PAGES = {
     page: page.read_text("utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 }
 BLOCKS = {page: re.findall(r"```(\w*)\n(.*?)```", text, re.S) for page, text in PAGES.items()}
+COMMAND = re.compile(r"^(?:labserver|cp -r) .*", re.M)
 COMMANDS = {
     page.name: commands
     for page, blocks in BLOCKS.items()
-    if (commands := [c for _, code in blocks for c in re.findall(r"^labserver (.*)", code, re.M)])
+    if (commands := [c for _, code in blocks for c in COMMAND.findall(code)])
 }
 
 
@@ -77,6 +79,7 @@ def test_the_benchmarks_and_tests_that_are_named_exist():
 def test_jobs_are_accepted(lab, modern_lab):
     jobs = [(p, code) for p, blocks in BLOCKS.items() for _, code in blocks if code[:5] == "kind:"]
     assert len(jobs) >= 3
+    shutil.copytree(ROOT / "examples" / "plugins", lab.plugins)
     for page, code in jobs:
         where = modern_lab if "--chip modern" in PAGES[page] else lab
         assert estimate(parse_job(parse_document(code.encode())), where).steps >= 1
@@ -86,11 +89,15 @@ def test_jobs_are_accepted(lab, modern_lab):
 @pytest.mark.slow
 def test_commands_work_in_the_order_shown(tmp_path, page):
     shutil.copytree(LAB, tmp_path / "lab")
-    shutil.copytree(ROOT / "examples" / "chips", tmp_path / "examples" / "chips")
+    for folder in ("chips", "plugins"):
+        shutil.copytree(ROOT / "examples" / folder, tmp_path / "examples" / folder)
     for name in NAMES:
         (tmp_path / "examples" / f"{name}.yaml").write_text(json.dumps(shrunk(name)))
     for command in COMMANDS[page]:
-        words = shlex.split(command, comments=True)
+        program, *words = shlex.split(command, comments=True)
+        if program == "cp":
+            subprocess.run([program, *words], cwd=tmp_path, check=True)
+            continue
         # A server would never return, so its options alone are checked here.
         words += ["--help"] * (words[0] == "serve")
         ended = labserver(*words, cwd=tmp_path, lab=tmp_path / "lab")

@@ -17,7 +17,8 @@ from labserver.qnn.machine import SimulationSize
 from labserver.qnn.network import Network
 from labserver.qnn.observation import Observation, Observer, Plan
 from labserver.quantum.algebra import Complex, Integer, Real
-from labserver.quantum.measurement import Setting, measured
+from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.measurement import Setting
 from labserver.quantum.states import preparation
 from labserver.quantum.tomography import Tomography
 from labserver.specs.networks import NetworkSpec, is_unitary

@@ -8,7 +8,7 @@ import numpy as np
 from labserver.qnn.network import Network
 from labserver.qnn.perceptrons.circuit import Entangler
 from labserver.quantum.algebra import Complex, Real
-from labserver.quantum.measurement import measured
+from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.states import ground_state, preparation
 from sequences.circuits import CZ, Barrier, Circuit, CPhase, Operation, Reset, Rotation, VirtualZ
 from sequences.gates import X_AXIS, Y_AXIS, ConditionalPhases

@@ -16,7 +16,6 @@ from labserver.quantum.algebra import Complex, Integer, Real, expectation, kron,
 from labserver.quantum.gates import rotation
 from labserver.quantum.pauli import pauli_basis, pauli_labels
 from labserver.quantum.states import density
-from sequences.circuits import Barrier, Circuit, Operation, Rotation
 
 Setting: TypeAlias = tuple[str, ...]
 
@@ -59,12 +58,6 @@ def covering_settings(operator: Complex) -> list[Setting]:
 def paper_settings(qubits: int) -> list[Setting]:
     """Pan et al.'s four pre-rotations on each qubit."""
     return list(product(("I", "X180", "X90", "Y90"), repeat=qubits))
-
-
-def measured(body: Sequence[Operation], qubits: Sequence[str], setting: Setting) -> Circuit:
-    """`body`, a setting's pre-rotations, and readout. Every setting takes the same time."""
-    turns = (Rotation(q, *PRE_ROTATIONS[name]) for q, name in zip(qubits, setting, strict=True))
-    return Circuit((*body, Barrier(), *turns), tuple(qubits))
 
 
 def setting_label(setting: Setting) -> str:

@@ -59,6 +59,9 @@ def as_any_of(schema: dict[str, Any]) -> None:
     schema["anyOf"] = [
         each for form in forms for each in (form["oneOf"] if form.keys() == {"oneOf"} else [form])
     ]
+    for form in schema["anyOf"]:
+        if schema.get("default") in form.get("enum", ()):
+            form["default"] = schema["default"]
 
 
 def left_out_if_none() -> Any:

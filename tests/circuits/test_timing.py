@@ -5,6 +5,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 
 from labserver.jobs.kinds.circuit.runner import resolve
 from labserver.jobs.kinds.gate_list import as_gates
+from labserver.machines.equipment import Equipment
 from labserver.quantum.circuits.reading import read_qasm
 from labserver.quantum.circuits.target import target
 from labserver.specs.jobs import parse_job
@@ -23,6 +24,10 @@ def job(**fields):
 
 def shot_of(spec, device, calibration):
     return schedule(native_of(spec, device, calibration).circuit, device, calibration)
+
+
+def notes_of(spec, device, calibration):
+    return resolve(spec, Equipment(device, calibration)).spec.notes or []
 
 
 def starts_ns(shot):
@@ -65,7 +70,7 @@ def test_a_scheduled_circuit_plays_at_qiskits_times(device, calibration, method,
     *pulses, readout = qiskits_starts_ns(timed)
     expected = [*pulses, readout + device.timing.flux_margin_ns]
     assert starts_ns(shot_of(spec, device, calibration)) == pytest.approx(expected)
-    assert "later than" not in str(resolve(spec, device, calibration).spec.notes)
+    assert "later than" not in str(notes_of(spec, device, calibration))
 
 
 def test_a_scheduled_circuit_is_late_by_what_its_note_says_and_replays_alike(device, calibration):
@@ -78,7 +83,7 @@ def test_a_scheduled_circuit_is_late_by_what_its_note_says_and_replays_alike(dev
         shot = schedule(native, device, calibration)
         again = job(gates=as_gates(native.operations), measure=native.measure)
         assert shot_of(parse_job(again.model_dump(mode="json")), device, calibration) == shot
-        notes = [n for n in resolve(spec, device, calibration).spec.notes or () if "later" in n]
+        notes = [n for n in notes_of(spec, device, calibration) if "later" in n]
         noted_ns = float(notes[0].split()[5]) if notes else 0
         excess_ns = (
             starts_ns(shot)[-1] - device.timing.flux_margin_ns - qiskits_starts_ns(timed)[-1]
@@ -121,7 +126,7 @@ def test_a_barrier_waits_for_an_unmeasured_qubits_delay_or_a_note_says_not(devic
     assert (
         starts_ns(shot_of(job(qasm=f"{QASM3}bit c; x $2; {rest}"), device, calibration))[-1] > 1040
     )
-    notes = resolve(job(qasm=f"{QASM3}bit c; {rest}"), device, calibration).spec.notes
+    notes = notes_of(job(qasm=f"{QASM3}bit c; {rest}"), device, calibration)
     assert notes == ["qasm: the delays of qubit 2 were left out, as no gate acts there"]
 
 
@@ -137,7 +142,7 @@ def test_the_readout_does_not_wait_for_an_unmeasured_qubits_padding(device, cali
         lasts_ns[method] = starts_ns(shot_of(spec, device, calibration))[-1]
     assert lasts_ns["asap"] == pytest.approx(lasts_ns[None])
     assert lasts_ns["alap"] == pytest.approx(lasts_ns[None] + device.timing.pulse_ns)
-    assert "cut short" in resolve(spec, device, calibration).spec.notes[0]
+    assert "cut short" in notes_of(spec, device, calibration)[0]
 
 
 def test_an_unmeasured_neighbour_is_flipped_when_its_delay_says(device, calibration):

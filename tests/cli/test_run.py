@@ -35,7 +35,7 @@ def test_bad_input_exits_2_before_any_instrument_is_touched(lab, tmp_path):
     assert done.stderr.startswith("labserver: network: ")
     failed = labserver("run", job_file(tmp_path, example("h2")), lab=lab.folder)
     assert failed.returncode == 1
-    assert "instrument simulator" in failed.stderr
+    assert "station.yaml: instruments.simulator" in failed.stderr
     assert "Traceback" not in failed.stderr
 
 

@@ -58,7 +58,9 @@ def test_a_dry_run_shows_how_each_file_was_read(cli, lab, tmp_path):
     (tmp_path / "h.csv").write_text("\x1b[2JDay 3\nR,I,Z0\n0.5,1,2\n0.7,3,-4")
     task = {"kind": "ground_state", "hamiltonian": {"file": "h.csv", "row": 0.7}}
     (job := tmp_path / "job.json").write_text(json.dumps(small_training(task=task)))
-    assert cli("submit", job, "--dry-run", "--lab", lab.folder).out.splitlines()[:-2] == [
+    *read, algorithm, _, _ = cli("submit", job, "--dry-run", "--lab", lab.folder).out.splitlines()
+    assert algorithm.startswith("Algorithm: refitted model. ")
+    assert read == [
         "task.hamiltonian, from h.csv:",
         "  header on line 2: R, I, Z0",
         "  2 terms at R = 0.7: 3.0 - 4.0 Z0",

@@ -49,6 +49,7 @@ def test_the_problem_is_known_before_the_job_starts(read):
         "resets": [[], []],
         "on_device": True,
         "links": [{"layer": 1, "source": "Q1", "target": "Q3"}],
+        "angles": ["Rx on Q1 in Q1-Q3, layer 1", "Rx on Q3 in Q1-Q3, layer 1"],
         "inputs": ["0"],
         "maximised": False,
     }

@@ -175,7 +175,7 @@ def test_the_refitted_model_has_each_pulse_on_its_qubit(modern_player):
         [["q2", "q3"], ["q0", "q1"]],
     )
     placement = placed([2, 2], *setting, qubits=layers)
-    assert placement.orders == ((0, 2, 1, 3),)
+    assert placement.layers[0].order == (0, 2, 1, 3)
     prior = calibrated_prior(placement, ground_state(2)[None], *setting)
     assert " ".join(prior.model.qubits[2:10]) == "q2 q0 q3 q0 q2 q1 q3 q1"
 

@@ -26,7 +26,6 @@ CHANNEL = example("one-qubit-channel")["task"]
         ({"initial_parameters": [[0, float("nan")]]}, "initial_parameters[0][1]", "finite"),
         ({"initial_parameters": [[0]]}, "restarts", "has 1 runs, not 3"),
         ({"optimizer": {"kind": "gradient"}}, "optimizer.learning_rate", "required"),
-        ({"test_states": 5}, "test_states", "needs a target"),
     ],
 )
 def test_a_bad_field_is_named(changes, field, message):

@@ -13,14 +13,9 @@ from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
 from labserver.chip.fitting.values import Value, require
 from labserver.quantum.algebra import Complex, Real, dagger, kron
+from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.gates import PAULI, cphase, rotation
-from labserver.quantum.measurement import (
-    PRE_ROTATIONS,
-    effects,
-    measured,
-    paper_settings,
-    pauli_settings,
-)
+from labserver.quantum.measurement import PRE_ROTATIONS, effects, paper_settings, pauli_settings
 from labserver.quantum.pauli import pauli_basis
 from sequences.circuits import CPhase, Rotation
 

@@ -15,7 +15,8 @@ from labserver.machines.noisy.timing import Shot, one_at_a_time
 from labserver.qnn.circuits import bodies
 from labserver.qnn.network import Network
 from labserver.quantum.algebra import Complex
-from labserver.quantum.measurement import PRE_ROTATIONS, Setting, effects, measured
+from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.measurement import PRE_ROTATIONS, Setting, effects
 from labserver.quantum.states import ground_state
 from sequences.calibration import Calibration
 from sequences.circuits import Circuit, Rotation

@@ -15,7 +15,8 @@ from labserver.qnn.methods.refit.fitting import Evidence, Fit
 from labserver.qnn.network import Network
 from labserver.qnn.observation import Probe
 from labserver.quantum.algebra import Complex, Real
-from labserver.quantum.measurement import measured, pauli_settings
+from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.pauli import pauli_expectations
 from labserver.quantum.states import preparation
 from sequences.calibration import Calibration

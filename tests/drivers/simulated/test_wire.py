@@ -14,7 +14,8 @@ from drivers.references import Reference
 from drivers.simulated.errors import NotSimulatedError
 from labserver.chip.player import CircuitPlayer
 from labserver.machines.ideal import circuit_unitary
-from labserver.quantum.measurement import measured, pauli_settings
+from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.measurement import pauli_settings
 from sequences.circuits import Circuit, CPhase, Rotation, Visit, Wait
 from tests.support.chip import edit_yaml
 

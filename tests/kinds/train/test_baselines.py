@@ -116,6 +116,14 @@ def test_test_pairs_may_take_their_outputs_from_the_target(lab):
             {"task": {"kind": "ground_state", "hamiltonian": "Z0"}},
             "test_pairs: needs a task of channel",
         ),
+        (
+            {
+                "task": {"kind": "ground_state", "hamiltonian": "Z0"},
+                "test_pairs": None,
+                "test_states": 5,
+            },
+            "test_states: needs a target",
+        ),
         ({"task": FLIP["task"] | {"target": {"outputs": ["0", "1"]}}}, "test_pairs.outputs: "),
         ({"test_pairs": {"inputs": ["0,0"]}}, r"test_pairs.inputs\[0\]: this layer has 1"),
         ({"test_pairs": {"inputs": ["0"], "outputs": ["0", "1"]}}, "test_pairs.outputs: expected"),

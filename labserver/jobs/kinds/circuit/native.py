@@ -10,8 +10,9 @@ from labserver.jobs.kinds.gate_list import instructions
 from labserver.loading import load
 from labserver.machines.device import DeviceMachine
 from labserver.quantum.circuits.logical import LogicalCircuit
+from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.circuits.placing import choose_placement, place
-from labserver.quantum.measurement import Setting, measured, pauli_settings
+from labserver.quantum.measurement import Setting, pauli_settings
 from labserver.specs.circuit import CircuitJob
 from sequences.circuits import Circuit
 from sequences.device import Device

@@ -14,12 +14,8 @@ from labserver.machines.sampled import SampledMachine
 from labserver.qnn.machine import Machine
 from labserver.qnn.process.examples import MixedExamples
 from labserver.quantum.algebra import Complex
-from labserver.quantum.measurement import (
-    Setting,
-    by_setting,
-    measured,
-    pauli_settings,
-)
+from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.measurement import Setting, by_setting, pauli_settings
 from labserver.quantum.states import density, preparation, product_ket, purity
 from labserver.quantum.unitaries import gate_fidelity, similarity
 from labserver.specs.circuit import ResetGate, WaitGate

@@ -9,7 +9,8 @@ from labserver.jobs.reports.stored import StoredJob, pick
 from labserver.qnn.circuits import bodies
 from labserver.qnn.methods import method_for
 from labserver.qnn.network import Network
-from labserver.quantum.measurement import measured, setting_label
+from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.measurement import setting_label
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import TrainResult
 from labserver.specs.views import Choice
