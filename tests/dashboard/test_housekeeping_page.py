@@ -22,10 +22,15 @@ def test_a_job_is_labelled_found_by_its_tag_and_deleted(lab, serve, tab_on):
     page.get_by_role("link", name="<b>new</b>").click()
     for answer, left in (("Keep the job", 2), ("Delete the job", 1)):
         page.get_by_role("button", name="Delete", exact=True).click()
+        assert tab.complaints == []
         page.get_by_role("button", name=answer).click()
         if left == 1:
             expect(page.get_by_role("link", name=kept.name)).to_be_visible()
         assert lab.store.jobs.counts()["succeeded"] == left
+    # The page's last poll may have crossed the deletion, and been refused as this one is.
+    page.goto(f"/jobs/{job.id}")
+    expect(page.locator("#page-state")).to_contain_text(f"job {job.id}")
+    tab.excuse("404")
 
 
 @pytest.mark.slow

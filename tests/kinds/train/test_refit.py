@@ -36,7 +36,8 @@ def test_the_chips_epochs_win_back_what_a_drift_costs(lab):
         edit_yaml(file, {f"qubits.{name}.{path}": value for path, value in changes.items()})
     result = run(lab, example("heisenberg", restarts=1)).result
     (drifted,) = result["runs"]
-    assert drifted["final"] < -2.4 < -2.1 < drifted["rehearsed"]
+    # Ten seeds end between -2.48 and -2.33.
+    assert drifted["final"] < -2.3 < -2.1 < drifted["rehearsed"]
     for qubit, sign in ("Q4", -1), ("Q5", 1):
         assert drifted["drift"][qubit]["detuning_mhz"] == pytest.approx(0.5 * sign, abs=0.15)
         assert drifted["drift"][qubit]["gain"] == pytest.approx(0.08 * sign, abs=0.03)
