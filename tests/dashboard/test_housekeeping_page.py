@@ -29,7 +29,7 @@ def test_a_job_is_labelled_found_by_its_tag_and_deleted(lab, serve, tab_on):
         assert lab.store.jobs.counts()["succeeded"] == left
     # The page's last poll may have crossed the deletion, and been refused as this one is.
     page.goto(f"/jobs/{job.id}")
-    expect(page.locator("#page-state")).to_contain_text(f"job {job.id}")
+    expect(page.locator("#page-state")).to_contain_text(f"Job {job.id} was deleted")
     tab.excuse("404")
 
 
