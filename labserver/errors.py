@@ -41,6 +41,10 @@ class InputError(LabserverError, ValueError):
         first, *more = problems
         return cls(first.message, first.field, *more)
 
+    def within(self, field: str) -> Self:
+        """The same problems, as those of a document that stands at `field` in a larger one."""
+        return self.of(Problem(f"{field}.{p.field}".rstrip("."), p.message) for p in self.problems)
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
 

@@ -19,10 +19,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
+import numpy as np
 from pydantic import ConfigDict, TypeAdapter
 
-from labserver.errors import InputError, LabserverError, Problem
+from labserver.errors import InputError, LabserverError
 from labserver.loading import importing
+from labserver.quantum.algebra import Real
 from labserver.readers.text import suggestion
 from labserver.specs.base import JobBase, Spec
 from labserver.specs.validation import validate
@@ -136,13 +138,20 @@ def parameters(model: type[_Parameters], fields: Mapping[str, Any], field: str) 
     try:
         found = validate(TypeAdapter(model), dict(fields))
     except InputError as error:
-        inside = (Problem(f"{field}.{p.field}".rstrip("."), p.message) for p in error.problems)
-        raise InputError.of(inside) from None
+        raise error.within(field) from None
     for name, value in found:
         # A stored spec leaves out its nulls, which would then turn into the default.
         if value is None and model.model_fields[name].default is not None:
             raise InputError("may be null only if that is its default", f"{field}.{name}")
     return found
+
+
+def finite_reals(values: object) -> Real:
+    """Numbers that a plug-in gave. Raises ValueError."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
+        raise ValueError("expected finite real numbers")
+    return array.astype(float)
 
 
 def changes(notes: Collection[str], folder: Path | None) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from labserver.quantum.algebra import Real
-from labserver.registry import Plugin, Reference, Table
+from labserver.registry import Plugin, Reference, Table, finite_reals
 from labserver.specs.train import OptimizerSpec
 
 State: TypeAlias = dict[str, Real]
@@ -85,17 +85,11 @@ class PluginRule:
     def step(self, gradient: Real, epoch: int, state: State) -> tuple[Real, State]:
         with self.reference.running():
             change, state = self.plugin.step(gradient.copy(), epoch, dict(state))
-            change, state = _real(change), {str(name): _real(each) for name, each in state.items()}
+            change = finite_reals(change)
+            state = {str(name): finite_reals(each) for name, each in state.items()}
         if change.shape != gradient.shape:
             raise self.reference.fault(f"gave a step of shape {change.shape}, not {gradient.shape}")
         return change, state
-
-
-def _real(values: object) -> Real:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
-        raise ValueError("expected finite real numbers")
-    return array.astype(float)
 
 
 OPTIMIZERS: Table[Callable[..., Rule]] = Table(

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, NamedTuple, NoReturn, get_args
 
-import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, TypeAdapter, ValidationError
 
@@ -23,7 +22,7 @@ from labserver.jobs.kinds.gate_list import instructions
 from labserver.lab.calibration_slips import slips
 from labserver.pausing import check_in
 from labserver.quantum.algebra import Integer
-from labserver.registry import Plugin, Reference
+from labserver.registry import Plugin, Reference, finite_reals
 from labserver.specs.base import Number, Shots, Spec
 from labserver.specs.calibrate import RoutineName
 from labserver.specs.circuit import Gates
@@ -57,13 +56,13 @@ class Report:
 
     def value(self, name: str, value: float, error: float) -> None:
         """Note a result with its standard error."""
-        self._report.note(str(name), Value(*_finite([value, error]).tolist()))
+        self._report.note(str(name), Value(*finite_reals([value, error]).tolist()))
 
     def change(self, path: Sequence[str], value: float) -> None:
         """Set a number of the calibration, at a path such as ("qubits", "Q1", "t1_us")."""
         if isinstance(path, str) or not path:
             raise TypeError(f"a path is a tuple of names, got {path!r}")
-        self._report.changes[tuple(map(str, path))] = _finite(value).item()
+        self._report.changes[tuple(map(str, path))] = finite_reals(value).item()
 
     def plot(
         self,
@@ -74,7 +73,7 @@ class Report:
         fitted: ArrayLike | None = None,
     ) -> None:
         """Draw points, and the fit's values at the same x. `labels` name the two axes."""
-        if len({_finite(each).size for each in (x, y, error, fitted) if each is not None}) > 1:
+        if len({finite_reals(each).size for each in (x, y, error, fitted) if each is not None}) > 1:
             raise ValueError("a plot's arrays must be equally long")
         x_label, y_label = labels
         axes = self._report.axes(f"{y_label} against {x_label}", x_label, y_label)
@@ -226,13 +225,6 @@ def _digest(circuits: Sequence[_Circuit]) -> str:
         for each in circuits
     ]
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
-
-
-def _finite(values: ArrayLike) -> np.ndarray[Any, Any]:
-    array = np.asarray(values)
-    if array.dtype.kind not in "iuf" or not np.isfinite(array).all():
-        raise ValueError("expected finite real numbers")
-    return array.astype(float)
 
 
 @contextmanager

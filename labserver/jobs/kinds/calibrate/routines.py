@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from labserver import registry
 from labserver.chip.calibration import procedure
 from labserver.chip.calibration.routine import Parameters, Routine
-from labserver.errors import InputError, Problem
+from labserver.errors import InputError
 from labserver.jobs.kinds.calibrate import plugin
 from labserver.machines.equipment import Equipment
 from labserver.registry import Reference, Table
@@ -39,8 +39,7 @@ def _built_in(routine: Routine, fields: Mapping[str, Any], field: str, device: D
     try:
         parameters.check(device)
     except InputError as error:
-        inside = (Problem(f"{field}.{each.field}", each.message) for each in error.problems)
-        raise InputError.of(inside) from None
+        raise error.within(field) from None
     return _written_out(parameters.routine())
 
 
