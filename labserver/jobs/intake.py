@@ -34,7 +34,8 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
         conditions.check_playable(lab, device, active.id, spec.kind)
     resolved.footprint.check(on_rack=resolved.needs_rack)
     document = resolved.spec.model_dump(mode="json", exclude_none=True)
-    storage_bytes = resolved.footprint.storage_bytes + len(as_json(document))
+    # The job is stored twice: as it was written, and with its defaults.
+    storage_bytes = resolved.footprint.storage_bytes + 2 * len(as_json(document))
     _check_room(storage_bytes, lab)
     caution = None if resolved.supplied else conditions.caution(lab, device, active.id, spec.kind)
 
@@ -59,12 +60,18 @@ def estimate(spec: JobSpec, lab: Lab, *, advising: bool = True) -> Estimate:
     )
 
 
-def submit(spec: JobSpec, lab: Lab, by: str | None = None, key: str | None = None) -> int:
-    """Queue a job, and return its id; or the id of the same job, if it came with `key` before."""
+def submit(
+    spec: JobSpec, lab: Lab, by: str | None = None, key: str | None = None, text: str | None = None
+) -> int:
+    """Queue a job, and return its id; or the id of the same job, if it came with `key` before.
+
+    `text` is what the spec was read from. Without it, the fields that the spec sets are kept.
+    """
     once = Idempotency(key, fingerprint(spec)) if key else None
     if once and (earlier := lab.store.jobs.added_under(once)):
         return earlier
-    job_id = lab.store.jobs.add(estimate(spec, lab, advising=False), by, once)
+    text = text or json.dumps(spec.model_dump(mode="json", exclude_unset=True))
+    job_id = lab.store.jobs.add(estimate(spec, lab, advising=False), by, once, text)
     lab.store.space.settle()
     _log.info("job %d: submitted%s", job_id, f" by {by}" if by else "")
     return job_id

@@ -111,7 +111,7 @@ class JobSummary(Document):
     steps: int
     steps_done: int
     value: float | None
-    """The best final value, or while training the latest."""
+    """For a training, the final value of its best run; until a run has finished, the latest."""
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -129,6 +129,10 @@ class JobSummary(Document):
     """`rack`, `noisy` or `ideal`. Null for supplied data, or a sweep over `noisy` and `ideal`."""
     quantity: str | None = None
     """What `value` is, such as Energy."""
+    purified: float | None = None
+    """The purified energy of the run that gave `value`. An estimate, by which runs are ranked."""
+    comment_version: int = 0
+    """How many times the job's comment has changed."""
 
     @property
     def source(self) -> str:
@@ -165,6 +169,7 @@ class JobSummary(Document):
             "backend": self.backend,
             "value": self.value,
             "quantity": None if self.value is None else self.quantity,
+            "purified": self.purified,
             "source": self.source,
             "tags": " ".join(self.tags) or None,
             "error": self.error,
@@ -176,6 +181,13 @@ class Job(JobSummary):
     spec: dict[str, Any]
     result: dict[str, Any] | None
     comment: str | None = None
+
+
+class WrittenJob(Document):
+    text: str
+    """A job file, with the job's seed."""
+    has_defaults: bool = False
+    """True for a job of an earlier release, which kept only the spec with its defaults."""
 
 
 class LayerRecord(Document):

@@ -62,6 +62,27 @@ def test_a_job_is_renamed_tagged_and_annotated_and_its_spec_stays(either_lab):
     assert change(lab, job_id, comment="").comment is None
 
 
+def test_a_tag_is_one_tag_in_any_case(either_lab):
+    lab, job_id = either_lab, submit(either_lab, small_circuit())
+    change(lab, job_id, add_tags=["Nacht-Ü", "nacht-ü", "H2"])
+    assert change(lab, job_id, add_tags=["h2"]).tags == ["H2", "Nacht-Ü"]
+    assert [job.id for job in lab.store.jobs.page(None, 9, tag="NACHT-ü").items] == [job_id]
+    assert change(lab, job_id, add_tags=["h2"], remove_tags=["H2", "nacht-ü"]).tags == ["h2"]
+
+
+def test_a_comment_does_not_replace_one_that_its_author_has_not_seen(either_lab):
+    lab, job_id = either_lab, submit(either_lab, small_circuit())
+    theirs = change(lab, job_id, comment="Theirs")
+    mine = parse_change({"name": "new", "comment": "Mine"})
+    with pytest.raises(ConflictError, match="comment of job 1 has changed"):
+        lab.store.housekeeping.change(job_id, mine, seen=0)
+    assert lab.store.jobs.get(job_id) == theirs
+    for _ in range(2):
+        lab.store.housekeeping.change(job_id, mine, seen=1)
+    job = lab.store.jobs.get(job_id)
+    assert (job.comment, job.comment_version) == ("Mine", 2)
+
+
 @pytest.mark.parametrize(
     ("fields", "message"),
     [

@@ -21,8 +21,13 @@ class Housekeeping:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
 
-    def change(self, job_id: int, change: JobChange, by: str | None = None) -> None:
-        """Rename, annotate or tag a job. Its spec is unchanged, and its log keeps earlier names."""
+    def change(
+        self, job_id: int, change: JobChange, by: str | None = None, seen: int | None = None
+    ) -> None:
+        """Rename, annotate or tag a job. Its spec is unchanged, and its log keeps earlier names.
+
+        `seen` is the version of the comment that a new one is meant to replace.
+        """
         with self._engine.begin() as connection:
             job = _locked(connection, job_id)
             if job is None:
@@ -31,8 +36,7 @@ class Housekeeping:
                 connection.execute(update(jobs).where(jobs.c.id == job_id).values(name=change.name))
                 note(connection, job_id, f"renamed from {job['name']!r}{f' by {by}' if by else ''}")
             if change.comment is not None:
-                contents = update(job_contents).where(job_contents.c.job_id == job_id)
-                connection.execute(contents.values(comment=change.comment.strip() or None))
+                _annotate(connection, job, change.comment.strip() or None, seen)
             _retag(connection, job_id, change)
 
     def delete(self, job_id: int, by: str | None = None) -> None:
@@ -62,10 +66,28 @@ def _locked(connection: Connection, job_id: int) -> RowMapping | None:
     return connection.execute(locking.returning(jobs)).mappings().first()
 
 
+def _annotate(
+    connection: Connection, job: RowMapping, comment: str | None, seen: int | None
+) -> None:
+    own, version = job_contents.c.job_id == job["id"], job["comment_version"]
+    if comment == connection.scalar(select(job_contents.c.comment).where(own)):
+        return
+    if seen not in (None, version):
+        raise ConflictError(f"the comment of job {job['id']} has changed since it was read")
+    connection.execute(update(job_contents).where(own).values(comment=comment))
+    row = update(jobs).where(jobs.c.id == job["id"])
+    connection.execute(row.values(comment_version=version + 1))
+
+
 def _retag(connection: Connection, job_id: int, change: JobChange) -> None:
+    """Tags that differ only in case are one tag. Removing it and adding it respells it."""
     own = job_tags.c.job_id == job_id
     had = set(connection.scalars(select(job_tags.c.tag).where(own)))
-    wanted = (had | set(change.add_tags)) - set(change.remove_tags)
+    removed = {tag.casefold() for tag in change.remove_tags}
+    wanted = {tag for tag in had if tag.casefold() not in removed}
+    for tag in change.add_tags:
+        if tag not in change.remove_tags and tag.casefold() not in map(str.casefold, wanted):
+            wanted.add(tag)
     if len(wanted) > limits.TAGS:
         raise InputError(f"a job has at most {limits.TAGS} tags", "add_tags")
     connection.execute(delete(job_tags).where(own, job_tags.c.tag.in_(had - wanted)))

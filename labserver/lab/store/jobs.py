@@ -49,7 +49,11 @@ class Jobs:
         self._engine = engine
 
     def add(
-        self, estimate: Estimate, submitted_by: str | None = None, once: Idempotency | None = None
+        self,
+        estimate: Estimate,
+        submitted_by: str | None = None,
+        once: Idempotency | None = None,
+        written: str | None = None,
     ) -> int:
         """Queue a job, unless one was queued under the key of `once`. Returns its id."""
         spec = estimate.spec
@@ -77,7 +81,7 @@ class Jobs:
                 if connection.execute(length).scalar_one() > limits.QUEUE_LENGTH:
                     raise QueueFullError(f"the queue is full, at {limits.QUEUE_LENGTH:,} jobs")
                 contents = {"job_id": job_id, "spec": spec, "gate_order": estimate.gate_order}
-                connection.execute(insert(job_contents), contents)
+                connection.execute(insert(job_contents), contents | {"written": written})
                 connection.execute(insert(checkpoints).values(job_id=job_id))
                 for warning in estimate.warnings:
                     note(connection, job_id, warning, logging.WARNING)
@@ -104,6 +108,11 @@ class Jobs:
         return JobSummary(
             **self._one(select(jobs), job_id)._mapping, tags=self._tags([job_id])[job_id]
         )
+
+    def written(self, job_id: int) -> tuple[dict[str, Any], str | None]:
+        """The job's spec, and the text that was submitted for it."""
+        spec, text = self._one(select(*job_contents.c["spec", "written"]).join(jobs), job_id)
+        return spec, text
 
     def setup(self, job_id: int) -> dict[str, Any]:
         """The device and the station's snapshot, as they were when the job started."""
@@ -132,7 +141,7 @@ class Jobs:
         search: str | None = None,
         tag: str | None = None,
     ) -> Page[JobSummary]:
-        """Newest first. `search` is any part of the name."""
+        """Newest first. `search` is any part of the name, and `tag` may be in any case."""
         query = select(jobs).order_by(jobs.c.id.desc())
         if after is not None:
             query = query.where(jobs.c.id < after)
@@ -143,7 +152,8 @@ class Jobs:
         if search:
             query = query.where(jobs.c.name.icontains(search, autoescape=True))
         if tag:
-            query = query.where(jobs.c.id.in_(select(job_tags.c.job_id).filter_by(tag=tag)))
+            tagged = select(job_tags.c.job_id).where(job_tags.c.tag.in_(self._spellings(tag)))
+            query = query.where(jobs.c.id.in_(tagged))
         rows, last = paged(self._engine, query, limit, "id")
         tags = self._tags([row["id"] for row in rows])
         items = [JobSummary(**row, tags=tags[row["id"]]) for row in rows]
@@ -190,6 +200,12 @@ class Jobs:
             if row is None:
                 raise absence(connection, job_id)
         return row
+
+    def _spellings(self, tag: str) -> list[str]:
+        """The stored tags that differ from this one only in case. SQLite folds only ASCII."""
+        with self._engine.connect() as connection:
+            stored = connection.scalars(select(job_tags.c.tag).distinct())
+            return [each for each in stored if each.casefold() == tag.casefold()]
 
     def _tags(self, job_ids: list[int]) -> dict[int, list[str]]:
         tags: dict[int, list[str]] = {job_id: [] for job_id in job_ids}

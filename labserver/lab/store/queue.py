@@ -27,7 +27,7 @@ from labserver.specs.jobs import Action, JobState
 MOST_SETBACKS = 5
 """A job fails at this many crashes and instrument faults with no progress between them."""
 
-_HELD = jobs.c.epochs, jobs.c.steps_done, jobs.c.setbacks, jobs.c.request
+_HELD = jobs.c.epochs, jobs.c.steps_done, jobs.c.setbacks, jobs.c.request, jobs.c.purified
 
 
 class Claim(NamedTuple):
@@ -123,6 +123,7 @@ class Queue:
                 steps=step.steps or jobs.c.steps,
                 epochs=job.epochs + len(step.epochs),
                 setbacks=0 if progress else job.setbacks,
+                purified=_lowest_purified(job.purified, step),
                 **_value(step.value),
             )
             if not step.is_progress_only:
@@ -146,7 +147,7 @@ class Queue:
             if _change(connection, claim).request == Action.CANCEL:
                 _let_go(connection, claim, JobState.CANCELLED, "cancelled", **_value(value))
             elif error is None:
-                ended = {"steps_done": jobs.c.steps, **_value(value)}
+                ended = {"steps_done": jobs.c.steps, "value": None, **_value(value)}
                 _let_go(connection, claim, JobState.SUCCEEDED, "succeeded", **ended)
             else:
                 ended = {"error": storable(error), **_value(value)}
@@ -197,6 +198,12 @@ def _let_go(
 def _set_contents(connection: Connection, claim: Claim, **values: Any) -> None:
     contents = update(job_contents).where(job_contents.c.job_id == claim.job_id)
     connection.execute(contents.values(values))
+
+
+def _lowest_purified(so_far: float | None, step: Step) -> float | None:
+    """Of a training's finished runs, the purified energy of the best."""
+    found = [so_far, *(part.get("purified") for part in step.parts.values())]
+    return min((each for each in found if each is not None), default=None)
 
 
 def _value(value: float | None) -> dict[str, Any]:

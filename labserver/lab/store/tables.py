@@ -91,6 +91,8 @@ jobs = Table(
     Column("software_version", Text, nullable=False),
     Column("backend", Text),
     Column("quantity", Text),
+    Column("purified", Double),
+    Column("comment_version", Integer, nullable=False, server_default="0"),
     Index("ix_jobs_queue", "state", "needs_rack", "priority"),
 )
 
@@ -105,6 +107,8 @@ job_contents = Table(
     Column("station", _Document),
     Column("comment", Text),
     Column("gate_order", _Document),
+    # The job as it was submitted, in YAML or JSON. Null for jobs of releases 0.1 and 0.2.
+    Column("written", Text),
 )
 
 job_tags = Table(

@@ -3,15 +3,17 @@
 import threading
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Query, Response
+from fastapi import APIRouter, Depends, Header, Query, Response
 
 from labserver import limits
 from labserver.jobs import exports, intake
+from labserver.jobs.written import written_job
 from labserver.lab import Lab
+from labserver.readers.text import decode
 from labserver.service.api.access import Operator
 from labserver.service.api.errors import documented
 from labserver.service.api.openapi import CHANGE_BODY, JOB_BODY
-from labserver.service.api.parameters import After, ChangeBody, Id, JobBody, Limit, TheLab
+from labserver.service.api.parameters import After, ChangeBody, Id, JobBody, Limit, TheLab, _body
 from labserver.specs.base import Text
 from labserver.specs.jobs import (
     Action,
@@ -23,6 +25,7 @@ from labserver.specs.jobs import (
     LogEntry,
     Page,
     Part,
+    WrittenJob,
 )
 
 router = APIRouter(prefix="/jobs", tags=["jobs"], responses=documented(422))
@@ -42,10 +45,15 @@ _Only = Annotated[int | None, Query(ge=0, le=limits.ID)]
 
 @router.post("", status_code=201, responses=documented(409, 413, 429), openapi_extra=JOB_BODY)
 def submit_job(
-    caller: Operator, lab: TheLab, spec: JobBody, response: Response, idempotency_key: _Key = None
+    caller: Operator,
+    lab: TheLab,
+    spec: JobBody,
+    body: Annotated[bytes, Depends(_body)],
+    response: Response,
+    idempotency_key: _Key = None,
 ) -> Job:
     """Queue a job. The body is a job file, in YAML or JSON."""
-    job_id = intake.submit(spec, lab, caller.name, idempotency_key)
+    job_id = intake.submit(spec, lab, caller.name, idempotency_key, decode(body))
     response.headers["Location"] = f"/api/v1/jobs/{job_id}"
     return lab.store.jobs.get(job_id)
 
@@ -64,7 +72,7 @@ def list_jobs(
     state: Annotated[list[JobState] | None, Query(description="May be repeated.")] = None,
     kind: Annotated[Text, Query()] = "",
     search: Annotated[Text, Query(description="Any part of the name.")] = "",
-    tag: Annotated[Text, Query()] = "",
+    tag: Annotated[Text, Query(description="In any case.")] = "",
 ) -> Page[JobSummary]:
     """Newest first. Queued jobs run by descending priority, then oldest first."""
     return lab.store.jobs.page(after, limit, states=state or (), kind=kind, search=search, tag=tag)
@@ -75,10 +83,15 @@ def read_job(lab: TheLab, job_id: Id) -> Job:
     return lab.store.jobs.get(job_id)
 
 
-@_one.patch("", responses=documented(413), openapi_extra=CHANGE_BODY)
-def change_job(caller: Operator, lab: TheLab, job_id: Id, change: ChangeBody) -> Job:
-    """Rename, tag or annotate a job, in any state."""
-    lab.store.housekeeping.change(job_id, change, caller.name)
+@_one.patch("", responses=documented(409, 413), openapi_extra=CHANGE_BODY)
+def change_job(
+    caller: Operator, lab: TheLab, job_id: Id, change: ChangeBody, comment_version: _Only = None
+) -> Job:
+    """Rename, tag or annotate a job, in any state.
+
+    With `comment_version`, a new comment is refused if the job's is no longer that version.
+    """
+    lab.store.housekeeping.change(job_id, change, caller.name, comment_version)
     return lab.store.jobs.get(job_id)
 
 
@@ -92,6 +105,12 @@ def delete_job(caller: Operator, lab: TheLab, job_id: Id) -> None:
 def read_summary(lab: TheLab, job_id: Id) -> JobSummary:
     """The job without its spec and result, which can be large."""
     return lab.store.jobs.summary(job_id)
+
+
+@_one.get("/written")
+def read_written(lab: TheLab, job_id: Id) -> WrittenJob:
+    """The job as it was submitted, without the defaults of its `spec`, to start another from."""
+    return written_job(lab.store, job_id)
 
 
 @_one.get("/setup")

@@ -10,6 +10,8 @@ from labserver.specs.train_result import TrainResult
 
 
 def quantity(spec: Mapping[str, Any]) -> str:
+    if spec["task"].get("mitigation") == "purify":
+        return "Raw energy"
     return str(load("labserver.qnn.tasks").quantity(spec["task"]["kind"]))
 
 

@@ -24,7 +24,8 @@ def summarise(result: TrainResult) -> Summary:
         for index, run in enumerate(runs)
     ]
     yield from listed(rows, "runs")
-    yield f"Best: {cell(best.final)}, in run {result.best_run}"
+    ranked = "" if best.purified is None else ", whose purified energy is the lowest"
+    yield f"Best: {cell(best.final)}, in run {result.best_run}{ranked}"
     if best.purified is not None:
         line = f"Purified, an estimate: {with_error(best.purified, best.purified_error)}"
         if best.dominant_eigenvalue is not None:
