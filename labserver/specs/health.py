@@ -6,6 +6,7 @@ from typing import Literal
 
 from labserver.specs.base import Document
 from labserver.specs.calibrations import CalibrationSummary
+from labserver.specs.jobs import JobSummary
 
 
 class Origin(StrEnum):
@@ -21,7 +22,11 @@ class ChipValue(Document):
     origin: Origin
     """`measured` by a job of this lab; read from calibration.yaml, a `file`; or a `guess`."""
     time: datetime
-    """When its job ended, or when the file was read."""
+    """When its job had last started or resumed before measuring it, unless it `may_be_older`."""
+    may_be_older: bool = False
+    """True if `time` is only when its version was made: from a file, or by a job that is gone."""
+    restored_at: datetime | None = None
+    """When a roll-back brought it back."""
     job: int | None = None
     outdated: bool = False
     """True for a benchmark of a qubit or gate that has been tuned again since."""
@@ -56,11 +61,27 @@ class PlanStep(Document):
     parked: list[str]
 
 
+class Finding(Document):
+    """Something that is wrong with the chip or the lab's files."""
+
+    text: str
+    advice: str | None = None
+    """What to do next, unless `text` says so."""
+    job: int | None = None
+    """The calibrate job that has the data."""
+
+
 class ChipHealth(Document):
     calibration: CalibrationSummary
     warnings: list[str]
+    """The text of each finding."""
+    findings: list[Finding]
     unusable: list[str]
     """The qubits on which the rack plays no circuit."""
     tables: list[HealthTable]
     plan: list[PlanStep]
     """Empty if the calibration does not fit the present device."""
+    jobs: list[JobSummary]
+    """The calibrate jobs that measured this version's values, or tried to. Newest first."""
+    revision: str
+    """Also the ETag. It changes with the lab's files, its versions, and its calibrate jobs."""

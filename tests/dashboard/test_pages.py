@@ -284,7 +284,7 @@ def test_a_failed_routine_shows_its_data_until_a_resumed_job_passes_it(lab, serv
     tab = tab_on(serve(lab))
     page = tab.open("/device")
     expect(page.locator("#routines .notice.bad")).to_have_text(record["reason"])
-    expect(page.locator("#warnings")).to_contain_text(f"job, {job.id}, failed: t1 failed on Q6")
+    expect(page.locator("#warnings")).to_contain_text(f"job {job.id}, t1 failed on Q6")
     (plot,) = record["plots"]
     assert tab.traces(f"{plot['title']} · Q6")[0]["y"] == plot["series"][0]["y"]
     (lab.folder / "chip.yaml").write_bytes(whole)

@@ -5,60 +5,52 @@ origin until a later version changes it, or a routine measures it again.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import Any, NamedTuple, TypeAlias, get_args
+from typing import NamedTuple, TypeAlias
 
-from labserver.jobs.reports.chip_values import GROUPS, Row
+from labserver.jobs.reports.calibrate_jobs import Note, Notes, notes_of, version_made_by
+from labserver.jobs.reports.chip_values import GROUPS, Quantity, Row
 from labserver.lab import Lab
 from labserver.lab.store.calibrations import StoredCalibration
-from labserver.specs.calibrate import RoutineName
-from labserver.specs.calibrations import CalibrationSummary, MeasuredOn
+from labserver.specs.calibrations import MeasuredOn
 from labserver.specs.health import ChipValue, Origin
 from labserver.specs.jobs import Job, JobState
 
-_JOBS_READ = 50
-"""Results are large. An older job counts as a deleted one does: by the values that it changed."""
-_ROLL_BACK = "roll-back of "
 _CHECKS = {"t2_echo", "benchmarking", "gate_fidelity", "interleaved_benchmarking"}
 """Routines that change nothing."""
 
 Key: TypeAlias = tuple[str, str]
 """The name of a quantity, and that of a qubit or gate."""
-_Notes: TypeAlias = Mapping[tuple[str, str, str], Mapping[str, float]]
-"""A job's values and errors, by `Quantity.record_key`."""
 
 
 class ValueHistory(NamedTuple):
     current: dict[Key, ChipValue]
     past: dict[Key, list[ChipValue]]
     """Oldest first, up to the current one. Guesses are left out."""
-    last_job: Job | None
-    """The latest calibrate job that began under this version, if it has ended."""
 
 
 class _Version(NamedTuple):
     stored: StoredCalibration
     created_at: datetime
     is_guessed: bool
+    job: Job | None
+    """The calibrate job that made it, if that is at hand."""
 
 
-def value_history(lab: Lab, wanted: CalibrationSummary) -> ValueHistory:
+def value_history(lab: Lab, version_id: int, jobs: Sequence[Job]) -> ValueHistory:
     replay = _Replay(lab)
-    jobs = _calibrate_jobs(lab, wanted.id)
-    makers = {job.result.get("calibration_id"): job for job in jobs if job.result}
-    for version in _versions(lab, wanted.id):
-        replay.activate(version, makers.get(version.stored.id))
+    for version in _versions(lab, version_id, jobs):
+        replay.activate(version)
         for job in jobs:
             if job.calibration_id == version.stored.id and _only_checks(job):
-                replay.benchmark(version.stored, job)
-    last_job = next((job for job in reversed(jobs) if job.calibration_id == wanted.id), None)
-    return ValueHistory(replay.values[wanted.id], replay.past, last_job)
+                replay.benchmark(version.stored.id, job.id, notes_of(lab.store, job))
+    return ValueHistory(replay.values[version_id], replay.past)
 
 
 class _Replay:
     def __init__(self, lab: Lab) -> None:
-        device = lab.device
+        device, self._store = lab.device, lab.store
         self._cells = {
             (quantity.name, row.name): (quantity, row)
             for group in GROUPS
@@ -70,37 +62,71 @@ class _Replay:
         """By version."""
         self.past: dict[Key, list[ChipValue]] = defaultdict(list)
 
-    def activate(self, version: _Version, job: Job | None) -> None:
-        """Go on to the next version. `job` is the calibrate job that made it, if that is known."""
-        stored, last = version.stored, self._last
-        self._last = stored
-        if stored.source.startswith(_ROLL_BACK):
-            self.values[stored.id] = dict(self.values[int(stored.source.removeprefix(_ROLL_BACK))])
-            return
+    def activate(self, version: _Version) -> None:
+        """Go on to the next version."""
+        stored, job, last = version.stored, version.job, self._last
+        self._last, self.values[stored.id] = stored, {}
+        if last and stored.copy_of:
+            return self._restore(version, self.values[stored.copy_of], self.values[last.id])
         inherited = self.values[last.id] if last and not version.is_guessed else {}
-        notes, self.values[stored.id] = _notes(job), {}
+        notes = notes_of(self._store, job) if job else {}
+        changed = {
+            key
+            for key, (quantity, row) in self._cells.items()
+            if last is None
+            or quantity.in_calibration(last.document, row)
+            != quantity.in_calibration(stored.document, row)
+        }
+        if last and stored.job_id and not job:
+            changed |= self._measured_with(changed, last, stored)
         for key, (quantity, row) in self._cells.items():
-            old, now = inherited.get(key), quantity.in_calibration(stored.document, row)
-            is_same = last is not None and quantity.in_calibration(last.document, row) == now
-            note = notes.get(quantity.record_key(row))
+            old, note = inherited.get(key), notes.get(quantity.record_key(row))
             if quantity.is_benchmark:
                 if old:
-                    kept = old if is_same else old.model_copy(update={"outdated": True})
-                    self.values[stored.id][key] = kept
-            elif old and is_same and not note:
+                    is_outdated = old.outdated or key in changed
+                    self.values[stored.id][key] = old.model_copy(update={"outdated": is_outdated})
+            elif old and key not in changed and not note:
                 self.values[stored.id][key] = old
-            elif now is not None:
-                self._add(stored.id, key, _new_value(now, note, version, row))
-        if job:
-            self.benchmark(stored, job)
+            elif quantity.in_calibration(stored.document, row) is not None:
+                self._add(stored.id, key, _new_value(quantity, row, note, version))
+        return self.benchmark(stored.id, job.id, notes) if job else None
 
-    def benchmark(self, version: StoredCalibration, job: Job) -> None:
+    def benchmark(self, version_id: int, job_id: int, notes: Notes) -> None:
         """Take in the benchmarks that a job measured of this version."""
-        notes, time = _notes(job), job.finished_at or job.created_at
         for key, (quantity, row) in self._cells.items():
             if quantity.is_benchmark and (note := notes.get(quantity.record_key(row))):
-                found = ChipValue(**note, origin=Origin.MEASURED, time=time, job=job.id)
-                self._add(version.id, key, found)
+                found = ChipValue(**note._asdict(), origin=Origin.MEASURED, job=job_id)
+                self._add(version_id, key, found)
+
+    def _restore(
+        self, version: _Version, values: dict[Key, ChipValue], before: dict[Key, ChipValue]
+    ) -> None:
+        """A roll-back. What it changes keeps its origin, and enters the history again."""
+        for key, value in values.items():
+            old = before.get(key)
+            if old and (old.value, old.time) == (value.value, value.time):
+                kept = value.model_copy(update={"restored_at": old.restored_at})
+                self.values[version.stored.id][key] = kept
+            else:
+                restored = value.model_copy(update={"restored_at": version.created_at})
+                self._add(version.stored.id, key, restored)
+
+    def _measured_with(
+        self, changed: set[Key], old: StoredCalibration, new: StoredCalibration
+    ) -> set[Key]:
+        """All that a job without records must have measured, though some came out as before.
+
+        A routine measures all its values of a qubit or gate, and bring-up ends with every routine.
+        """
+        cells = {key: cell for key, cell in self._cells.items() if not cell[0].is_benchmark}
+        ran = {(q.routine, row.name) for key, (q, row) in cells.items() if key in changed}
+        was_brought_up = bool(old.unusable - new.unusable)
+        return {
+            key
+            for key, (quantity, row) in cells.items()
+            if new.unusable.isdisjoint(row.qubits)
+            and (was_brought_up or (quantity.routine, row.name) in ran)
+        }
 
     def _add(self, version_id: int, key: Key, value: ChipValue) -> None:
         self.values[version_id][key] = value
@@ -108,59 +134,48 @@ class _Replay:
             self.past[key].append(value)
 
 
-def _new_value(
-    value: float, note: Mapping[str, float] | None, version: _Version, row: Row
-) -> ChipValue:
-    stored, time = version.stored, version.created_at
-    # Bring-up gives a qubit that it has not found settings too, and so may a copy of its work.
-    is_lost = any(stored.document["qubits"].get(q, {}).get("unusable") for q in row.qubits)
-    if version.is_guessed or (is_lost and not note):
+def _new_value(quantity: Quantity, row: Row, note: Note | None, version: _Version) -> ChipValue:
+    stored, job, time = version.stored, version.job, version.created_at
+    value = quantity.in_calibration(stored.document, row)
+    if note:
+        measured = note._replace(value=value)._asdict()
+        return ChipValue(**measured, origin=Origin.MEASURED, job=stored.job_id)
+    if version.is_guessed or _is_stand_in(quantity, row, stored):
         return ChipValue(value=value, origin=Origin.GUESS, time=time)
-    if not stored.is_from_a_job:
-        return ChipValue(value=value, origin=Origin.FILE, time=time)
-    error, job_id = note["error"] if note else None, int(stored.source.split()[1])
-    return ChipValue(value=value, error=error, origin=Origin.MEASURED, time=time, job=job_id)
+    if not stored.job_id:
+        return ChipValue(value=value, origin=Origin.FILE, time=time, may_be_older=True)
+    time = job.started_at or time if job else time
+    return ChipValue(
+        value=value, origin=Origin.MEASURED, time=time, job=stored.job_id, may_be_older=not job
+    )
 
 
-def _versions(lab: Lab, last_id: int) -> Iterator[_Version]:
+def _is_stand_in(quantity: Quantity, row: Row, stored: StoredCalibration) -> bool:
+    """Jobs also store settings for a qubit that they did not find, and for what the device gained.
+
+    A version records the latter as measured under no settings, and a gate by its height alone.
+    """
+    path = quantity.path.format_map(row.fields)
+    return not stored.unusable.isdisjoint(row.qubits) or any(
+        f"{path}.".startswith(f"{value.removesuffix('.height_v')}.")
+        for value, settings in (stored.provenance.design or {}).items()
+        if settings and all(setting is None for setting in settings.values())
+    )
+
+
+def _versions(lab: Lab, last_id: int, jobs: Sequence[Job]) -> Iterator[_Version]:
     """Oldest first."""
     versions, situation = lab.store.calibrations, lab.situation()
+    makers = {version_made_by(job): job for job in jobs}
     for summary in reversed(versions.page(last_id + 1, last_id).items):
         stored = versions.get(summary.id)
         is_guessed = situation.measured_on(stored) == MeasuredOn.NOTHING
-        yield _Version(stored, summary.created_at, is_guessed)
-
-
-def _calibrate_jobs(lab: Lab, last_version_id: int) -> list[Job]:
-    """Those that measured and ended, oldest first. A refit measures nothing."""
-    ended = JobState.SUCCEEDED, JobState.FAILED
-    summaries = lab.store.jobs.page(None, 1000, kind="calibrate", states=ended).items
-    ids = [
-        job.id
-        for job in summaries
-        if job.needs_rack and job.calibration_id and job.calibration_id <= last_version_id
-    ]
-    jobs = map(lab.store.jobs.get, ids[:_JOBS_READ])
-    return sorted(jobs, key=lambda job: job.finished_at or job.created_at)
+        yield _Version(stored, summary.created_at, is_guessed, makers.get(stored.id))
 
 
 def _only_checks(job: Job) -> bool:
     """Any other job benchmarks its own new values, which are dropped if it fails."""
     if job.state is JobState.SUCCEEDED:
-        return not (job.result or {}).get("calibration_id")
+        return not version_made_by(job)
     names = (each["kind"] if isinstance(each, dict) else each for each in job.spec["routines"])
     return _CHECKS.issuperset(names)
-
-
-def _notes(job: Job | None) -> _Notes:
-    records: list[dict[str, Any]] = job.result["routines"] if job and job.result else []
-    notes: dict[tuple[str, str, str], Mapping[str, float]] = {}
-    for record in records:
-        if record["routine"] in get_args(RoutineName):
-            notes |= {
-                (record["routine"], record["target"], k): v for k, v in record["values"].items()
-            }
-        elif job and job.result and job.result.get("calibration_id"):
-            # A plug-in may have changed anything that was measured before it.
-            notes.clear()
-    return notes

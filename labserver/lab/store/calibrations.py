@@ -42,7 +42,24 @@ class StoredCalibration(NamedTuple):
 
     @property
     def is_from_a_job(self) -> bool:
-        return self.source.startswith("job ")
+        return self.job_id is not None
+
+    @property
+    def job_id(self) -> int | None:
+        """The job that made it."""
+        return self._number_after("job ")
+
+    @property
+    def copy_of(self) -> int | None:
+        """For a roll-back, the version that it brought back."""
+        return self._number_after("roll-back of ")
+
+    @property
+    def unusable(self) -> set[str]:
+        return {name for name, qubit in self.document["qubits"].items() if qubit.get("unusable")}
+
+    def _number_after(self, words: str) -> int | None:
+        return int(self.source.removeprefix(words)) if self.source.startswith(words) else None
 
 
 def job_source(job_id: int) -> str:

@@ -3,11 +3,11 @@
 from contextlib import suppress
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Header, Query, Response
 
 from labserver import limits
 from labserver.errors import LabError
-from labserver.jobs.reports.health import chip_health
+from labserver.jobs.reports.health import chip_health, health_revision
 from labserver.lab.status import rack_status
 from labserver.service.api.access import Reader
 from labserver.service.api.errors import documented
@@ -23,19 +23,29 @@ router = APIRouter(tags=["lab"])
 def read_device(lab: TheLab) -> Device:
     """The chip's design: its qubits, gates, working points and networks."""
     with suppress(LabError):
-        return lab.calibration().calibration.applied_to(lab.device)
+        return lab.calibration(lab.active_calibration_id()).calibration.applied_to(lab.device)
     return lab.device
 
 
-@router.get("/device/health", responses=documented(404, 422))
+@router.get(
+    "/device/health",
+    response_model=ChipHealth,
+    responses={304: {"description": "Nothing has changed."}, **documented(404, 422)},
+)
 def read_chip_health(
     lab: TheLab,
+    response: Response,
     calibration: Annotated[
         int | None, Query(ge=1, le=limits.ID, description="Default: the active one.")
     ] = None,
-) -> ChipHealth:
+    if_none_match: Annotated[str | None, Header(description="An earlier answer's ETag.")] = None,
+) -> ChipHealth | Response:
     """The chip's values and benchmarks, each with its origin and time; and its frequency plan."""
-    return chip_health(lab, calibration)
+    if if_none_match and if_none_match == f'"{health_revision(lab, calibration)}"':
+        return Response(status_code=304, headers={"ETag": if_none_match})
+    health = chip_health(lab, calibration)
+    response.headers["ETag"] = f'"{health.revision}"'
+    return health
 
 
 @router.get("/instruments", responses=documented(422))

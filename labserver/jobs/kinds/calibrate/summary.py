@@ -7,7 +7,8 @@ from labserver.specs.calibrate import CalibrateResult, RoutineRecord
 def summarise(result: CalibrateResult) -> Summary:
     rows = [row for routine in result.routines for row in _rows(routine)]
     yield Listing(("routine", "target", "verdict", ""), rows)
-    yield from facts(result, "routines")
+    yield from facts(result, "routines", "warnings")
+    yield from (f"Warning: {warning}" for warning in result.warnings)
     for each in result.routines:
         for warning in each.warnings:
             yield f"Warning, from {each.routine} on {each.target}: {warning}"

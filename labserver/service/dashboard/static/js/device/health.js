@@ -21,10 +21,10 @@ export function knownValues(health, name) {
   return new Map(Object.entries(values).filter(([, value]) => isCurrent(value)));
 }
 
-function howOld({ origin, time, outdated }) {
+function howOld({ origin, time, job, outdated, may_be_older: mayBeOlder }) {
   if (origin === "guess") return "guess";
   const since = age(time);
-  if (origin === "file") return since ? `file, ≥ ${since}` : "file";
+  if (mayBeOlder) return `${job ? `job ${job}` : "file"}${since ? `, ≥ ${since}` : ""}`;
   return `${outdated ? "outdated, " : ""}${since ? `${since} ago` : "just now"}`;
 }
 

@@ -6,9 +6,21 @@ import { h } from "../lib/dom.js";
 import { exactly, localTime, tickFormat } from "../lib/format.js";
 import { placeholder, table } from "../lib/widgets.js";
 
+/** When a value became the active one. */
+const timeOf = (value) => localTime(value.restored_at ?? value.time);
+const sourceOf = ({ job, restored_at: restored }) =>
+  `${job ? `job ${job}` : "calibration.yaml"}${restored ? ", by a roll-back" : ""}`;
+
+function rings(values, color) {
+  const restored = values.filter((value) => value.restored_at);
+  const marker = { color, size: 15, symbol: "circle-open" };
+  const look = { mode: "markers", marker, showlegend: false, hoverinfo: "skip" };
+  return restored.length ? [{ x: restored.map(timeOf), y: restored.map(({ value }) => value), ...look }] : [];
+}
+
 /** `rows` are all the qubits or gates, so that each keeps its colour. */
 export function historyFigure({ title, history }, rows) {
-  const times = Object.values(history).flatMap((values) => values.map(({ time }) => localTime(time)));
+  const times = Object.values(history).flatMap((values) => values.map(timeOf));
   // A lone time would be ticked in microseconds.
   const ticks = new Set(times).size === 1 && { tickvals: [times[0]], tickformat: "%Y-%m-%d %H:%M" };
   const trace = ([name, values], colours) => {
@@ -17,9 +29,9 @@ export function historyFigure({ title, history }, rows) {
     const shapes = values.map(({ origin }) => symbol(index) + (origin === "file" ? "-open" : ""));
     return {
       name,
-      x: values.map(({ time }) => localTime(time)),
+      x: values.map(timeOf),
       y: values.map(({ value }) => value),
-      text: values.map(({ job }) => (job ? `job ${job}` : "calibration.yaml")),
+      text: values.map(sourceOf),
       mode: "lines+markers",
       line: { color, width: 1.5, shape: "hv" },
       marker: { color, size: 7, symbol: shapes },
@@ -28,7 +40,10 @@ export function historyFigure({ title, history }, rows) {
     };
   };
   return (colours) => ({
-    traces: Object.entries(history).map((entry) => trace(entry, colours)),
+    traces: [
+      ...rings(Object.values(history).flat(), colours.muted),
+      ...Object.entries(history).map((entry) => trace(entry, colours)),
+    ],
     x: { title: "Local time", type: "date", ...ticks },
     y: { title },
     layout: { showlegend: true },

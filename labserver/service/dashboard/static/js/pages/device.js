@@ -2,6 +2,7 @@
 
 import { chart } from "../charts/chart.js";
 import { chipDrawing } from "../device/chip.js";
+import { findingNotice } from "../device/findings.js";
 import { columnsOf, healthTiles, valuePanel } from "../device/health.js";
 import { changeTable, historyFigure } from "../device/history.js";
 import { instrumentList } from "../device/instruments.js";
@@ -9,41 +10,52 @@ import { planFigure } from "../device/plan.js";
 import { Routines } from "../device/routines.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, say, show } from "../lib/dom.js";
-import { counted, moment, sentence } from "../lib/format.js";
-import { hasEnded, jobLabel, sourceBadge, stage } from "../lib/jobs.js";
+import { counted, moment } from "../lib/format.js";
+import { jobLabel, sourceBadge } from "../lib/jobs.js";
 import { debounced, keepCurrent } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
 import { placeholder, setOptions, showFacts } from "../lib/widgets.js";
 
 const LISTED = 100;
+const UNCHANGED = 304;
 
 const planChart = byId("plan").appendChild(chart("Frequency plan", 25));
 const historyChart = byId("history").appendChild(chart("History of the calibration", 25));
-/** Null stands for the active version, and for the latest calibrate job. */
+/** Null stands for the active version, and for its latest calibrate job. */
 const chosen = { version: new URLSearchParams(location.search).get("calibration"), job: null };
-let [health, rack, routines] = [null, null, null];
-/** All that `health` depends on. It is slow to work out, so it is fetched only when this changes. */
-let healthKey = null;
+let [device, health, rack, routines] = [null, null, null, null];
 
-async function showCalibration(jobs) {
-  const [device, { items: versions }] = await Promise.all([
-    get("/device"),
-    get("/calibrations", { limit: LISTED }),
-  ]);
-  const key = JSON.stringify([device, chosen.version, versions[0]?.id, jobs.filter(hasEnded).map(stage)]);
-  if (key !== healthKey) {
-    health = await get("/device/health", { calibration: chosen.version });
-    show(byId("changes"), await get("/calibrations/diff", { new: health.calibration.id }), changeTable);
-    showHeading(device, versions);
-    showHealth(device);
-    healthKey = key;
+/** Health is slow to work out, so the server sends it only if it has changed. Else null. */
+async function newHealth() {
+  const headers = health ? { "If-None-Match": `"${health.revision}"` } : {};
+  try {
+    return await get("/device/health", { calibration: chosen.version }, { headers });
+  } catch (error) {
+    if (error.status === UNCHANGED) return null;
+    throw error;
+  }
+}
+
+async function showCalibration() {
+  const fresh = await newHealth();
+  if (fresh) {
+    const [present, { items: versions }, changes] = await Promise.all([
+      get("/device"),
+      get("/calibrations", { limit: LISTED }),
+      get("/calibrations/diff", { new: fresh.calibration.id }),
+    ]);
+    [device, health] = [present, fresh];
+    show(byId("changes"), changes, changeTable);
+    showHeading(versions);
+    showHealth();
   }
   // Ages grow while the page is open.
   showFacts(byId("health"), healthTiles(device, health));
-  show(byId("values"), [key, Math.floor(Date.now() / 60_000)], () => health.tables.map(valuePanel));
+  show(byId("values"), [health.revision, Math.floor(Date.now() / 60_000)], () => health.tables.map(valuePanel));
+  await showRoutines();
 }
 
-function showHeading(device, versions) {
+function showHeading(versions) {
   const shown = health.calibration;
   const listed = versions.some(({ id }) => id === shown.id) ? versions : [...versions, shown];
   const label = ({ id, source, active }) => `Version ${id}, from ${source}${active ? " (active)" : ""}`;
@@ -57,12 +69,9 @@ function showHeading(device, versions) {
   say(byId("about"), about.join(" · "));
 }
 
-function showHealth(device) {
-  const warnings = [
-    !health.calibration.active && "This version is not the active one.",
-    ...health.warnings.map(sentence),
-  ];
-  fill(byId("warnings"), warnings.filter(Boolean).map((text) => h("p.notice", text)));
+function showHealth() {
+  const earlier = !health.calibration.active && { text: "This version is not the active one" };
+  show(byId("warnings"), [earlier, ...health.findings].filter(Boolean), (all) => all.map(findingNotice));
   fill(byId("chip"), h("h2", "Chip"), chipDrawing(device, health));
   planChart.zoom(null);
   if (health.plan.length) planChart.draw(planFigure(health.plan));
@@ -80,15 +89,20 @@ function drawHistory() {
   else historyChart.explain("Nothing has been measured yet.");
 }
 
-async function showRoutines(jobs) {
+async function showRoutines() {
+  // A job's name and progress change without a new revision.
+  const { items: latest } = await get("/jobs", { kind: "calibrate", limit: LISTED });
+  const jobs = health.jobs.map((job) => latest.find(({ id }) => id === job.id) ?? job);
   const job = jobs.find(({ id }) => id === chosen.job) ?? jobs[0];
   const label = (each) => `${jobLabel(each)}, ${moment(each.started_at)}`;
   setOptions(byId("calibrate-job"), jobs.map((each) => [each.id, label(each)]), job?.id);
   byId("calibrate-job").hidden = !job;
-  show(byId("routines"), job?.id, () => {
+  const reason = latest.some((each) => each.started_at)
+    ? "No calibrate job on record measured this version."
+    : "No calibrate job has run in this lab yet.";
+  show(byId("routines"), job?.id ?? reason, () => {
     routines = job && new Routines();
-    const start = h("a.button.operator-only", { href: "/new?example=calibrate" }, "Calibrate");
-    return routines?.node ?? placeholder(["No calibrate job has run in this lab yet.", start]);
+    return routines?.node ?? placeholder(reason);
   });
   await routines?.update(job);
 }
@@ -117,15 +131,13 @@ function showInstruments() {
 
 await openSession();
 
-const refresh = keepCurrent(async () => {
-  const { items } = await get("/jobs", { kind: "calibrate", limit: LISTED });
-  const jobs = items.filter((job) => job.started_at);
-  await Promise.all([showCalibration(jobs), showRoutines(jobs), showRack()]);
-}, 5000);
+const refresh = keepCurrent(() => Promise.all([showCalibration(), showRack()]), 5000);
 
 byId("version").addEventListener("change", ({ target }) => {
-  chosen.version = target.value;
-  history.replaceState(null, "", `?calibration=${target.value}`);
+  // Whoever goes back to the active version follows it from then on.
+  const isActive = target.selectedIndex === 0;
+  Object.assign(chosen, { version: isActive ? null : target.value, job: null });
+  history.replaceState(null, "", isActive ? location.pathname : `?calibration=${target.value}`);
   refresh();
 });
 byId("calibrate-job").addEventListener("change", ({ target }) => {
