@@ -14,11 +14,10 @@ from numpy.typing import NDArray
 from labserver.readers.documents import MAX_VALUES
 
 MAX_UNPACKED_BYTES = 64 * 2**20
-_MATLAB_TIMEOUT_S = 60
+_TIMEOUT_S = 60
 _NPY, _ZIP, _MATLAB = b"\x93NUMPY", b"PK\x03\x04", b"MATLAB "
 _OTHERS = {
     b"\x80": "a pickle, which could run code; save the array with numpy.save",
-    b"\x89HDF": "an HDF5 file; save the array with numpy.save",
     b"\xd0\xcf\x11\xe0": "an old or a protected workbook; save it as .xlsx or CSV",
 }
 
@@ -38,7 +37,8 @@ def binary_arrays(data: bytes) -> dict[str, NDArray[Any]] | None:
     if data.startswith(_ZIP) and not is_workbook(data):
         return _dense(_npz(data))
     if is_matlab(data):
-        return {name.lstrip("/"): array for name, array in _npz(_converted(data)).items()}
+        arrays = converted(data, "matlab.py", ".mat file")
+        return {name.lstrip("/"): array for name, array in arrays.items()}
     for mark, advice in _OTHERS.items():
         if data.startswith(mark):
             raise ValueError(f"this is {advice}")
@@ -97,13 +97,18 @@ def _dense(arrays: dict[str, NDArray[Any]]) -> dict[str, NDArray[Any]]:
         raise ValueError(f"cannot read this sparse matrix: {error!s:.100}") from error
 
 
-def _converted(data: bytes) -> bytes:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("matlab.py"))]
+def converted(data: bytes, script: str, what: str) -> dict[str, NDArray[Any]]:
+    """The arrays that a script of this package makes of a file, in a process of its own."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name(script))]
     try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=_MATLAB_TIMEOUT_S)
+        done = subprocess.run(command, input=data, capture_output=True, timeout=_TIMEOUT_S)
     except subprocess.TimeoutExpired as error:
-        raise ValueError(f"the .mat file took over {_MATLAB_TIMEOUT_S} s to read") from error
+        raise ValueError(f"the {what} took over {_TIMEOUT_S} s to read") from error
     if done.returncode:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-        raise ValueError(f"a damaged .mat file: {cause[:100] or 'its reader crashed'}")
-    return done.stdout
+        report = done.stderr.decode(errors="replace").strip()
+        cause = report.rpartition("\n")[2][:100]
+        is_refusal = done.returncode == 1 and "Traceback" not in report
+        raise ValueError(
+            cause if is_refusal else f"a damaged {what}: {cause or 'its reader crashed'}"
+        )
+    return _npz(done.stdout)

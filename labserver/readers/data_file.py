@@ -11,11 +11,13 @@ from labserver.readers.array_tables import Shape, table_array
 from labserver.readers.arrays import to_array
 from labserver.readers.binary import binary_arrays, is_matlab, is_workbook
 from labserver.readers.columns import Column
+from labserver.readers.datasets import dataset_variables
 from labserver.readers.documents import parse_text
 from labserver.readers.printouts import find_printout
 from labserver.readers.reading import QUALIFIER, Reading
 from labserver.readers.rows import read_rows
 from labserver.readers.text import decode, listed, quoted
+from labserver.readers.variables import Variable, array_variables, chosen_variables, variable_array
 
 
 @dataclass
@@ -31,10 +33,14 @@ class DataFile:
     """The table columns from which `array` was read, if it came from a table."""
     key: str = ""
     """The name of the entry that was read, where the file has named entries."""
+    chosen: list[Variable] = field(default_factory=list)
+    """The variables from which `array` was read, if it came from such."""
 
     @cached_property
     def text(self) -> str:
         """The file as text, or one sheet of a workbook."""
+        if self.variables is not None:
+            raise ValueError(f"{self.name} needs text, but this file holds arrays")
         if not is_workbook(self.data):
             return decode(self.data, strict=False)
         from labserver.readers.workbooks import sheets
@@ -51,8 +57,19 @@ class DataFile:
         return binary_arrays(self.data)
 
     @cached_property
+    def variables(self) -> list[Variable] | None:
+        """What a dataset or a record array holds; or any arrays, if `columns` names some."""
+        if self.arrays is None:
+            return dataset_variables(self.data)
+        has_records = any(array.dtype.names for array in self.arrays.values())
+        is_wanted = has_records or "columns" in self.reading.options
+        return list(array_variables(self.arrays)) if is_wanted else None
+
+    @cached_property
     def content(self) -> Any:
         """The file's arrays, document or printout, narrowed by `key`. None for plain text."""
+        if self.variables is not None:
+            return {}
         content = self.arrays if self.arrays is not None else self._document()
         if not isinstance(content, dict) or (key := self.reading.option("key")) is None:
             return content
@@ -73,7 +90,9 @@ class DataFile:
 
     def array(self, shape: Shape = "square") -> Complex:
         """The file's array. A stack of matrices runs along the first axis."""
-        if self.content is None:
+        if self.variables is not None:
+            array = self._of_variables(self.variables)
+        elif self.content is None:
             array, self.columns = table_array(read_rows(self.text), self.reading, shape)
         elif not isinstance(self.content, dict):
             array = to_array(self.content)
@@ -83,6 +102,11 @@ class DataFile:
             array = self._named_array(self.content)
         self.reading.found.append(f"{' x '.join(map(str, array.shape))} numbers")
         return array
+
+    def _of_variables(self, variables: list[Variable]) -> Complex:
+        self.chosen = chosen_variables(variables, self.name, self.reading)
+        self.columns = [each.column for each in self.chosen]
+        return variable_array(self.chosen, as_columns=bool(self.reading.names("columns")))
 
     def _named_array(self, entries: dict[Any, Any]) -> Complex:
         names = [name for name, value in entries.items() if _may_be_array(value)]

@@ -86,6 +86,8 @@ def _matrices(file: DataFile) -> list[Any]:
 
 
 def _counts(file: DataFile) -> Any:
+    if file.variables is not None:
+        raise ValueError("counts are not read from named variables; save them as CSV or JSON")
     if (content := file.content) is None:
         tally = table_counts(read_rows(file.text), file.reading)
     else:

@@ -15,6 +15,7 @@ from labserver.readers.signals import check_error_unit
 from labserver.readers.text import quoted
 
 MAX_FILE_BYTES = 16 * 2**20
+_LABEL_CHARACTERS = 100
 
 _Place: TypeAlias = tuple[str | int, ...]
 
@@ -48,16 +49,19 @@ def inline_files(document: Any, folder: Path, report: Report | None = None) -> A
     Paths are relative to `folder`, and `report` is told how each file was read. Raises InputError,
     naming the field and the file.
     """
-    units: dict[_Place, str] = {}
+    readings: dict[_Place, Reading] = {}
 
     def load(reference: dict[Any, Any], place: _Place) -> Any:
-        value, units[place] = _load(reference, place, folder, report)
+        value, readings[place] = _load(reference, place, folder, report)
         return value
 
     job = _replace(document, load)
     with blaming("y_error"):
-        if ("y",) in units:
-            check_error_unit(units["y",], units.get(("y_error",), ""))
+        if ("y",) in readings:
+            check_error_unit(readings["y",].unit, readings.get(("y_error",), Reading()).unit)
+    for axis in "x", "y":
+        if (axis,) in readings and (label := readings[axis,].label) and label.isprintable():
+            job.setdefault(f"{axis}_label", label[:_LABEL_CHARACTERS])
     return job
 
 
@@ -91,8 +95,8 @@ def _replace(node: Any, visit: Callable[[dict[Any, Any], _Place], Any], place: _
 
 def _load(
     reference: dict[Any, Any], place: _Place, folder: Path, report: Report | None
-) -> tuple[Any, str]:
-    """The file's value, and the unit that it is still in."""
+) -> tuple[Any, Reading]:
+    """The file's value, and how it was read."""
     name, options = reference["file"], {k: v for k, v in reference.items() if k != "file"}
     if not isinstance(name, str | Path):
         raise InputError(f"expected the path of a file, got {quoted(name)}", field_path(place))
@@ -107,7 +111,7 @@ def _load(
         raise InputError(f"{shown}: {error}", field_path(place)) from error
     if report:
         report(FileReading(field_path(place), str(name), reading.found, reading.remarks))
-    return value, reading.unit
+    return value, reading
 
 
 def _role(place: _Place) -> tuple[str, int]:

@@ -35,6 +35,8 @@ class Reading:
     """The titles, comments, columns and entries that were not read as data."""
     unit: str = ""
     """The unit that the file states, where its numbers are passed on in that unit."""
+    label: str = ""
+    """A title for the axis of those numbers, where the file has names and units of its own."""
     _asked: set[str] = field(default_factory=set)
     _skipped: set[str] = field(default_factory=set)
     _has_chosen_block: bool = False

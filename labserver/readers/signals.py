@@ -20,6 +20,7 @@ _ROLES = {
     "magnitude": rf"mag|magn|magnitude|abs|amp|ampl|amplitude|{DECIBELS}",
     "phase": r"phase|arg|angle|deg|degrees|rad",
 }
+_ROLE_NAMES = {"i": "I", "q": "Q", "magnitude": "magnitude", "phase": "phase", None: "nothing"}
 _LENGTHS = "magnitude", "magnitude_db"
 _ANGLES = {"phase_rad": 1.0, "phase_deg": np.pi / 180}
 
@@ -52,7 +53,12 @@ def read_column(file: DataFile) -> Complex:
     array = _table(file)
     if array.shape[1] > 1:
         raise _which(file, array, "[name]")
+    return _one_column(file, array)
+
+
+def _one_column(file: DataFile, array: Complex) -> Complex:
     file.reading.unit = stated_unit(file.columns[0]) if file.columns else ""
+    file.reading.label = file.chosen[0].title if file.chosen else ""
     return array[:, 0]
 
 
@@ -61,26 +67,33 @@ def read_signal(file: DataFile) -> Any:
     array = _table(file)
     if array.shape[1] == 1:
         if not is_in_decibels(file):
-            file.reading.unit = stated_unit(file.columns[0]) if file.columns else ""
-            return compact(array[:, 0])
+            return compact(_one_column(file, array))
         file.reading.unit = "db"
         file.reading.found.append("a magnitude in decibels")
         return {"magnitude_db": compact(array[:, 0])}
     roles = [_role(column) for column in file.columns]
     is_named = bool(file.reading.names("columns"))
-    if array.shape[1] == 2 and not array.imag.any():
-        if set(roles) == {"magnitude", "phase"}:
-            return compact(_polar_columns(file, array, roles.index("magnitude")))
+    if array.shape[1] == len(roles) == 2 and not array.imag.any():
+        # What is chosen to go with a phase is its magnitude, whatever it is called.
+        if set(roles) == {"magnitude", "phase"} or (is_named and set(roles) == {None, "phase"}):
+            return compact(_polar_columns(file, array, 1 - roles.index("phase")))
         # Two bare columns could as well be x and y, so only a choice makes them I and Q.
         if set(roles) == {"i", "q"} or (is_named and set(roles) == {None}):
             if len(units := set(map(stated_unit, file.columns)) & VOLTS) > 1:
                 raise ValueError(f"I and Q are in different units: {listed(file.columns)}")
             file.reading.unit = "".join(units)
+            _label_iq(file, 0)
             first, second = (1, 0) if roles[0] == "q" else (0, 1)
             file.reading.found.append(
                 f"I from {file.columns[first]}, Q from {file.columns[second]}"
             )
             return compact(array[:, first] + 1j * array[:, second])
+        if is_named:
+            kinds = " and ".join(_ROLE_NAMES[role] for role in roles)
+            raise ValueError(
+                f"cannot tell what to make of the columns {listed(file.columns)}: their names "
+                f"say {kinds}. Expected I and Q, or a magnitude and a phase"
+            )
     raise _which(file, array, "[name], or [I, Q], or [magnitude, phase]")
 
 
@@ -102,7 +115,7 @@ def _table(file: DataFile) -> Complex:
 
 
 def _which(file: DataFile, array: Complex, choices: str) -> ValueError:
-    if not file.columns:
+    if len(file.columns) != array.shape[1]:
         return ValueError(f"expected one list of numbers, real or complex, got shape {array.shape}")
     return ValueError(
         f"cannot tell what to make of the columns {listed(file.columns)}: "
@@ -129,8 +142,15 @@ def _polar_columns(file: DataFile, array: Complex, place: int) -> Complex:
         raise ValueError(f"{angle} may be in degrees; beside file, add unit: deg or unit: rad")
     length = "magnitude_db" if _mentions(size, DECIBELS) else "magnitude"
     file.reading.unit = stated_unit(size) if length == "magnitude" else ""
+    if length == "magnitude":
+        _label_iq(file, place)
     file.reading.found.append(f"{length} from {size}, phase from {angle}")
     return _polar(array[:, place].real, phases * unit, length)
+
+
+def _label_iq(file: DataFile, place: int) -> None:
+    if file.chosen and file.chosen[place].unit:
+        file.reading.label = f"IQ ({file.chosen[place].unit})"
 
 
 def _parts(value: dict[Any, Any], *names: str) -> list[Real]:
