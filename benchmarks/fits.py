@@ -8,15 +8,20 @@ import sys
 import numpy as np
 
 from labserver.chip.fitting import curves
-from labserver.chip.fitting.resonator import resonator
+from labserver.chip.fitting.peaks import spectral_line
+from labserver.chip.fitting.resonator import notch, reflection, transmission
 from labserver.chip.fitting.values import PoorFitError
+from labserver.specs.fit import RESONATORS
 from tests.support import signals
 
 MODELS = {
     "decay": curves.decay,
     "oscillation": curves.oscillation,
     "damped_oscillation": curves.damped_oscillation,
-    "resonator": resonator,
+    "line": spectral_line,
+    "resonator": notch,
+    "reflection": reflection,
+    "transmission": transmission,
 }
 
 
@@ -48,7 +53,7 @@ def main(count):
         report(f"oscillation of counts, {name} errors", curves.oscillation, traces)
     report("beating", curves.damped_oscillation, (signals.beating(rng) for _ in range(count)))
     for name, model in MODELS.items():
-        flat = (5 + signals.noise(rng, 41, iq=name == "resonator") for _ in range(count // 5))
+        flat = (5 + signals.noise(rng, 41, iq=name in RESONATORS) for _ in range(count // 5))
         report(f"{name} of noise alone", model, ((300 + x, y, {}) for y in flat))
 
 

@@ -4,22 +4,33 @@ from contextlib import suppress
 from typing import Annotated, Any, Final, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
 from labserver import limits
 from labserver.errors import InputError
 from labserver.quantum.algebra import Complex
 from labserver.readers.arrays import compact, to_array
 from labserver.readers.signals import signal
-from labserver.specs.base import Document, JobBase
+from labserver.specs.base import Document, JobBase, Text, left_out_if_none
 from labserver.specs.calibrate import Measured, Plot
 
-ModelName = Literal["decay", "oscillation", "damped_oscillation", "resonator"]
+ModelName = Literal[
+    "decay", "oscillation", "damped_oscillation", "line", "resonator", "reflection", "transmission"
+]
+RESONATORS: Final[tuple[ModelName, ...]] = "resonator", "reflection", "transmission"
+"""The models that fit IQ as it is, and no qubit's state."""
 FEWEST_POINTS: dict[ModelName, int] = {
     "decay": 4,
     "oscillation": 5,
     "damped_oscillation": 6,
-    "resonator": 10,
+    "line": 6,
+    **dict.fromkeys(RESONATORS, 10),
 }
 """The fewest distinct values of x that each model needs."""
 DATA: Final = -1
@@ -44,6 +55,9 @@ def _reals(value: Any) -> list[float]:
 
 _NUMBERS = {"type": "array", "items": {}}
 _Reals = Annotated[list[float], BeforeValidator(_reals)]
+_States = list[Literal[-1, 0, 1]]
+_Ends = dict[Literal["first", "last"], _States]
+_References = Annotated[_States, BeforeValidator(_reals)]
 _Signal = Annotated[
     Any,
     BeforeValidator(lambda value: compact(_series(signal(value)))),
@@ -61,8 +75,24 @@ class FitJob(JobBase):
     Decibels are magnitude_db, with a phase or without."""
     y_error: _Reals | None = None
     """Each point's standard error; for IQ, that of I and of Q. Left out, the scatter gives it."""
-    references: Annotated[list[Literal[-1, 0, 1]], BeforeValidator(_reals)] | None = None
-    """For each point: 0 or 1 if it is a reference with the qubit in that state, and else -1."""
+    references: _References | None = None
+    """For each point: 0 or 1 if it is a reference with the qubit in that state, and else -1.
+    Or the states of the points at either end alone: {last: [0, 0, 1, 1]}, {first: [0, 1]}."""
+    x_label: Text | None = left_out_if_none()
+    """The title of the plots' axis, with any unit in brackets. A lab's file may supply it."""
+    y_label: Text | None = left_out_if_none()
+
+    @field_validator("references", mode="before", json_schema_input_type=_States | _Ends | None)
+    @classmethod
+    def _for_each_point(cls, value: Any, info: ValidationInfo) -> Any:
+        if not isinstance(value, dict) or "re" in value:
+            return value
+        if not value or value.keys() - {"first", "last"}:
+            raise ValueError(
+                "expected first or last, as in {last: [0, 1]}; or a state for each point"
+            )
+        first, last = (_reals(value[end]) if end in value else [] for end in ("first", "last"))
+        return [*first, *[DATA] * (len(info.data.get("x", ())) - len(first) - len(last)), *last]
 
     @model_validator(mode="before")
     @classmethod
@@ -88,7 +118,7 @@ class FitJob(JobBase):
             bars = [bar for bar, state in zip(self.y_error, states, strict=True) if state == DATA]
             if min(self.y_error) < 0 or (bars and not any(bars)):
                 raise InputError("expected errors that are not negative, nor all zero", "y_error")
-        if self.model == "resonator" and set(states) != {DATA}:
+        if self.model in RESONATORS and set(states) != {DATA}:
             raise InputError("a resonator's fit has no use for a qubit's states", "references")
         fitted = {x for x, state in zip(self.x, states, strict=True) if state == DATA}
         check_enough(self.model, len(fitted), "x")

@@ -12,8 +12,8 @@ from labserver.chip.fitting import curves, iq
 from labserver.chip.fitting.arc import arc, ridge
 from labserver.chip.fitting.fringes import fringes
 from labserver.chip.fitting.interleaving import interleaved_decays
-from labserver.chip.fitting.peaks import peak, peaks
-from labserver.chip.fitting.resonator import resonator
+from labserver.chip.fitting.peaks import peak, peaks, spectral_line
+from labserver.chip.fitting.resonator import notch, reflection, resonator, transmission
 from labserver.chip.fitting.settling import beyond_square, step_response
 from labserver.chip.fitting.values import PoorFitError, wrapped
 from tests.support import signals
@@ -22,7 +22,10 @@ MODELS = {
     "decay": curves.decay,
     "oscillation": curves.oscillation,
     "damped_oscillation": curves.damped_oscillation,
+    "line": spectral_line,
     "resonator": resonator,
+    "reflection": reflection,
+    "transmission": transmission,
 }
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 units = st.integers(-9, 9).map(lambda power: 10.0**power)
@@ -40,10 +43,28 @@ def test_a_model_finds_its_values_in_any_units_and_any_order(name, rng, x_unit, 
     x, y, truth = getattr(signals, name)(rng)
     order = rng.permutation(len(x))
     found = MODELS[name](x[order] * x_unit, y[order] * y_unit)
-    powers = {"time": 1, "loaded_q": 0, "frequency": 1 if name == "resonator" else -1}
+    powers = {"time": 1, "width": 1, "frequency": -1 if "oscillation" in name else 1}
     for key, true in truth.items():
-        true *= x_unit ** powers[key]
+        true *= x_unit ** powers.get(key, 0)
         assert agrees(found[key], true, 0.2 * true), key
+
+
+def test_a_notchs_internal_q_is_that_of_its_circuit(rng):
+    """A series resonator shunts the line, beside a reactance that skews the notch."""
+    x, internal_q, coupling_q = np.linspace(299.9, 300.1, 201), 50_000, 20_000
+    detuning = x / 300 - 300 / x
+    y = 1 / (1 + 1 / (coupling_q * np.exp(0.5j) * (1 / internal_q + 1j * detuning)))
+    y += 0.003 * signals.noise(rng, len(x), iq=True)
+    for found in notch(x, y), notch(x, np.abs(y)):
+        assert agrees(found["internal_q"], internal_q, 1000)
+        assert agrees(found["coupling_q"], coupling_q, 400)
+        assert not found.warnings
+
+
+def test_a_transmissions_magnitude_gives_the_width_of_its_power(rng):
+    for _ in range(5):
+        x, y, truth = signals.transmission(rng)
+        assert agrees(transmission(x, np.abs(y))["loaded_q"], truth["loaded_q"], 500)
 
 
 def test_values_and_errors_are_those_of_scipy_started_at_the_truth(rng):

@@ -134,6 +134,48 @@ def test_what_is_no_notch_gives_its_loaded_q_and_a_warning(rng, shape, view, cau
     result = fit("resonator", HERTZ, view(y))
     assert agrees(result, "loaded_q", 20_000, 0.03)
     assert says(result, cause)
+    assert "internal_q" not in result.values
+
+
+def test_a_loss_too_small_to_show_gives_only_a_bound(rng):
+    result = fit("resonator", HERTZ, 1 - POLE + 0.01 * signals.noise(rng, len(HERTZ), iq=True))
+    assert "internal_q" not in result.values
+    assert says(result, "too small to show")
+
+
+def test_a_reflections_magnitude_says_that_its_two_qs_may_be_exchanged(rng):
+    y = 1 - 2 * 20_000 / 25_000 * POLE + 0.003 * signals.noise(rng, len(HERTZ), iq=True)
+    whole, alone = fit("reflection", HERTZ, y), fit("reflection", HERTZ, np.abs(y))
+    assert agrees(whole, "internal_q", 100_000, 0.02)
+    assert not whole.warnings
+    assert agrees(alone, "coupling_q", 100_000, 0.03)
+    assert says(alone, "exchange the two")
+
+
+@pytest.mark.parametrize(
+    ("model", "shape", "cause"),
+    [("transmission", NOTCH, "this is a dip"), ("reflection", POLE, "no reflection")],
+)
+def test_another_coupling_than_the_models_is_named(rng, model, shape, cause):
+    assert says(fit(model, HERTZ, shape + 0.005 * signals.noise(rng, 161, iq=True)), cause)
+
+
+def test_a_second_line_is_named(rng):
+    x = np.linspace(0, 100, 201)
+    y = 1 / (1 + (x - 30) ** 2) + 0.5 / (1 + (x - 70) ** 2) + 0.002 * signals.noise(rng, 201)
+    result = fit("line", x, y)
+    assert agrees(result, "frequency", 30, 0.01)
+    assert float(result.warnings[-1].partition("see also ")[2]) == pytest.approx(70, abs=0.05)
+
+
+def test_references_at_the_end_are_suspected_and_can_be_marked_there(rng):
+    x = np.linspace(0, 100, 44)
+    y = 3 - 2 * np.r_[np.exp(-x[:40] / 25), 0, 0, 1, 1] + 0.01 * signals.noise(rng, 44)
+    assert says(fit("decay", x, y), "If they are references")
+    job = {"kind": "fit", "model": "decay", "x": x.tolist(), "y": y.tolist()}
+    result = _fit(parse_job(job | {"references": {"last": [0, 0, 1, 1]}}))
+    assert agrees(result, "time", 25, 0.02)
+    assert (result.values["amplitude"].value, result.warnings) == (pytest.approx(1, abs=0.02), [])
 
 
 @pytest.mark.parametrize("spread", [0, 0.4, 10])
@@ -167,7 +209,9 @@ def test_nor_do_they_for_a_resonator(rng):
     assert says(fit("resonator", HERTZ, np.abs(y) + 1j * np.angle(y)), "a magnitude and a phase")
 
 
-@pytest.mark.parametrize("model", ["decay", "oscillation", "damped_oscillation", "resonator"])
+@pytest.mark.parametrize(
+    "model", ["decay", "oscillation", "damped_oscillation", "line", "resonator"]
+)
 def test_good_data_in_iq_or_as_a_magnitude_draw_no_warning(rng, model):
     for turn in range(10):
         x, y, _ = getattr(signals, model)(rng)

@@ -40,6 +40,40 @@ def damped_oscillation(rng):
     return Trace(x, y + rng.uniform(0.01, 0.06) * noise(rng, len(x)), truth)
 
 
+def line(rng):
+    """A peak or a dip, from two steps wide."""
+    x = np.linspace(5, 6, rng.integers(60, 250))
+    frequency, width = rng.uniform(5.2, 5.8), rng.uniform(2 / len(x), 0.15)
+    y = rng.choice([-1, 1]) / (1 + (2 * (x - frequency) / width) ** 2) + 3 * rng.normal()
+    truth = {"frequency": frequency, "width": width}
+    return Trace(x, y + rng.uniform(0.01, 0.08) * noise(rng, len(x)), truth)
+
+
+def reflection(rng):
+    """From a series circuit's impedance, undercoupled or overcoupled."""
+    x, frequency = np.linspace(299.5, 300.5, rng.integers(80, 250)), rng.uniform(299.8, 300.2)
+    internal_q, coupling_q = np.exp(rng.uniform(np.log(4000), np.log(30_000), 2))
+    impedance = coupling_q * (1 / internal_q + 1j * (x / frequency - frequency / x))
+    truth = {"frequency": frequency, "internal_q": internal_q, "coupling_q": coupling_q}
+    return Trace(x, _through_cable(rng, (impedance - 1) / (impedance + 1)), truth)
+
+
+def transmission(rng):
+    """A peak, half the time with some leakage past the resonator."""
+    x, frequency = np.linspace(299.5, 300.5, rng.integers(80, 250)), rng.uniform(299.8, 300.2)
+    loaded_q, leakage = rng.uniform(2000, 10_000), rng.choice([0, 0.1]) * noise(rng, 1, iq=True)
+    y = 1 / (1 + 1j * loaded_q * (x / frequency - frequency / x)) + leakage
+    return Trace(x, _through_cable(rng, y), {"frequency": frequency, "loaded_q": loaded_q})
+
+
+def _through_cable(rng, y):
+    y = y * np.exp(
+        1j * (rng.uniform(-pi, pi) - tau * rng.uniform(0, 8) * np.linspace(0, 1, len(y)))
+    )
+    y += rng.uniform(0.003, 0.02) * noise(rng, len(y), iq=True)
+    return y if rng.random() < 0.5 else y.conj()
+
+
 def resonator(rng):
     """Skewed, off centre, on a sloping background, and behind several turns of cable."""
     u, width = np.linspace(-0.5, 0.5, rng.integers(80, 250)), rng.uniform(0.03, 0.15)

@@ -25,6 +25,42 @@ def peak(x: Real, y: Real, error: Real | None = None, sign: int = 0) -> Fit:
     return found[0]
 
 
+def spectral_line(x: Real, y: Real, error: Real | None = None) -> Fit:
+    """The clearest peak or dip, with its centre as `frequency`. A warning names any other."""
+    found = peak(x, y, error)
+    centre, width = found["centre"].value, found["width"].value
+    others = (
+        [each["centre"].value for each in peaks(x, y, error, most=4)] if found.objections else []
+    )
+    if places := [f"{other:.7g}" for other in others if abs(other - centre) > width]:
+        found = found.warned(f"only the clearest line was fitted; see also {', '.join(places)}")
+    names = "frequency", "width", "height", "offset"
+    return replace(found, values=dict(zip(names, found.values.values(), strict=True)))
+
+
+def root_of_peak(x: Real, y: Real, error: Real | None = None) -> Fit:
+    """The `frequency` and `width` of a magnitude whose square is a peak, which leakage may skew."""
+    size = float(y.max()) or 1.0
+    rough = peak(x, (y / size) ** 2, sign=1)
+    centre, width = rough["centre"].value, rough["width"].value
+
+    def columns(at: Real, centre: float, width: float) -> list[Real]:
+        shape = _shape(at, centre, width)
+        return [shape, shape * (at - centre) / width, np.ones(len(at))]
+
+    def curve(at: Real, centre: float, width: float, *weights: float) -> Real:
+        return np.asarray(size * np.sqrt(np.abs(np.dot(weights, columns(at, centre, width)))))
+
+    # The root has a cusp at zero, which the fit could not cross, so it starts above that.
+    _, (even, odd, _) = linear(columns(x, centre, width), (y / size) ** 2, None)
+    floor = (
+        np.quantile(y / size, 0.1) ** 2 - np.dot([even, odd, 0], columns(x, centre, width)).min()
+    )
+    guess = {"frequency": centre, "width": width, "even": even, "odd": odd, "floor": floor}
+    found = fit(curve, x, y, error, guess, [width, width, 1, 1, 1])
+    return found.recast(lambda frequency, width, *_: {"frequency": frequency, "width": abs(width)})
+
+
 def peaks(x: Real, y: Real, error: Real | None = None, sign: int = 0, most: int = 8) -> list[Fit]:
     """Every line that stands out of the noise, the clearest first, each as `peak` gives it."""
     span(x, y, 6)

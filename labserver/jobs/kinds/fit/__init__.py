@@ -7,7 +7,10 @@ MAIN_VALUES: dict[ModelName, tuple[str, ...]] = {
     "decay": ("time",),
     "oscillation": ("frequency",),
     "damped_oscillation": ("frequency", "time"),
-    "resonator": ("frequency", "loaded_q"),
+    "line": ("frequency", "width"),
+    "resonator": ("frequency", "loaded_q", "internal_q"),
+    "reflection": ("frequency", "loaded_q", "internal_q"),
+    "transmission": ("frequency", "loaded_q"),
 }
 """The values that a figure's title shows for each model. The first is the job's `value`."""
 

@@ -8,8 +8,9 @@ import numpy as np
 from labserver.chip.fitting.curves import damped_oscillation, decay, oscillation
 from labserver.chip.fitting.error_bars import weighted_fit
 from labserver.chip.fitting.least_squares import Fit
+from labserver.chip.fitting.peaks import spectral_line
 from labserver.chip.fitting.residuals import Signal
-from labserver.chip.fitting.resonator import resonator
+from labserver.chip.fitting.resonator import notch, reflection, transmission
 from labserver.chip.fitting.values import PoorFitError
 from labserver.quantum.algebra import Real
 from labserver.specs.calibrate import Measured, Plot, Series
@@ -19,7 +20,10 @@ _MODELS: dict[ModelName, Callable[[Real, Signal, Real | None], Fit]] = {
     "decay": decay,
     "oscillation": oscillation,
     "damped_oscillation": damped_oscillation,
-    "resonator": resonator,
+    "line": spectral_line,
+    "resonator": notch,
+    "reflection": reflection,
+    "transmission": transmission,
 }
 _CURVE_POINTS = 500, 5000
 _NAME = "measured"

@@ -16,13 +16,14 @@ function scaled(value, error) {
   return [text, h("sup", exactly(power))];
 }
 
-/** A time or a frequency is in the units of x, which a sweep's axis gives in brackets. */
+/** A time or a frequency is in the units of x, which the axis's title may give in brackets. */
 function unitOf(name, { model, plots }) {
-  const isResonator = model === "resonator";
-  const unit = isResonator ? null : plots[0]?.x_label.match(/\(([^()]+)\)$/)?.[1];
+  const unit = plots[0]?.x_label.match(/\(([^()]+)\)$/)?.[1];
   const plain = unit ? `In ${unit}` : "In the units of x";
-  const frequency = isResonator ? plain : `Cycles per ${unit ?? "unit of x"}`;
-  return { time: plain, frequency, phase: "In radians" }[name];
+  const cycles = `Cycles per ${unit ?? "unit of x"}`;
+  const frequency = model.endsWith("oscillation") ? cycles : plain;
+  const width = `${plain}, at half height`;
+  return { time: plain, frequency, width, delay: cycles, phase: "In radians" }[name];
 }
 
 export function fitResult(result) {
