@@ -116,7 +116,7 @@ def test_an_entry_point_is_found(lab, tmp_path, monkeypatch):
         (LINEAR.replace(").real", ")"), {}, "not one finite real number"),
         (LINEAR.replace("return", "return np.nan *"), {}, "gave the loss nan"),
         (LINEAR + "    def gradient(self, outputs):\n        return outputs", {}, "wrong gradient"),
-        (LINEAR, {"weight": "heavy"}, "task.weight: input should be a valid number"),
+        (LINEAR, {"weight": "heavy"}, "task.weight: expected a number"),
         (LINEAR, {"wieght": 1}, "task.wieght: unknown field.*weight"),
         (LINEAR, {"kind": "groundstate"}, "did you mean .?ground_state"),
         (LINEAR, {"kind": "os.system"}, "'os.system' is neither built in nor a plug-in"),

@@ -64,6 +64,7 @@ def test_bad_input_is_422_with_the_field(http):
     reply = http.post("/jobs", json=example("h2", shots=0))
     assert (reply.status_code, reply.json()["problems"][0]["field"]) == (422, "shots")
     assert http.post("/jobs", content=b"\xff{").status_code == 422
+    assert http.get("/jobs?limit=0").json()["detail"] == "limit: expected at least 1, got '0'"
     assert http.get("/jobs", params={"limit": 0}).json()["problems"][0]["field"] == "limit"
     assert http.get("/jobs/999/epochs").status_code == 404
 

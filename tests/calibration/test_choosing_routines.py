@@ -112,13 +112,16 @@ def test_a_gates_routine_sweeps_a_value_of_the_calibration(lab):
     ("routine", "message"),
     [
         ("t11", r"routines\[0\]: 't11' is neither built in nor.*did you mean .?t1"),
-        (5, r"routines\[0\]: input should be a valid string"),
+        (5, r"routines\[0\]: expected text"),
         ({"shots": 5}, r"routines\[0\].kind: this field is required"),
         ({"kind": "t1", "shot": 5}, r"routines\[0\].shot: unknown field.*shots"),
         ({"kind": "t1", "longest_us": 1e4}, r"routines\[0\].longest_us: at most \d+ fit"),
         ({"kind": "drag", "shots": 5}, "drag takes no parameters; t1, t2, t2_echo, benchmarking"),
         ({"kind": "benchmarking", "lengths": [1, 9, 9]}, "lengths: each length must be above"),
-        ({"kind": "fine_amplitude", "pulses": 1.5}, r"routines\[0\].pulses: input should be"),
+        (
+            {"kind": "fine_amplitude", "pulses": 1.5},
+            r"routines\[0\].pulses: expected a whole number",
+        ),
         ("momentum", "momentum is not a labserver.plugins.Routine"),
         ({"kind": "t2", "shots": 5}, "t2 is listed twice, with different parameters"),
     ],
@@ -134,7 +137,7 @@ def test_a_bad_choice_is_refused(lab, routine, message):
     [
         ("outdates = ()", 'outdates = "darg"', "outdates 'darg', which is not a built-in"),
         ("outdates = ()", 'on = "pair"', "is on 'pair'; expected qubit or gate"),
-        (CIRCUIT, "", "gave circuits: list should have at least 1 item"),
+        (CIRCUIT, "", "gave circuits: expected at least 1 item"),
         (CIRCUIT, "1 / 0", r"raised ZeroDivisionError: .*\(mine.py, line 9\)"),
         ('"x"', '"rx"', r"gave circuits\[0\].gates\[0\].angle: this field is required"),
         ("target.qubits", '["Q9"]', r"gave circuits\[0\] on Q6: gates\[0\].qubits: .*Q9"),

@@ -226,7 +226,7 @@ def test_outputs_are_never_mixed_across_calibrations(follow, change_at, calibrat
     ("spec", "message"),
     [
         (job({"kind": "xyz"}), "process.kind: expected one of"),
-        (job(PAIR | {"qubits": 9}), "process.qubits: .* less than or equal to 8"),
+        (job(PAIR | {"qubits": 9}), "process.qubits: expected at most 8"),
         (job(PAIR | {"dt": float("inf")}), "process.dt: .* finite"),
         (job({"kind": "matrix", "matrix": [[1, 1], [0, 1]]}), "process.matrix: expected a unitary"),
         (job({"kind": "matrix", "matrix": [1, 0]}), "process.matrix: expected a square matrix"),

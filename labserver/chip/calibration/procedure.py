@@ -40,6 +40,7 @@ from labserver.chip.fitting.values import PoorFitError
 from labserver.chip.player import CircuitPlayer
 from labserver.quantum.fit import FitError
 from labserver.specs.calibrate import RoutineRecord
+from labserver.specs.validation import reworded
 from sequences.calibration import Calibration, Path
 from sequences.device import Device
 from sequences.errors import SequenceError
@@ -236,7 +237,7 @@ def analyse(routine: Routine, recording: Recording, shots: int = 0) -> Performan
 def _reason(error: Exception) -> str:
     if isinstance(error, ValidationError):
         first = error.errors()[0]
-        return f"{first['loc'][-1]} came out as {first['input']}: {first['msg'].lower()}"
+        return f"{first['loc'][-1]} came out wrong: {reworded(first)}"
     return f"a solver gave up: {error}" if isinstance(error, _SOLVER_FAILURES) else str(error)
 
 

@@ -20,6 +20,7 @@ from labserver.lab.store.log import storable
 from labserver.lab.store.space import is_full, trouble
 from labserver.specs.service import FieldProblem, Refusal
 from labserver.specs.statuses import STATUSES
+from labserver.specs.validation import reworded
 
 _log = logging.getLogger(__name__)
 
@@ -43,7 +44,7 @@ def install(app: FastAPI) -> None:
 
     @app.exception_handler(RequestValidationError)
     async def refuse_parameter(_: Request, error: RequestValidationError) -> Response:
-        problems = (Problem(str(each["loc"][1]), each["msg"]) for each in error.errors())
+        problems = (Problem(str(each["loc"][1]), reworded(each)) for each in error.errors())
         return refusal(InputError.of(problems))
 
     @app.exception_handler(HTTPException)

@@ -26,7 +26,7 @@ from labserver.registry import Plugin, Reference, finite_reals
 from labserver.specs.base import Number, Shots, Spec
 from labserver.specs.calibrate import RoutineName
 from labserver.specs.circuit import Gates
-from labserver.specs.validation import validate
+from labserver.specs.validation import reworded, validate
 from sequences.calibration import Calibration, Path
 from sequences.errors import SequenceError
 from sequences.gates import lowered
@@ -199,7 +199,7 @@ class _Checked:
             changed = calibration.updated(changes)
             problems = [each for each in slips(changed) if each not in set(slips(calibration))]
         except ValidationError as error:
-            problems = [Problem(field_path(each["loc"]), each["msg"]) for each in error.errors()]
+            problems = [Problem(field_path(each["loc"]), reworded(each)) for each in error.errors()]
         except (TypeError, AttributeError):
             problems = [Problem("", "a path goes on past a number")]
         if problems:
