@@ -43,21 +43,18 @@ def pages(stored: StoredJob[SweepJob, SweepResult]) -> list[Figure]:
     cubes = _cubes(list(grid_rows(stored.spec, stored.result.points)), grid, columns)
     if np.isnan(cubes["value"]).all():
         raise ConflictError("the sweep's points have no single value to draw; export it as json")
+    grid, cubes = _in_order(grid, cubes)
     label += " on the test pairs" * on_pairs
     seeds = next((i for i, axis in enumerate(grid) if axis.name == "seed"), None)
     if seeds is not None and len(grid) > 1 and len(grid[seeds].ticks) > 1:
         cubes = _averaged(cubes, seeds)
         label += f"\nmean of {len(grid.pop(seeds).ticks)} seeds, with its standard error"
     x = max(grid, key=lambda axis: (len(axis.ticks) > 1, axis.is_numeric, len(axis.ticks)))
-    order = np.argsort(x.ticks) if x.is_numeric else np.arange(len(x.ticks))
     curves = {
-        name: np.moveaxis(cube, grid.index(x), -1).reshape(-1, len(order))[:, order]
+        name: np.moveaxis(cube, grid.index(x), -1).reshape(-1, len(x.ticks))
         for name, cube in cubes.items()
     }
-    others, x = (
-        [axis for axis in grid if axis is not x],
-        x._replace(ticks=[x.ticks[i] for i in order]),
-    )
+    others = [axis for axis in grid if axis is not x]
     has_map = len(others) == 1 and len(others[0].ticks) > 1
     figure, axes = panels([["curves", "map"][: 1 + has_map]], 11.5 if has_map else 7, 4.4)
     _curves(axes["curves"], x, others, curves)
@@ -85,6 +82,13 @@ def _cubes(
     }
 
 
+def _in_order(grid: list[Axis], cubes: dict[str, Real]) -> tuple[list[Axis], dict[str, Real]]:
+    """Every numeric axis rising, however its values were listed."""
+    orders = [np.argsort(a.ticks) if a.is_numeric else np.arange(len(a.ticks)) for a in grid]
+    axes = [axis._replace(ticks=sorted(axis.ticks)) if axis.is_numeric else axis for axis in grid]
+    return axes, {name: cube[np.ix_(*orders)] for name, cube in cubes.items()}
+
+
 def _averaged(cubes: dict[str, Real], axis: int) -> dict[str, Real]:
     """Means over the seeds, with standard errors. A place where any seed failed is left out."""
     means = {name: cube.mean(axis) for name, cube in cubes.items()}
@@ -105,7 +109,7 @@ def _curves(axes: Axes, x: Axis, others: list[Axis], curves: dict[str, Real]) ->
     purifies = "purified" in curves and not np.isnan(curves["purified"]).all()
     for index, (name, colour) in enumerate(zip(names, colours, strict=True)):
         values = curves["value"][index]
-        alone = "best run" if has_medians else "raw" * purifies
+        alone = "best run" + " when purified" * purifies if has_medians else "raw" * purifies
         legend = literal(name or alone) if len(names) <= _MOST_IN_LEGEND else ""
         axes.plot(ticks, values, f"o{line}", color=colour, markersize=4, label=legend)
         if "error" in curves and not np.isnan(curves["error"][index]).all():

@@ -2,6 +2,7 @@
 
 import { errorBars, heatMap } from "../charts/figure.js";
 import { dash, symbol } from "../charts/palette.js";
+import { typeset } from "../lib/format.js";
 import { mean, standardError } from "../lib/numbers.js";
 
 /** The title of each, its dash, and its mark on an axis of categories. */
@@ -15,6 +16,20 @@ const REFERENCES = {
 const MOST_IN_LEGEND = 12;
 
 export const isNumeric = (axis) => typeof axis.ticks[0] === "number";
+
+/** The numbers of an axis's ticks: rising if the ticks are numbers, and else as they were listed. */
+const inOrder = (axis) =>
+  [...axis.ticks.keys()].sort((a, b) => (isNumeric(axis) ? axis.ticks[a] - axis.ticks[b] : 0));
+
+/** An axis's ticks as text. Numbers get the fewest digits, from four, that tell them apart. */
+function tickNames(axis) {
+  for (let digits = 4; isNumeric(axis) && digits < 17; digits++) {
+    const rounded = (tick) => (Number.isInteger(tick) ? tick : Number(tick.toPrecision(digits)));
+    const names = axis.ticks.map((tick) => typeset(String(rounded(tick))));
+    if (new Set(names).size === names.length) return names;
+  }
+  return axis.ticks.map(String);
+}
 
 /** The axes that get a curve for each tick: all but `along` and the seed, which is averaged. */
 export const otherAxes = (grid, along) =>
@@ -41,8 +56,8 @@ const axisOf = (axis) => ({ title: axis.title, type: isNumeric(axis) ? "linear" 
 /** Each point's `customdata` is its number. `isComparable` adds the exact values, where known. */
 export function sweepCurves(grid, { name, label, along, isComparable }) {
   const [axis, others] = [grid.axes[along], otherAxes(grid, along)];
-  const setting = ({ label: path, ticks }, tick) => `${path} ${ticks[tick]}`;
-  const nameOf = ({ place }) => others.map((i) => setting(grid.axes[i], place[i])).join(", ");
+  const names = grid.axes.map(tickNames);
+  const nameOf = ({ place }) => others.map((i) => `${grid.axes[i].label} ${names[i][place[i]]}`).join(", ");
   const lines = [...Map.groupBy(grid.points, nameOf)];
   // A reference that is the same for several curves is drawn once.
   const references = new Map(
@@ -98,10 +113,15 @@ export function sweepMap(grid, { name, label, along }) {
   );
   const [x, y] = [grid.axes[along], grid.axes[across]];
   const cell = (i, j) => cells.get(`${i} ${j}`)?.map((point) => point.numbers[name]);
-  const z = y.ticks.map((_, j) => x.ticks.map((_, i) => (cell(i, j) ? mean(cell(i, j)) : null)));
+  const [columns, rows] = [inOrder(x), inOrder(y)];
+  const z = rows.map((j) => columns.map((i) => (cell(i, j) ? mean(cell(i, j)) : null)));
+  const named = (axis, order) => {
+    const names = tickNames(axis);
+    return order.map((tick) => names[tick]);
+  };
   const categories = (axis) => ({ title: axis.title, type: "category", showgrid: false });
   return () => ({
-    traces: [heatMap({ x: x.ticks.map(String), y: y.ticks.map(String), z, label })],
+    traces: [heatMap({ x: named(x, columns), y: named(y, rows), z, label })],
     x: categories(x),
     y: categories(y),
   });

@@ -85,8 +85,9 @@ export class View {
   #label(name) {
     const { quantity } = this.#grid;
     const isTraining = traitsOf(this.#job.spec.job.kind).has_network;
+    const purifies = this.#grid.points.some(({ numbers }) => "purified" in numbers);
     const known = {
-      value: isTraining ? `${withUnit(quantity)}, best run` : quantity,
+      value: isTraining ? `${withUnit(quantity)}, best run${purifies ? " when purified" : ""}` : quantity,
       mean_final: `${isTraining ? withUnit(quantity) : "Loss"}, mean of runs`,
       median_final: `${isTraining ? withUnit(quantity) : "Loss"}, median run`,
       purified: "Purified energy (an estimate), best run",
@@ -145,7 +146,7 @@ export class View {
     const columns = [
       ["Point", button],
       ...axes.map(setting),
-      [name ? this.#label(name) : "Result", outcome, "number"],
+      [name ? this.#label(name) : "Result", outcome, "number wraps"],
     ];
     show(this.#points, [name, points.length], () =>
       points.length
@@ -170,13 +171,14 @@ export class View {
       ([path, ticks], axis) => `${path} = ${JSON.stringify(ticks[place[axis]]).slice(0, 200)}`,
     );
     const quantity = traitsOf(spec.job.kind).has_network ? this.#grid.quantity : "Loss";
+    const isMeasureSwept = Object.keys(spec.grid).some((path) => path.startsWith("measure"));
     const href = `/pulses?job=${id}&point=${point}`;
     fill(
       this.#point,
       h("p.muted", `Point ${point}: ${values.join(", ")}`),
       error && h("p.notice.bad", error),
       result?.warnings?.map((warning) => h("p.notice", warning)),
-      result && pointResult(result, quantity, spec.job.measure),
+      result && pointResult(result, quantity, isMeasureSwept ? null : spec.job.measure),
       isPlayed && !traitsOf(spec.job.kind).has_runs && h("p", h("a", { href }, "Pulses of this point")),
     );
   }
