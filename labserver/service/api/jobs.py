@@ -3,18 +3,28 @@
 import threading
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Header, Query, Response
+from fastapi import APIRouter, Header, Query, Response
 
 from labserver import limits
-from labserver.jobs import exports, intake
+from labserver.jobs import drafts, exports, intake
 from labserver.jobs.written import written_job
 from labserver.lab import Lab
 from labserver.readers.text import decode
 from labserver.service.api.access import Operator
 from labserver.service.api.errors import documented
-from labserver.service.api.openapi import CHANGE_BODY, JOB_BODY
-from labserver.service.api.parameters import After, ChangeBody, Id, JobBody, Limit, TheLab, _body
+from labserver.service.api.openapi import CHANGE_BODY, DRAFT_BODY, JOB_BODY
+from labserver.service.api.parameters import (
+    After,
+    ChangeBody,
+    DraftBody,
+    Id,
+    JobBody,
+    Limit,
+    RawBody,
+    TheLab,
+)
 from labserver.specs.base import Text
+from labserver.specs.drafts import DraftCheck
 from labserver.specs.jobs import (
     Action,
     Epoch,
@@ -48,7 +58,7 @@ def submit_job(
     caller: Operator,
     lab: TheLab,
     spec: JobBody,
-    body: Annotated[bytes, Depends(_body)],
+    body: RawBody,
     response: Response,
     idempotency_key: _Key = None,
 ) -> Job:
@@ -62,6 +72,20 @@ def submit_job(
 def validate_job(lab: TheLab, spec: JobBody) -> Estimate:
     """Check a job, and say what it would cost. Nothing is queued."""
     return intake.estimate(spec, lab)
+
+
+@router.post("/drafts/check", responses=documented(409, 413), openapi_extra=DRAFT_BODY)
+def check_draft(_: Operator, lab: TheLab, draft: DraftBody) -> DraftCheck:
+    """The dry run of a job's text and files; or its problems, each with its line."""
+    return drafts.check(draft, lab)
+
+
+@router.post(
+    "/drafts/submit", status_code=201, responses=documented(409, 413, 429), openapi_extra=DRAFT_BODY
+)
+def submit_draft(caller: Operator, lab: TheLab, draft: DraftBody) -> JobSummary:
+    """Queue a job from its text and files."""
+    return lab.store.jobs.summary(drafts.submit(draft, lab, caller.name))
 
 
 @router.get("")

@@ -3,9 +3,11 @@
 from typing import Any
 
 from fastapi import FastAPI
+from pydantic import BaseModel
 
 from labserver.readers.documents import parse_document
 from labserver.resources import EXAMPLES
+from labserver.specs.drafts import Draft
 from labserver.specs.jobs import JOB_SPEC
 from labserver.specs.labels import JobChange
 
@@ -18,13 +20,15 @@ Every error has a `detail` that says what is wrong.
 """
 
 _REFERENCE = "#/components/schemas/{model}"
+
+
+def _json_body(model: type[BaseModel]) -> dict[str, Any]:
+    content = {"application/json": {"schema": model.model_json_schema()}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
 JOB_BODY: dict[str, Any] = {"requestBody": {"$ref": "#/components/requestBodies/JobSpec"}}
-CHANGE_BODY: dict[str, Any] = {
-    "requestBody": {
-        "required": True,
-        "content": {"application/json": {"schema": JobChange.model_json_schema()}},
-    }
-}
+CHANGE_BODY, DRAFT_BODY = _json_body(JobChange), _json_body(Draft)
 
 
 def install(app: FastAPI) -> None:

@@ -10,6 +10,7 @@ from labserver import limits
 from labserver.errors import InputError, TooLargeError, blaming
 from labserver.lab import Lab
 from labserver.readers.documents import parse_document
+from labserver.specs.drafts import Draft, parse_draft
 from labserver.specs.jobs import JobSpec, parse_job
 from labserver.specs.labels import JobChange, parse_change
 
@@ -53,9 +54,15 @@ def _change(document: Annotated[Any, Depends(_document)]) -> JobChange:
     return parse_change(document)
 
 
+def _draft(document: Annotated[Any, Depends(_document)]) -> Draft:
+    return parse_draft(document)
+
+
 TheLab = Annotated[Lab, Depends(_lab)]
+RawBody = Annotated[bytes, Depends(_body)]
 JobBody = Annotated[JobSpec, Depends(_spec)]
 ChangeBody = Annotated[JobChange, Depends(_change)]
+DraftBody = Annotated[Draft, Depends(_draft)]
 Id = Annotated[int, Path(ge=1, le=limits.ID, examples=[1])]
 Index = Annotated[int, Query(ge=0, le=limits.ID)]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on a page.")]
