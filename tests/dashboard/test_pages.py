@@ -319,18 +319,22 @@ def test_the_form_marks_each_problem_at_its_line_and_keeps_the_draft(lab, serve,
     )
     assert tops[0] == tops[1]
     page.get_by_label("Shots").fill("0")
-    expect(page.get_by_label("Shots")).to_have_accessible_description(
-        "input should be greater than or equal to 1, got 0"
-    )
+    expect(page.get_by_label("Shots")).to_have_accessible_description("expected at least 1, got 0")
     expect(submit_button).to_be_disabled()
     circuit = "kind: circuit\nmeasure: [Q1]\ngates:\n- {gate: wait, duration_ns: 4}\n- gate: rx\n"
     sweep = (
         "kind: sweep\njob: {kind: circuit, measure: [Q1], gates: [], noise: {}, backend: noisy}\n"
     )
+    energy = "kind: train\nnetwork: dqnn1\nepochs: 1\ntask:\n  kind: ground_state\n"
     for job, line, words in [
         (circuit + "  angle: 1\n  qubits: [Q9]\n", "7", "gates[1].qubits: no qubit 'Q9'"),
         (sweep + "grid:\n  seed: [1]\n  noise.zz_mhz: [99]\n", "5", "grid.noise.zz_mhz"),
-        ("kind: train\nepochs: 1\n  seed: 2\n", "3", "not valid YAML"),
+        ("kind: circuit\nqasm: |\n  OPENQASM 3;\n  qubit q;\n  foo q;\n", "5", "'foo' is not"),
+        ("kind train\nseed: 2\n", "1", "expected a colon"),
+        ('kind: train\nname: "a\nseed: 2\n', "2", "a quote is opened here"),
+        ("kind: circuit\ngates: []\nmeasure: [Q1,\n  Q9]\n", "4", "no qubit 'Q9'"),
+        (energy + "  hamiltonian: |\n    Z0\n    + 2 Q1\n    + X0\n", "8", "at 'Q1'"),
+        ("kind: train\nnetwork: {name: a\nseed: 2\n", "2", "a { is opened here, and not closed"),
     ]:
         text.fill(job)
         expect(page.locator("#problems")).to_contain_text(words)
@@ -338,7 +342,6 @@ def test_the_form_marks_each_problem_at_its_line_and_keeps_the_draft(lab, serve,
     page.reload()
     expect(text).to_have_value(job)
     expect(page.locator(".at-fault")).to_be_visible()
-    tab.excuse("422")
 
 
 def test_signing_in_gives_controls_to_an_operator_and_none_to_a_reader(full, serve, tab_on):

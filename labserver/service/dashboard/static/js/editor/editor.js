@@ -1,7 +1,9 @@
 // The job file's text, with numbered lines, and each problem marked at its line.
 
 import { byId, fill, h, show } from "../lib/dom.js";
-import { locate } from "./locate.js";
+
+const AWAITS_VALUE = /(?:^|\n)( *(?:- )?)[\w.]+:( *\n? *)$/;
+const IS_YAML = /^\s*([[{|>]|-\s|[\w."']+:(\s|$))/;
 
 export class Editor {
   #area = byId("text");
@@ -11,6 +13,7 @@ export class Editor {
   constructor(onChange) {
     this.#onChange = onChange;
     this.#area.addEventListener("input", () => this.#changed());
+    this.#area.addEventListener("paste", (event) => this.#pasteAsBlock(event));
   }
 
   get text() {
@@ -22,23 +25,38 @@ export class Editor {
     this.#changed();
   }
 
-  /** Lists each {field, message}, and marks its line. */
+  /** In place of the selection. No other call leaves the change in the browser's Undo. */
+  insert(text) {
+    this.#area.focus();
+    document.execCommand("insertText", false, text);
+  }
+
+  /** Lists each {field, message, line}, and marks its line. */
   showProblems(problems) {
-    const lines = problems.map(({ field, message }) => {
-      const [, stated] = message.match(/\bline (\d+):/) ?? [];
-      return !field && stated ? Number(stated) - 1 : locate(this.text, field);
-    });
-    for (const [line, row] of [...this.#gutter.children].entries()) {
-      row.classList.toggle("at-fault", lines.includes(line));
+    const lines = problems.map(({ line }) => line);
+    for (const [index, row] of [...this.#gutter.children].entries()) {
+      row.classList.toggle("at-fault", lines.includes(index + 1));
     }
     this.#area.setAttribute("aria-invalid", problems.length > 0);
-    const entry = ({ field, message }, index) => {
-      const line = lines[index];
-      const jump = { type: "button", onclick: () => this.#select(line) };
+    const entry = ({ field, message, line }) => {
+      const jump = { type: "button", onclick: () => this.#select(line - 1) };
       const text = field ? [h("code", field), `: ${message}`] : message;
-      return h("li.notice.bad", line !== null && h("button.link", jump, `Line ${line + 1}`), text);
+      return h("li.notice.bad", line ? h("button.link", jump, `Line ${line}`) : null, text);
     };
     fill(byId("problems"), problems.map(entry));
+  }
+
+  /** A table or a program that is pasted after or under a field's name is indented as that field's text. */
+  #pasteAsBlock(event) {
+    const lines = event.clipboardData.getData("text/plain").trimEnd().split(/\r\n?|\n/);
+    const before = this.text.slice(0, this.#area.selectionStart).split("\n").slice(-2).join("\n");
+    const [after] = this.text.slice(this.#area.selectionEnd).split("\n");
+    const [, lead, gap] = before.match(AWAITS_VALUE) ?? [];
+    if (lead === undefined || after.trim() || lines.length < 2 || IS_YAML.test(lines.join("\n"))) return;
+    event.preventDefault();
+    this.#area.selectionStart -= gap.length;
+    const head = /^\S/.test(lines[0]) ? " |" : " |2";
+    this.insert([head, ...lines].join(`\n${" ".repeat(lead.length + 2)}`));
   }
 
   #select(line) {

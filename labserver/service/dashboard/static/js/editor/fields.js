@@ -11,10 +11,11 @@ const BY_KIND = {
 };
 const BACKENDS = ["", "rack", "noisy", "ideal"];
 
-const lineOf = (key) => new RegExp(`^${key}:[ \\t]*(.*)\\n?`, "m");
+/** With the indented lines that a long value goes on in. */
+const lineOf = (key) => new RegExp(`^${key}:[ \\t]*(.*(?:\\n +[^\\s#].*)*)\\n?`, "m");
 
 function read(text, key) {
-  const value = text.match(lineOf(key))?.[1] ?? "";
+  const value = (text.match(lineOf(key))?.[1] ?? "").replace(/^[>|]-?\n/, "").replace(/\s*\n +/g, " ").trim();
   const [, double, single] = value.match(/^(?:("(?:[^"\\]|\\.)*")|'((?:[^']|'')*)')/) ?? [];
   if (double) return double.slice(1, -1).replace(/\\(["\\])/g, "$1");
   return single?.replaceAll("''", "'") ?? value.replace(/(^|\s+)#.*/, "").trim();

@@ -53,11 +53,10 @@ const json = (reply) => reply.json();
 export const get = (path, query, options) =>
   request(address(path, query), json, { signal: AbortSignal.timeout(PATIENCE_MS), ...options });
 
-export const post = (path, body, headers) =>
-  request(address(path), json, { method: "POST", body, headers });
+export const post = (path, body) => request(address(path), json, { method: "POST", body });
 
-export const patch = (path, change) =>
-  request(address(path), json, { method: "PATCH", body: JSON.stringify(change) });
+export const patch = (path, change, query) =>
+  request(address(path, query), json, { method: "PATCH", body: JSON.stringify(change) });
 
 export const remove = (path) => request(address(path), () => null, { method: "DELETE" });
 

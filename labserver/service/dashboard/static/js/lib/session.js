@@ -6,6 +6,7 @@ import { clock } from "./format.js";
 import { loader, messageOf } from "./live.js";
 import { badge } from "./widgets.js";
 
+const OWNER = "labserver.owner";
 const RACK_MS = 3000;
 const UNREACHED = [0, 502, 504];
 
@@ -20,13 +21,20 @@ export async function openSession() {
     )();
   });
   document.body.dataset.role = caller.role;
-  const signOut = byId("sign-out");
-  say(signOut, caller.name && `Sign out ${caller.name}`);
-  signOut.addEventListener("click", () => {
-    token.forget();
-    location.reload();
-  });
+  // What a tab keeps, such as drafts, is for the eyes of whoever typed it.
+  if (sessionStorage.getItem(OWNER) !== (caller.name ?? "")) sessionStorage.clear();
+  sessionStorage.setItem(OWNER, caller.name ?? "");
+  say(byId("sign-out"), caller.name && `Sign out ${caller.name}`);
+  byId("sign-out").addEventListener("click", signOut);
+  // Signing out in one tab signs out the others.
+  addEventListener("storage", () => caller.name && !token.get() && signOut());
   loader(showRack, () => {}, RACK_MS)();
+}
+
+function signOut() {
+  token.forget();
+  sessionStorage.clear();
+  location.reload();
 }
 
 function watchConnection() {

@@ -1,123 +1,77 @@
 // A new job: from an example or an earlier job, checked by the server's dry run as it is edited.
 
 import { Editor } from "../editor/editor.js";
+import { estimateView } from "../editor/estimate.js";
 import { Fields } from "../editor/fields.js";
-import { exported, get, post } from "../lib/api.js";
-import { byId, fill, h } from "../lib/dom.js";
-import { capitalised, count, duration, size, titled } from "../lib/format.js";
-import { sourceOf } from "../lib/jobs.js";
+import { Files } from "../editor/files.js";
+import { leaveFor } from "../editor/kept.js";
+import { Starts } from "../editor/starts.js";
+import { post } from "../lib/api.js";
+import { byId, fill, say } from "../lib/dom.js";
 import { debounced, keepCurrent, loader, messageOf } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
-import { placeholder, showFacts } from "../lib/widgets.js";
+import { placeholder } from "../lib/widgets.js";
 
-const DRAFT = "labserver.draft";
-/** The page opens on the first of these that the lab can run. */
-const FIRST_EXAMPLES = ["h2", "bell-pair", "t1", "calibrate"];
-const LONGEST_DRAFT = 1_000_000;
+const submit = byId("submit");
+/** Counts the changes, so that the answer about an older text is not shown against a newer. */
+let changes = 0;
 
-const query = new URLSearchParams(location.search);
-const [submit, picker] = [byId("submit"), byId("example")];
-/** The job file's text for each of the picker's values. */
-const starts = new Map();
-/** New with each edit, so that a submission whose answer was lost can safely be repeated. */
-let idempotencyKey = null;
+const send = (action, id) =>
+  post(`/jobs/drafts/${action}`, JSON.stringify({ text: editor.text, files: files.named, id }));
 
-function showProblems(problems) {
+function showCheck(problems, content) {
   editor.showProblems(problems);
   fields.showProblems(problems);
-}
-
-function showEstimate(estimate) {
-  const { spec, needs_rack: needsRack } = estimate;
-  const facts = showFacts(h("dl.facts"), [
-    ["Kind", titled(spec.kind)],
-    ["Runs on", needsRack ? "The rack" : "A compute worker"],
-    ["Source", sourceOf(estimate)],
-    ...(estimate.algorithm ? [["Algorithm", capitalised(estimate.algorithm.name)]] : []),
-    ...Object.entries(estimate.details).map(([name, figure]) => [titled(name), count(figure)]),
-    ["Steps", count(estimate.steps)],
-    ["Shots", count(estimate.shots)],
-    ["Chip time", estimate.chip_seconds ? duration(estimate.chip_seconds) : "None"],
-    ...(estimate.rack_seconds ? [["On real instruments", duration(estimate.rack_seconds)]] : []),
-    ["Storage", size(estimate.storage_bytes)],
-  ]);
-  const notes = [
-    ...(spec.notes ?? []),
-    estimate.algorithm?.reason,
-    ...estimate.warnings,
-    needsRack && spec.method === "efficient" && "These are the most it can take: a run stops once it converges.",
-  ];
-  fill(byId("estimate"), h("div.stack", facts, notes.filter(Boolean).map((n) => h("p.caption", n))));
+  fill(byId("estimate"), content);
 }
 
 const check = loader(
   async () => {
-    const { text } = editor;
-    const estimate = await post("/jobs/validate", text);
-    showProblems([]);
-    showEstimate(estimate);
-    submit.disabled = text !== editor.text;
+    const asked = changes;
+    const { estimate, problems } = await send("check");
+    if (asked !== changes) return;
+    const advice = "Mend what is marked to see what the job costs.";
+    showCheck(problems, estimate ? estimateView(estimate) : placeholder(advice));
+    submit.disabled = !estimate;
   },
-  (message, error) => {
-    if (!message) return;
-    showProblems(error.problems);
-    const advice = error.problems.length ? "Mend what is marked to see what the job costs." : message;
-    fill(byId("estimate"), placeholder(advice));
-  },
+  (message) => message && showCheck([], placeholder(message)),
 );
 const checkSoon = debounced(check);
 
-const editor = new Editor(() => {
+function changed() {
+  changes += 1;
   submit.disabled = true;
-  byId("refusal").textContent = "";
-  idempotencyKey = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  if (editor.text.length <= LONGEST_DRAFT) sessionStorage.setItem(DRAFT, editor.text);
+  say(byId("refusal"), null);
+  starts.edited(editor.text);
   fields.update();
+  files.update();
   checkSoon();
-});
-const fields = new Fields(byId("fields"), editor);
-
-async function offerStarts() {
-  const [examples, jobId] = [await get("/examples"), query.get("from")];
-  const earlier = jobId && (await (await exported(encodeURIComponent(jobId), "job")).text());
-  const draft = sessionStorage.getItem(DRAFT);
-  const option = (value, label, text) => {
-    starts.set(value, text);
-    return h("option", { value }, label);
-  };
-  const isEdited = draft && !examples.some(({ text }) => text === draft);
-  const heading = ({ kind, obstacle }) => (obstacle ? "Not for this lab as it is" : titled(kind));
-  const offer = ({ id, name, text, obstacle }) => option(id, obstacle ? `${name} (${obstacle})` : name, text);
-  const { true: fit = [], false: unfit = [] } = Object.groupBy(examples, ({ obstacle }) => !obstacle);
-  fill(
-    picker,
-    earlier && option("earlier", `Job ${jobId}, with its seed`, earlier),
-    isEdited ? option("draft", "Your draft", draft) : null,
-    [...Map.groupBy([...fit, ...unfit], heading)].map(([label, group]) =>
-      h("optgroup", { label }, group.map(offer)),
-    ),
-  );
-  const first = FIRST_EXAMPLES.find((id) => fit.some((example) => example.id === id));
-  picker.value = ["earlier", query.get("example"), "draft", first].find((value) => starts.has(value));
-  editor.edit(starts.get(picker.value) ?? "");
-  // From here on, a reload brings back the draft.
-  history.replaceState(null, "", location.pathname);
 }
 
-picker.addEventListener("change", () => editor.edit(starts.get(picker.value)));
+const editor = new Editor(changed);
+const fields = new Fields(byId("fields"), editor);
+const starts = new Starts((text) => editor.edit(text));
+const files = new Files(editor, { onChange: changed, onJobFile: (...file) => starts.open(...file) });
+
 // Enter in a field must not start a night's run.
 byId("job").addEventListener("submit", (event) => event.preventDefault());
 submit.addEventListener("click", async () => {
   submit.disabled = true;
+  const [draft, sent] = [starts.sending(), changes];
   try {
-    const job = await post("/jobs", editor.text, { "Idempotency-Key": idempotencyKey });
-    sessionStorage.removeItem(DRAFT);
-    location.assign(`/jobs/${job.id}`);
+    const job = await send("submit", draft.id);
+    if (sent === changes) starts.drop(draft);
+    leaveFor(`/jobs/${job.id}`);
   } catch (error) {
-    byId("refusal").textContent = messageOf(error);
+    const advice = error.isPassing ? " Submit it again: if it did arrive, it is not queued twice." : "";
+    say(byId("refusal"), messageOf(error) + advice);
     submit.disabled = false;
   }
 });
+// Back would otherwise bring up the page as it was left, with a draft that has since been sent.
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 await openSession();
-keepCurrent(offerStarts, null);
+files.load();
+const isOperator = document.body.dataset.role === "operator";
+keepCurrent(() => isOperator && starts.load(new URLSearchParams(location.search)), null);
