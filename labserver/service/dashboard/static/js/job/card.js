@@ -4,7 +4,7 @@ import { chart } from "../charts/chart.js";
 import { runsFigure } from "../charts/curves.js";
 import { h, say, show } from "../lib/dom.js";
 import { number, titled } from "../lib/format.js";
-import { jobLink, sourceBadge, stateBadge } from "../lib/jobs.js";
+import { hasValue, jobLink, sourceBadge, stateBadge } from "../lib/jobs.js";
 import { traitsOf } from "../lib/kinds.js";
 import { Progress } from "./progress.js";
 import { Runs } from "./runs.js";
@@ -24,8 +24,14 @@ export class Card {
       stateBadge(job),
       sourceBadge(job),
     ]);
-    const value = job.value !== null && `${job.quantity ?? "Value"} ${number(job.value)}`;
-    say(this.#value, [`Job ${job.id}`, titled(job.kind), job.backend, value].filter(Boolean).join(" · "));
+    const about = [
+      `Job ${job.id}`,
+      titled(job.kind),
+      job.backend,
+      hasValue(job) && `${job.quantity ?? "Value"} ${number(job.value)}`,
+      job.purified !== null && `purified ${number(job.purified)}`,
+    ];
+    say(this.#value, about.filter(Boolean).join(" · "));
     this.#progress.update(job);
     this.#chart.hidden = !job.epochs;
     if (!job.epochs) return;

@@ -1,9 +1,18 @@
 // A job's tags and comment, and the dialogs that edit and delete it.
 
-import { patch, remove } from "../lib/api.js";
+import { get, patch, remove } from "../lib/api.js";
 import { byId, say, show } from "../lib/dom.js";
 import { tagLinks } from "../lib/jobs.js";
 import { messageOf } from "../lib/live.js";
+
+const FIELDS = { name: "Name", comment: "Comment", add_tags: "Tags", remove_tags: "Tags" };
+const CROSSED = "The comment changed while you were editing. Both texts are above: check them, and save again.";
+
+/** A refusal, with each field named as the dialog names it. */
+function refusalOf(error) {
+  const named = error.problems?.map(({ field, message }) => `${FIELDS[field.match(/\w*/)[0]]}: ${message}.`);
+  return named?.length ? named.join(" ") : messageOf(error);
+}
 
 export class Housekeeping {
   #job = null;
@@ -18,12 +27,9 @@ export class Housekeeping {
     this.#form.elements.close.addEventListener("click", () => this.#dialog.close());
     this.#form.addEventListener("submit", async (event) => {
       event.preventDefault();
-      try {
-        onChange(await patch(`/jobs/${jobId}`, this.#change()));
-        this.#dialog.close();
-      } catch (error) {
-        this.#form.querySelector(".problem").textContent = messageOf(error);
-      }
+      const problem = await this.#save(`/jobs/${jobId}`, onChange).catch(refusalOf);
+      this.#form.querySelector(".problem").textContent = problem ?? "";
+      if (!problem) this.#dialog.close();
     });
     byId("delete").addEventListener("click", () => byId("confirm-deletion").showModal());
     byId("confirm-deletion").addEventListener("submit", ({ submitter }) => {
@@ -51,6 +57,22 @@ export class Housekeeping {
     comment.value = this.#shown.comment ?? "";
     this.#form.querySelector(".problem").textContent = "";
     this.#dialog.showModal();
+  }
+
+  /** Returns what the user must see to first, if anything. */
+  async #save(path, onChange) {
+    try {
+      onChange(await patch(path, this.#change(), { comment_version: this.#shown.comment_version }));
+      return null;
+    } catch (error) {
+      if (error.status !== 409) throw error;
+    }
+    const { comment: theirs, comment_version } = await get(path);
+    const [field, old] = [this.#form.elements.comment, this.#shown.comment ?? ""];
+    const mine = field.value.startsWith(`${old}\n`) ? field.value.slice(old.length).trim() : field.value;
+    field.value = [theirs, mine].filter(Boolean).join("\n");
+    this.#shown = { ...this.#shown, comment: theirs, comment_version };
+    return CROSSED;
   }
 
   #change() {

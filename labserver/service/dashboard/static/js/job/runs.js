@@ -2,8 +2,11 @@
 
 import { get } from "../lib/api.js";
 import { traitsOf } from "../lib/kinds.js";
-import { best } from "../lib/numbers.js";
+import { best, median } from "../lib/numbers.js";
 import { CurveFeed, PartFeed } from "./feeds.js";
+
+/** What ranks a run: a trial's validation accuracy, a purified energy, or else the final value. */
+const scoreOf = (run) => run.accuracy ?? run.purified ?? run.final;
 
 export class Runs {
   feed = new CurveFeed();
@@ -34,14 +37,17 @@ export class Runs {
   }
 
   get #maximised() {
-    return this.problem?.maximised ?? !["Energy", "Loss"].includes(this.feed.quantity);
+    return this.problem?.maximised ?? !["Energy", "Raw energy", "Loss"].includes(this.feed.quantity);
   }
 
-  /** The best finished run. A process tomography's trials are ranked by validation accuracy. */
+  /** The best finished run. */
   get best() {
-    const isTrial = this.finished[0]?.accuracy !== undefined;
-    const score = (run) => (isTrial ? run.accuracy : (run.purified ?? run.final));
-    return best(this.finished, score, isTrial || this.#maximised);
+    return best(this.finished, scoreOf, this.finished[0]?.accuracy !== undefined || this.#maximised);
+  }
+
+  /** The median of the scores that `best` is the best of. */
+  get medianScore() {
+    return median(this.finished.map(scoreOf));
   }
 
   /** The number of the best run under way; if there is none, of the best that has finished. */

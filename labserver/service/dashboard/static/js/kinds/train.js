@@ -7,7 +7,7 @@ import { get } from "../lib/api.js";
 import { fill, h, say } from "../lib/dom.js";
 import { count, duration, fixed, measured, number, withUnit } from "../lib/format.js";
 import { hasEnded } from "../lib/jobs.js";
-import { mean, median, sum } from "../lib/numbers.js";
+import { mean, sum } from "../lib/numbers.js";
 import { panel, showFacts, table } from "../lib/widgets.js";
 import { CurvePanel } from "../job/curve-panel.js";
 import { EpochPanel } from "../job/epoch.js";
@@ -82,11 +82,14 @@ export class View {
       : [curve?.values.at(-1), curve?.errors?.at(-1)];
     const shots = sum(feed.list.map((each) => each.shots.at(-1)));
     const miss = Number.isFinite(value) && `Run ${(best ?? curve).run}: ${offset(value, exact)}`;
-    const middle = finished.length > 1 && `Median ${number(median(finished.map((r) => r.final)))}`;
-    const quantity = job.spec.task.mitigation ? "Raw energy" : feed.quantity || "Value";
-    const about = (best ?? curve) && `${quantity}, run ${(best ?? curve).run}`;
+    const isPurified = Number.isFinite(best?.purified);
+    const middle = finished.length > 1 && `Median${isPurified ? " purified" : ""} ${number(this.#runs.medianScore)}`;
+    const about = (best ?? curve) && `${job.quantity}, run ${(best ?? curve).run}`;
+    const [title, note] = isPurified
+      ? [job.quantity, `Run ${best.run}${finished.length > 1 ? ", the best when purified" : ""}`]
+      : [best ? "Best final value" : "Latest value", about];
     showFacts(this.#tiles, [
-      [best ? "Best final value" : "Latest value", measured(value, error), about],
+      [title, measured(value, error), note],
       ...(best ? scoredTiles(best, exact) : []),
       ...namedBaselines(this.#runs.baselines).map((bar) => [bar.name, number(bar.value), "Baseline"]),
       exact !== null && ["Exact energy", number(exact), miss],

@@ -1,7 +1,7 @@
 // How a job is named and marked, wherever it appears.
 
 import { h } from "./dom.js";
-import { capitalised } from "./format.js";
+import { aligned, capitalised } from "./format.js";
 import { badge } from "./widgets.js";
 
 export const ENDED = ["succeeded", "failed", "cancelled"];
@@ -21,6 +21,12 @@ export const jobLink = (job) => h("a", { href: `/jobs/${job.id}` }, job.name);
 export const tagLinks = ({ tags }) =>
   tags.map((tag) => h("a.badge.tag", { href: `/?${new URLSearchParams({ tag })}` }, tag));
 export const jobLabel = (job) => `#${job.id} ${job.name}`;
+
+/** A sweep has a value for each point, and none of its own. */
+export const hasValue = (job) => job.value !== null && job.kind !== "sweep";
+
+/** A purified energy, as a table shows it under the raw one. */
+export const purified = (value) => h("small", `purified ${aligned(value)}`);
 
 /** Changes whenever the job may have more to show. */
 export const stage = (job) => `${job.id} ${job.state} ${job.steps_done} ${job.finished_at}`;

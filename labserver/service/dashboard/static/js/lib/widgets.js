@@ -36,6 +36,9 @@ export function table(label, columns, rows, { short = false } = {}) {
   return h("div.scroll", region, h("table.table", h("thead", h("tr", headings)), body));
 }
 
+/** Stands in for a `minor` column, which a narrow screen drops. */
+export const onPhones = (text) => h("small.narrow-only", text);
+
 /** Gives a select these [value, label] options, keeping its choice if that is among them. */
 export function setOptions(select, options, chosen = select.value) {
   show(select, options, () => options.map(([value, label]) => h("option", { value }, label)));

@@ -11,32 +11,46 @@ import {
 } from "../charts/curves.js";
 import { dash } from "../charts/palette.js";
 import { Runs } from "../job/runs.js";
-import { specDiff } from "../job/spec-diff.js";
+import { specDiff, unbroken } from "../job/spec-diff.js";
 import { get, jobsOfKinds } from "../lib/api.js";
 import { byId, fill, h, show } from "../lib/dom.js";
 import { aligned, count, number } from "../lib/format.js";
-import { backendOf, jobLabel, jobLink } from "../lib/jobs.js";
+import { backendOf, jobLabel, jobLink, purified } from "../lib/jobs.js";
 import { kindsWith } from "../lib/kinds.js";
 import { debounced, keepCurrent, messageOf } from "../lib/live.js";
-import { median, sum } from "../lib/numbers.js";
+import { sum } from "../lib/numbers.js";
 import { openSession } from "../lib/session.js";
-import { placeholder, segments, table } from "../lib/widgets.js";
+import { onPhones, placeholder, segments, table } from "../lib/widgets.js";
 
 const LONGEST_LABEL = 36;
+const isPurified = (runs) => Number.isFinite(runs.best?.purified);
+
+/** The job's value, which for a process tomography is its best trial's accuracy. */
+function bestCell({ job, runs }) {
+  const { accuracy, final, purified: estimate } = runs.best ?? {};
+  return [aligned(accuracy ?? final), onPhones(job.quantity), isPurified(runs) && purified(estimate)];
+}
+
+function errorCell({ runs }) {
+  const { accuracy, final_error: error, purified_error: estimate } = runs.best ?? {};
+  return [aligned(accuracy === undefined ? error : null), Number.isFinite(estimate) && purified(estimate)];
+}
+
 const COLUMNS = [
-  ["Job", ({ job }) => [`#${job.id} `, jobLink(job)], "text"],
-  ["Source", ({ job }) => backendOf(job)],
-  ["Quantity", ({ runs }) => runs.feed.quantity, "minor"],
+  ["Job", ({ job }) => [unbroken(`#${job.id} `), jobLink(job), h("small", backendOf(job))], "text"],
+  ["Quantity", ({ job }) => job.quantity, "minor"],
   ["Runs", ({ runs }) => count(runs.feed.runs.size), "number minor"],
-  ["Best final", ({ runs }) => aligned(runs.best?.final), "number"],
-  ["Error", ({ runs }) => aligned(runs.best?.final_error), "number minor"],
-  ["Median final", ({ runs }) => aligned(median(runs.finished.map((run) => run.final))), "number minor"],
+  ["Best run", bestCell, "number"],
+  ["Error", errorCell, "number minor"],
+  ["Median", ({ runs }) => (isPurified(runs) ? purified : aligned)(runs.medianScore), "number minor"],
   ["Shots", ({ runs }) => count(sum(runs.feed.list.map((c) => c.shots.at(-1)))), "number minor"],
 ];
 
 const asked = new URLSearchParams(location.search).get("jobs")?.match(/\d+/g) ?? [];
-/** By id: {runs, job}, or {failure}. */
+/** By id: {runs, job}. */
 const chosen = new Map(asked.map((id) => [Number(id), { runs: new Runs() }]));
+/** Why each job that was chosen is no longer: it was deleted, say. */
+const dropped = [];
 const plot = byId("chart").appendChild(chart("Curves of the chosen jobs", 28));
 const which = segments("Runs", ["Best run", "All runs"], () => draw());
 const against = segments("Horizontal axis", ["Epochs", "Shots"], () => {
@@ -44,6 +58,8 @@ const against = segments("Horizontal axis", ["Epochs", "Shots"], () => {
   draw();
 });
 let drawn = null;
+
+const keepInAddress = () => history.replaceState(null, "", `?jobs=${[...chosen.keys()]}`);
 
 /** Each distinct baseline once. One that not all the jobs share names the jobs that have it. */
 function baselinesOf(entries) {
@@ -57,8 +73,15 @@ function baselinesOf(entries) {
   });
 }
 
+/** What the curves show. Every curve of an energy is raw, whether or not its job also purifies. */
+function quantitiesOf(entries) {
+  const names = new Set(entries.map(({ runs }) => runs.feed.quantity));
+  if (names.has("Raw energy")) names.delete("Energy");
+  return [...names];
+}
+
 function figure(entries) {
-  const quantities = [...new Set(entries.map(({ runs }) => runs.feed.quantity))];
+  const quantities = quantitiesOf(entries);
   const exacts = new Set(entries.map(({ runs }) => runs.exact).filter((exact) => exact !== null));
   const bars = baselinesOf(entries);
   return (colours, range) => {
@@ -89,16 +112,14 @@ function figure(entries) {
 }
 
 function draw() {
-  const entries = [...chosen.values()];
-  const loaded = entries.filter(({ job }) => job);
+  const loaded = [...chosen.values()].filter(({ job }) => job);
   const isDrawable = ({ runs }) =>
     against.value === "Shots" ? runs.feed.hasShots : runs.feed.runs.size > 0;
   const { true: shown = [], false: left = [] } = Object.groupBy(loaded, isDrawable);
   const remarks = [
-    ...entries.map(({ failure }) => failure),
+    ...dropped,
     ...left.map(({ job }) => `Job ${job.id} has no ${against.value.toLowerCase()} to draw.`),
-    new Set(shown.map(({ runs }) => runs.feed.quantity)).size > 1 &&
-      "These jobs have different quantities as their values.",
+    quantitiesOf(shown).length > 1 && "These jobs' curves show different quantities.",
   ].filter(Boolean);
   fill(byId("remarks"), remarks.length > 0 && h("p.notice", remarks.join("\n")));
   fill(byId("summary"), loaded.length > 0 && table("The chosen jobs", COLUMNS, loaded));
@@ -113,7 +134,8 @@ function candidate(job) {
   const onchange = ({ target }) => {
     if (target.checked) chosen.set(job.id, { runs: new Runs() });
     else chosen.delete(job.id);
-    history.replaceState(null, "", `?jobs=${[...chosen.keys()]}`);
+    dropped.length = 0;
+    keepInAddress();
     refresh();
   };
   const box = h("input", { type: "checkbox", checked: chosen.has(job.id), onchange });
@@ -134,15 +156,16 @@ async function showCandidates() {
 }
 
 async function follow([id, entry]) {
-  if (entry.failure) return;
   try {
     const spec = entry.job?.spec;
     const job = spec ? { ...(await get(`/jobs/${id}/summary`)), spec } : await get(`/jobs/${id}`);
     await entry.runs.update(job);
     entry.job = job;
   } catch (error) {
-    if (error.isPassing) throw error;
-    entry.failure = messageOf(error);
+    if (error.isPassing || error.status === 401) throw error;
+    dropped.push(messageOf(error));
+    chosen.delete(id);
+    keepInAddress();
   }
 }
 
@@ -152,7 +175,8 @@ await openSession();
 const refresh = keepCurrent(async () => {
   await Promise.all([...chosen].map(follow));
   await showCandidates();
-  const state = JSON.stringify([...chosen].map(([id, { runs, job }]) => [id, runs.version, !job]));
+  const shown = [...chosen].map(([id, { runs, job }]) => [id, runs.version, job?.name]);
+  const state = JSON.stringify([shown, dropped]);
   if (state !== drawn) draw();
   drawn = state;
 }, 2000);

@@ -22,7 +22,8 @@ let [job, view] = [null, null];
 const refresh = keepCurrent(async () => {
   const summary = await get(`/jobs/${jobId}/summary`);
   // The spec and the result can be large, and change only with the state.
-  job = summary.state === job?.state ? { ...job, ...summary } : await get(`/jobs/${jobId}`);
+  const isKnown = summary.state === job?.state && summary.comment_version === job.comment_version;
+  job = isKnown ? { ...job, ...summary } : await get(`/jobs/${jobId}`);
   header.update(job);
   housekeeping.update(job);
   if (!view) {

@@ -4,10 +4,10 @@ import { Card } from "../job/card.js";
 import { get, getAll } from "../lib/api.js";
 import { byId, h, say, show } from "../lib/dom.js";
 import { aligned, capitalised, count, counted, exactly, moment, titled } from "../lib/format.js";
-import { backendOf, ENDED, jobLink, stateBadge, tagLinks } from "../lib/jobs.js";
+import { backendOf, ENDED, hasValue, jobLink, purified, stateBadge, tagLinks } from "../lib/jobs.js";
 import { debounced, keepCurrent } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
-import { placeholder, showFacts, table } from "../lib/widgets.js";
+import { onPhones, placeholder, showFacts, table } from "../lib/widgets.js";
 
 const PAGE = 12;
 const FILTERS = ["search", "tag", "kind", "state"];
@@ -24,9 +24,12 @@ const INSTRUMENTS = {
   false: ["Real", "Jobs on the rack drive hardware"],
   null: ["Unknown", "The station file cannot be read"],
 };
-const quantityOf = (job) => (job.value === null ? "" : job.quantity);
-/** Stands in for a `minor` column, which a narrow screen drops. */
-const onPhones = (text) => h("small.narrow-only", text);
+const quantityOf = (job) => (hasValue(job) ? job.quantity : "");
+const valueCell = (job) => [
+  aligned(hasValue(job) ? job.value : null),
+  onPhones(quantityOf(job)),
+  job.purified !== null && purified(job.purified),
+];
 const PAST_COLUMNS = [
   ["Job", (job) => job.id, "minor"],
   ["Name", (job) => [h("span.row", jobLink(job), tagLinks(job)), onPhones(backendOf(job))], "text"],
@@ -34,7 +37,7 @@ const PAST_COLUMNS = [
   ["State", stateBadge],
   ["Source", backendOf, "minor"],
   ["Quantity", quantityOf, "minor"],
-  ["Value", (job) => [aligned(job.value), onPhones(quantityOf(job))], "number"],
+  ["Value", valueCell, "number"],
   ["Ended", (job) => moment(job.finished_at), "number minor"],
 ];
 
@@ -43,6 +46,7 @@ const filters = byId("filters").elements;
 filters.tag.value = new URLSearchParams(location.search).get("tag") ?? "";
 /** The cursor of each page from the newest to the one shown, and of the one after that. */
 let [cursors, older] = [[null], null];
+let isQueueOpen = false;
 
 const dated = ({ measured_on: source, created_at: time }) =>
   source === "nothing" ? "Guesses: nothing is measured yet" : moment(time);
@@ -89,19 +93,23 @@ function showQueue(jobs) {
     const text = h("div", jobLink(job), h("p.caption", about.filter(Boolean).join(" · ")));
     return h("li", text, stateBadge(job));
   };
-  show(byId("queue"), [jobs.slice(0, QUEUE_SHOWN), jobs.length - QUEUE_SHOWN], ([first, rest]) => [
-    first.length ? h("ol.queue", first.map(entry)) : placeholder("No job is waiting."),
-    rest > 0 && h("p.caption", `And ${count(rest)} more.`),
-  ]);
+  show(byId("queue"), isQueueOpen ? jobs : jobs.slice(0, QUEUE_SHOWN), (listed) =>
+    listed.length ? h("ol.queue", listed.map(entry)) : placeholder("No job is waiting."),
+  );
+  const offer = isQueueOpen ? `Show the first ${QUEUE_SHOWN}` : `Show all ${count(jobs.length)}`;
+  say(byId("whole-queue"), jobs.length > QUEUE_SHOWN && offer);
 }
 
+/** The jobs that have ended; or with any filter, all that match. */
 async function showPast() {
   const [search, tag, kind, state] = FILTERS.map((name) => filters[name].value.trim());
-  const query = { search, tag, kind, state: state || ENDED, after: cursors.at(-1), limit: PAGE };
+  const isFiltered = Boolean(search || tag || kind || state);
+  const query = { search, tag, kind, state: isFiltered ? state || null : ENDED, after: cursors.at(-1), limit: PAGE };
   const { items, next } = await get("/jobs", query);
-  const reason = search || tag || kind || state ? "No past job matches." : "No job has ended yet.";
+  const [title, reason] = isFiltered ? ["Matching jobs", "No job matches."] : ["Past jobs", "No job has ended yet."];
+  say(byId("past-title"), title);
   show(byId("past"), [items, reason], () =>
-    items.length ? table("Jobs that have ended", PAST_COLUMNS, items) : placeholder(reason),
+    items.length ? table(`Table of ${title.toLowerCase()}`, PAST_COLUMNS, items) : placeholder(reason),
   );
   older = next;
   byId("newer").disabled = cursors.length === 1;
@@ -127,5 +135,9 @@ function turnTo(pages) {
 
 byId("filters").addEventListener("input", debounced(() => turnTo([null])));
 byId("filters").addEventListener("submit", (event) => event.preventDefault());
+byId("whole-queue").addEventListener("click", () => {
+  isQueueOpen = !isQueueOpen;
+  refresh();
+});
 byId("newer").addEventListener("click", () => cursors.length > 1 && turnTo(cursors.slice(0, -1)));
 byId("older").addEventListener("click", () => older && turnTo([...cursors, older]));
