@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from labserver.errors import InputError
 from labserver.jobs.kinds.sweep import cluster as clusters
-from labserver.jobs.kinds.sweep import runner
+from labserver.jobs.kinds.sweep import quantity, runner
 from labserver.jobs.kinds.sweep.history import PointHistory
 from labserver.jobs.kinds.sweep.summary import summarise
 from labserver.lab.store.arrays import joined
@@ -181,7 +181,7 @@ def test_the_examples_are_accepted_and_need_no_rack(lab, name):
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        (sweep({"epochs": [1, -1]}), r"grid.epochs: .* or equal to 0, got -1 \(at point 1\)"),
+        (sweep({"epochs": [1, -1]}), r"grid.epochs: expected at least 0, got -1 \(at point 1\)"),
         (sweep({"noise.zz": [1]}), "grid.noise.zz: unknown field"),
         (sweep({"epochs": [1]}, restarts=0), "job.restarts: "),
         (sweep({"epochs.inner": [1]}), "grid.epochs.inner: the job has no place for 'inner'"),
@@ -207,3 +207,8 @@ def test_a_value_that_the_grid_replaces_must_still_be_storable(value):
 def test_a_points_warning_is_in_the_sweeps_summary():
     points = [Point(values={"seed": 1}), Point(values={"seed": 2}, result={"warnings": ["Odd."]})]
     assert list(summarise(SweepResult(points=points)))[1:] == ["Warning, at point 1: Odd."]
+
+
+def test_the_values_name_covers_every_point_but_a_malformed_one():
+    tasks = [{"kind": "ground_state"}, 5, {}, {"kind": "ground_state", "mitigation": "purify"}]
+    assert quantity(sweep({"task": tasks})) == "Energy or raw energy"

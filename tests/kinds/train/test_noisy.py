@@ -61,7 +61,7 @@ def test_depth_two_reaches_chemical_accuracy(lab):
         ({"backend": "ideal"}, "noise: needs backend: noisy, not ideal"),
         ({"noise": {"t1_us": [5, 5]}}, "noise.t1_us: expected one for each of the 6 qubits, got 2"),
         ({"noise": {"t2_us": [100] * 6}}, "noise.t2_us: T2 cannot exceed twice T1"),
-        ({"noise": {"coherence_scale": 0}}, "noise.coherence_scale: expected more than 0"),
+        ({"noise": {"coherence_scale": 0}}, "noise.coherence_scale: expected at least 0.001"),
         ({"noise": {"neuron_strength": 0.1}}, "noise.neuron_strength: is for networks of unitary"),
         ({"noise": None, "network": {"layers": [6, 6, 2]}}, "network: too wide or too deep"),
     ],
