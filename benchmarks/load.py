@@ -20,6 +20,7 @@ import psutil
 
 from labserver.jobs.intake import estimate
 from labserver.lab import Lab
+from labserver.lab.store.queue import RACK
 from labserver.lab.store.steps import NewEpoch, Step
 from labserver.specs.jobs import Action, parse_job
 from tests.support.jobs import example, run, submit, wait_for
@@ -38,7 +39,7 @@ def fill(lab: Lab, jobs: int, epochs: int) -> int:
     for _ in range(jobs):
         lab.store.control.apply(lab.store.jobs.add(planned), Action.CANCEL)
     lab.store.jobs.add(planned)
-    claim = queue.claim("benchmark", rack=True)
+    claim = queue.claim("benchmark", RACK)
     for first in range(0, epochs, 1000):
         numbers = range(first, min(first + 1000, epochs))
         rows = [NewEpoch(0, n, real.value, real.shots, None, detail) for n in numbers]

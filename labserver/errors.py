@@ -65,6 +65,10 @@ class TooLargeError(InputError):
     """The request's body is over the limit."""
 
 
+class NoChipError(ConflictError):
+    """The lab has only machines, and so no device, station or calibration."""
+
+
 class QueueFullError(ConflictError):
     """The queue is as long as it may be."""
 

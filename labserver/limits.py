@@ -36,6 +36,7 @@ FIT_POINTS = 50_000
 MEASURED_MAGNITUDE = 1e30
 """The largest number in the data of a `fit`, which may be in any unit."""
 MEASURED_QUBITS = 10
+MACHINES, MACHINE_QUBITS = 50, 2000
 TOMOGRAPHY_QUBITS = 4
 DECLARED_BITS = 1000
 """The most qubits, and the most classical bits, that an OpenQASM program may declare."""

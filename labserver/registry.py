@@ -14,7 +14,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from importlib.machinery import PathFinder
 from importlib.metadata import entry_points
+from importlib.util import find_spec
+from operator import attrgetter
 from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
@@ -23,7 +26,7 @@ import numpy as np
 from pydantic import ConfigDict, TypeAdapter
 
 from labserver.errors import InputError, LabserverError
-from labserver.loading import importing
+from labserver.loading import importing, load
 from labserver.quantum.algebra import Real
 from labserver.readers.text import suggestion
 from labserver.specs.base import JobBase, Spec
@@ -154,6 +157,24 @@ def finite_reals(values: object) -> Real:
     return array.astype(float)
 
 
+def imported(reference: str, folder: Path | None) -> Any:
+    """What `module:name` names. A module in the plug-ins' folder is read again when it changes."""
+    name, _, attribute = reference.partition(":")
+    if folder and (path := folder / f"{name}.py").is_file():
+        source = path.read_bytes()
+        return attrgetter(attribute)(_module(path, source, _digest(source)))
+    if folder and folder.is_dir():
+        _make_importable(folder)
+    return attrgetter(attribute)(load(name))
+
+
+def check_importable(reference: str, folder: Path | None) -> None:
+    """Raises ModuleNotFoundError unless the module of `module:name` is there. It is not run."""
+    package = reference.partition(":")[0].partition(".")[0]
+    if not ((folder and PathFinder.find_spec(package, [str(folder)])) or find_spec(package)):
+        raise ModuleNotFoundError(f"no module {package} is in {FOLDER}/, or installed")
+
+
 def changes(notes: Collection[str], folder: Path | None) -> Iterator[str]:
     """A sentence on each plug-in that is no longer the one that a job's notes record."""
     for noted in filter(None, map(_NOTE.fullmatch, notes)):
@@ -180,7 +201,7 @@ def _search(folder: Path | None) -> tuple[list[_Declared], list[str]]:
 
 @lru_cache(maxsize=64)
 def _declared_in(path: Path, source: bytes) -> list[_Declared]:
-    digest = hashlib.sha256(source).hexdigest()[:12]
+    digest = _digest(source)
     origin = f"{FOLDER}/{path.name} (SHA-256 {digest})"
 
     def loader(class_name: str) -> Callable[[], object]:
@@ -207,8 +228,16 @@ def _module(path: Path, source: bytes, digest: str) -> ModuleType:
     module = ModuleType(f"labserver_plugin_{digest}")
     module.__file__ = str(path)
     with importing:
-        if str(path.parent) not in sys.path:
-            sys.path.append(str(path.parent))
+        _make_importable(path.parent)
         sys.modules[module.__name__] = module
         exec(compile(source, path, "exec"), vars(module))
     return module
+
+
+def _make_importable(folder: Path) -> None:
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _digest(source: bytes) -> str:
+    return hashlib.sha256(source).hexdigest()[:12]

@@ -112,6 +112,10 @@ class Circuit:
         """The qubits that it uses, the measured ones first."""
         return list(dict.fromkeys(chain(self.measure, *map(acted_on, self.operations))))
 
+    def renamed(self, names: Mapping[str, str]) -> "Circuit":
+        operations = tuple(renamed(each, names) for each in self.operations)
+        return Circuit(operations, tuple(names[qubit] for qubit in self.measure))
+
 
 def acted_on(operation: Operation) -> tuple[str, ...]:
     """The qubits whose states an operation is meant to change."""

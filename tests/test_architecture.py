@@ -12,6 +12,7 @@ import pytest
 
 from labserver.jobs import kinds
 from labserver.machines import MACHINES
+from labserver.machines.device import DeviceMachine
 from labserver.machines.ideal import ideal_state
 from labserver.machines.sampled import SampledMachine
 from labserver.quantum.tomography import Tomography
@@ -58,7 +59,7 @@ def test_mypy_names_every_place_that_a_new_operation_needs(tmp_path):
     }
 
 
-class Coins(SampledMachine):
+class Coins(DeviceMachine, SampledMachine):
     """A whole machine: it samples each circuit's exact state."""
 
     name = "coins"

@@ -1,11 +1,51 @@
-"""The device that a job runs on, and whether the calibration may be played for it."""
+"""The device or machine that a job runs on, and whether the calibration may be played for it."""
 
-from labserver.errors import ConflictError
+import re
+
+from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.lab import Lab, guesses
 from labserver.lab.differences import changes
 from labserver.lab.folder import Version
 from labserver.lab.remedies import listed, misfit
+from labserver.machines import inquiry
+from labserver.specs.jobs import JobSpec
+from labserver.specs.machines import BUILT_IN_BACKENDS, MACHINE_NAME
+from labserver.specs.sweep import SweepJob
 from sequences.device import Device
+
+
+def needs_chip(spec: JobSpec, lab: Lab) -> bool:
+    """False where the lab has none, and for a job that plays on a machine alone."""
+    return lab.has_chip and not all(map(_is_machine, _backends(spec).values()))
+
+
+def machine_for(spec: JobSpec, lab: Lab, *, fresh_s: float) -> inquiry.Answer | None:
+    """The report of the machine of machines.yaml that the job names. Raises InputError."""
+    backends = _backends(spec)
+    named = {field: str(name) for field, name in backends.items() if _is_machine(name)}
+    for field, name in named.items():
+        try:
+            inquiry.entry_of(name, lab)
+        except NotFoundError as error:
+            raise InputError(str(error), field) from None
+    queues = {*named.values(), *({"rack"} & {*map(str, backends.values())})}
+    if len(queues) > 1:
+        message = f"{' and '.join(sorted(queues))} each have their own queue; sweep one at a time"
+        raise InputError(message, "grid.backend")
+    return inquiry.ask(queues.pop(), lab, fresh_s=fresh_s) if named else None
+
+
+def _backends(spec: JobSpec) -> dict[str, object]:
+    """By field. A sweep's are not yet checked."""
+    if not isinstance(spec, SweepJob):
+        return {"backend": getattr(spec, "backend", None)}
+    swept = {f"grid.backend[{i}]": each for i, each in enumerate(spec.grid.get("backend", ()))}
+    return swept or {"job.backend": spec.job.get("backend")}
+
+
+def _is_machine(backend: object) -> bool:
+    is_name = isinstance(backend, str) and re.fullmatch(MACHINE_NAME, backend)
+    return bool(is_name) and backend not in BUILT_IN_BACKENDS
 
 
 def starting_device(lab: Lab, job_id: int) -> Device:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
@@ -23,12 +24,20 @@ from labserver.lab import Lab
 from labserver.lab.provenance import Situation
 from labserver.lab.store.database import OUTAGES
 from labserver.lab.store.history import StoredHistory
-from labserver.lab.store.queue import Claim, LostClaimError
+from labserver.lab.store.ledger import Ledger
+from labserver.lab.store.queue import Claim, Lane, LostClaimError
 from labserver.lab.store.steps import Step
+from labserver.loading import load
+from labserver.machines import inquiry
+from labserver.machines.equipment import Equipment
 from labserver.pausing import listening
-from labserver.specs.jobs import Action, Job, parse_job
+from labserver.specs.jobs import Action, Job, JobSpec, parse_job
+from labserver.specs.machines import MachineReport, MachineUse
 from labserver.specs.service import RackState
 from sequences.calibration import Calibration
+
+if TYPE_CHECKING:
+    from labserver.machines.remote.dispatch import Dispatcher
 
 _log = logging.getLogger(__name__)
 _SNAPSHOT_INTERVAL_S = 30.0
@@ -56,6 +65,7 @@ class _GiveWay(BaseException):
 class Execution:
     lab: Lab
     claim: Claim
+    lane: Lane
     owner: RackOwner | None
     stopping: threading.Event
     gives_way: bool
@@ -80,7 +90,7 @@ class Execution:
             while outcome is None:
                 outcome = self._follow(journal)
             journal.forget()
-            result = outcome.result.model_dump(mode="json", exclude_none=True)
+            result = outcome.result.model_dump(mode="json", exclude_none=True) | self._use()
             return partial(queue.finish, claim, result, outcome.value, outcome.error)
         except (LostClaimError, *OUTAGES):
             raise
@@ -102,7 +112,7 @@ class Execution:
         """Start the runner from the job's history. Returns None if the calibration changes."""
         job = self.lab.store.jobs.get(self.claim.job_id)
         spec = parse_job(job.spec)
-        context = self._context(job, spec.seed or 0, journal)
+        context = self._context(job, spec, journal)
         steps, reported = kinds.runner(spec.kind).run(spec, context), time.monotonic()
         # The matrices are small: more threads only slow them down.
         with threadpool_limits(1), _rare_collections(), closing(steps), listening(self._listener()):
@@ -134,7 +144,7 @@ class Execution:
         # The station file may have changed since; the instruments that measured have not.
         simulated = self.lab.store.jobs.summary(self.claim.job_id).simulated
         situation = Situation(self.lab.store.calibrations, context.device, simulated)
-        values, provenance = situation.measured(context.active.id, step.calibration)
+        values, provenance = situation.measured(context.calibration_id, step.calibration)
         return replace(step, calibration=values, provenance=provenance)
 
     def _is_outdated(self, context: Context, step: Step) -> bool:
@@ -143,7 +153,7 @@ class Execution:
         A measurement under way finishes under the old one.
         """
         may_change = self.owner is not None and not step.is_progress_only
-        return may_change and self.lab.active_calibration_id() != context.active.id
+        return may_change and self.lab.active_calibration_id() != context.ready.calibration_id
 
     def _listener(self) -> Callable[[], None]:
         due = time.monotonic() + CHECK_INTERVAL_S
@@ -164,11 +174,40 @@ class Execution:
             raise _GiveWay(STOPPING)
         if shortage := self.lab.store.space.shortage():
             raise _GiveWay(shortage)
-        queue, rack = self.lab.store.queue, self.owner is not None
-        if self.gives_way and (urgent := queue.first(rack=rack, ahead_of=self.claim.job_id)):
+        queue = self.lab.store.queue
+        if self.gives_way and (urgent := queue.first(self.lane, ahead_of=self.claim.job_id)):
             raise _GiveWay(f"job {urgent} is more urgent")
 
-    def _context(self, job: Job, seed: int, journal: ChunkJournal) -> Context:
+    def _use(self) -> dict[str, Any]:
+        """For the result: which machine it came from, and what it took of that."""
+        store, job_id = self.lab.store, self.claim.job_id
+        if not self.lane.machine or (report := store.jobs.report(job_id)) is None:
+            return {}
+        use = MachineUse(**dict(report) | store.batches.totals(job_id))
+        return {"machine": use.model_dump(exclude_none=True)}
+
+    def _context(self, job: Job, spec: JobSpec, journal: ChunkJournal) -> Context:
+        lab, equipment = self.lab, Equipment(plugins=self.lab.plugins)
+        if self.owner or conditions.needs_chip(spec, lab):
+            equipment = self._with_chip(job, journal)
+        for change in registry.changes(job.spec.get("notes", ()), lab.plugins):
+            lab.store.log.add(job.id, change)
+        if report := lab.store.jobs.report(job.id):
+            equipment = replace(equipment, report=report, dispatcher=self._dispatcher(report))
+        return Context(spec.seed or 0, StoredHistory(lab.store, job.id), equipment, store=lab.store)
+
+    def _dispatcher(self, report: MachineReport) -> "Dispatcher":
+        store = self.lab.store
+
+        def must_leave() -> bool:
+            return self.stopping.is_set() or store.queue.request(self.claim) is Action.CANCEL
+
+        connect = partial(inquiry.connected, report.name, self.lab)
+        ledger = Ledger(store, self.claim, report.name)
+        make: type[Dispatcher] = load("labserver.machines.remote.dispatch").Dispatcher
+        return make(report, connect, ledger, must_leave)
+
+    def _with_chip(self, job: Job, journal: ChunkJournal) -> Equipment:
         lab, on_rack = self.lab, self.owner is not None
         simulated = lab.simulated if on_rack else job.simulated
         has_begun = job.calibration_id is not None and self._has_progress(job)
@@ -184,8 +223,6 @@ class Execution:
             conditions.check_playable(lab, device, active.id, job.kind)
             if caution := conditions.caution(lab, device, active.id, job.kind):
                 lab.store.log.add(job.id, caution)
-        for change in registry.changes(job.spec.get("notes", ()), lab.plugins):
-            lab.store.log.add(job.id, change)
         rack = self.owner.ready() if self.owner else None
         player = None
         if rack:
@@ -200,10 +237,7 @@ class Execution:
                 self.claim, first_id, simulated, device.model_dump(), station
             )
         first = Calibration.model_validate(lab.store.calibrations.get(first_id).document)
-        history = StoredHistory(lab.store, job.id)
-        return Context(
-            seed, history, device, first, active, player, store=lab.store, plugins=lab.plugins
-        )
+        return Equipment(device, first, lab.plugins, player, active.id)
 
     def _has_progress(self, job: Job) -> bool:
         """Whether the job has stored anything.

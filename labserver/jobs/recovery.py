@@ -10,16 +10,16 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from labserver.lab.store import Store
-from labserver.lab.store.queue import Claim, LostClaimError
+from labserver.lab.store.queue import Claim, Lane, LostClaimError
 
 
 @contextmanager
-def claiming(store: Store, *, rack: bool, job_id: int | None) -> Iterator[Claim | None]:
+def claiming(store: Store, lane: Lane, *, job_id: int | None) -> Iterator[Claim | None]:
     """A claim that counts as alive until the block ends."""
     name = f"{os.getpid()}-{uuid.uuid4().hex}"
     lock = store.lock(name)
     try:
-        yield store.queue.claim(name, rack=rack, job_id=job_id) if lock.acquire() else None
+        yield store.queue.claim(name, lane, job_id=job_id) if lock.acquire() else None
     finally:
         lock.discard()
 

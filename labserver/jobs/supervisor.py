@@ -18,8 +18,10 @@ from typing import Self
 
 from labserver.jobs.recovery import recover
 from labserver.jobs.signals import STOP_SIGNALS
+from labserver.jobs.withdrawal import keep_withdrawing
 from labserver.lab import Lab
 from labserver.lab.store.database import OUTAGES
+from labserver.lab.store.queue import COMPUTE, RACK, Lane
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.2
@@ -28,12 +30,12 @@ _COMPUTE_PATIENCE_S = 5.0
 
 
 class _Child:
-    def __init__(self, lab: Lab, rack: bool, set_up: Callable[[], None]) -> None:
+    def __init__(self, lab: Lab, lane: Lane, set_up: Callable[[], None]) -> None:
         context = multiprocessing.get_context("spawn")
         theirs, self._lifeline = context.Pipe(duplex=False)
-        arguments = lab.folder, lab.database_url, rack, theirs, set_up
-        self.process = context.Process(target=_work, args=arguments, name=_lane(rack))
-        self.rack = rack
+        arguments = lab.folder, lab.database_url, lane, theirs, set_up
+        self.process = context.Process(target=_work, args=arguments, name=str(lane))
+        self.lane = lane
         self.process.start()
         theirs.close()
 
@@ -42,7 +44,8 @@ class _Child:
 
 
 class Supervisor:
-    """Keeps one worker on the rack, and starts up to `compute_workers` others as jobs need them."""
+    """Keeps one worker on the rack. As jobs need them, it starts one for each machine, and up to
+    `compute_workers` others."""
 
     def __init__(
         self,
@@ -62,6 +65,9 @@ class Supervisor:
 
     def __enter__(self) -> Self:
         self._thread.start()
+        # A provider may hang, so nothing waits for this thread.
+        own = self._lab, self._stopping
+        threading.Thread(target=keep_withdrawing, args=own, name="withdrawal", daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -98,31 +104,26 @@ class Supervisor:
         return codes
 
     def _staff(self) -> None:
-        queue = self._lab.store.queue
-        computing = sum(not child.rack for child in self._children)
-        lacks_rack = computing == len(self._children)
-        if lacks_rack and (not self._rack_on_demand or queue.first(rack=True)):
-            self._start(rack=True)
-        elif (
-            computing < self._compute_workers
-            and queue.first(rack=False)
-            and len(queue.claims(rack=False)) >= computing
-        ):
-            self._start(rack=False)
+        if time.monotonic() >= self._next_start and (lane := self._unstaffed()) is not None:
+            self._children.append(_Child(self._lab, lane, self._set_up))
 
-    def _start(self, *, rack: bool) -> None:
-        if time.monotonic() >= self._next_start:
-            self._children.append(_Child(self._lab, rack, self._set_up))
-
-
-def _lane(rack: bool) -> str:
-    return "rack" if rack else "compute"
+    def _unstaffed(self) -> Lane | None:
+        queue, staffed = self._lab.store.queue, [child.lane for child in self._children]
+        wants_rack = self._lab.has_chip and not self._rack_on_demand
+        if RACK not in staffed and (wants_rack or queue.first(RACK)):
+            return RACK
+        for name in queue.waiting_machines():
+            if (lane := Lane(machine=name)) not in staffed:
+                return lane
+        computing = staffed.count(COMPUTE)
+        is_short = computing < self._compute_workers and len(queue.claims(COMPUTE)) >= computing
+        return COMPUTE if is_short and queue.first(COMPUTE) else None
 
 
 def _work(
     folder: Path,
     database_url: str | None,
-    rack: bool,
+    lane: Lane,
     lifeline: Connection,
     set_up: Callable[[], None],
 ) -> None:
@@ -135,7 +136,7 @@ def _work(
     from labserver.jobs.worker import Worker
 
     with Lab(folder, database_url) as lab:
-        worker = Worker(lab, rack=rack)
+        worker = Worker(lab, lane)
         worker.start()
         # Windows reports a closed pipe as an error.
         with suppress(OSError):

@@ -12,7 +12,7 @@ from labserver.jobs.rack_owner import RackOwner
 from labserver.jobs.recovery import claiming, recover
 from labserver.lab import Lab
 from labserver.lab.store.database import OUTAGES
-from labserver.lab.store.queue import Claim, LostClaimError
+from labserver.lab.store.queue import Claim, Lane, LostClaimError
 from labserver.lab.store.space import is_full, trouble
 
 _log = logging.getLogger(__name__)
@@ -23,17 +23,17 @@ _FIRST_CONNECTION_TRIES = 3
 
 
 class Worker(threading.Thread):
-    """Runs the jobs that need the rack, or those that do not.
+    """Runs the jobs of one lane.
 
     With `job_id` it runs that job, and on the rack any more urgent one that cuts in.
     """
 
-    def __init__(self, lab: Lab, *, rack: bool, job_id: int | None = None) -> None:
-        super().__init__(name="rack" if rack else "compute", daemon=True)
+    def __init__(self, lab: Lab, lane: Lane, *, job_id: int | None = None) -> None:
+        super().__init__(name=str(lane), daemon=True)
         self._lab, self._queue = lab, lab.store.queue
-        self._needs_rack, self._job_id = rack, job_id
+        self._lane, self._job_id = lane, job_id
         self._stopping = threading.Event()
-        self._owner = RackOwner(lab, self._stopping) if rack else None
+        self._owner = RackOwner(lab, self._stopping) if lane.rack else None
         self._claim: Claim | None = None
         self._obstacles: list[str] = []
         """Why each attempt since the last good one came to nothing."""
@@ -45,7 +45,7 @@ class Worker(threading.Thread):
         The rack is always waited for, because only this thread can switch it off.
         """
         self._stopping.set()
-        self.join(None if self._needs_rack else patience_s)
+        self.join(None if self._owner else patience_s)
         if claim := self._claim:
             with suppress(LostClaimError, *OUTAGES):
                 self._queue.release(claim, STOPPING)
@@ -83,7 +83,10 @@ class Worker(threading.Thread):
         if job_id is None and owner:
             owner.rest()
         elif job_id is not None and job_id == self._next():
-            self._execute(job_id)
+            if not self._lane.machine:
+                self._execute(job_id)
+            elif not self._execute_alone(job_id):
+                return _POLL_S
         self._obstacles.clear()
         return _POLL_S if job_id is None else 0
 
@@ -98,23 +101,25 @@ class Worker(threading.Thread):
                 return False
         if owner and not owner.take():
             return False
-        if owner and self._queue.claims(rack=True):
+        if owner and self._queue.claims(self._lane):
             # The last owner's job must be back in the queue before the next is chosen.
             recover(store)
         return True
 
     def _next(self) -> int | None:
-        rack = self._needs_rack
-        found = self._queue.first(rack=rack, job_id=self._job_id)
-        if found is not None and self._job_id is not None and rack:
-            return self._queue.first(rack=rack, ahead_of=found) or found
+        found = self._queue.first(self._lane, job_id=self._job_id)
+        if found is not None and self._job_id is not None and self._owner:
+            return self._queue.first(self._lane, ahead_of=found) or found
         return found
 
     def _prepare(self, job_id: int | None) -> None:
         """Ready the lab before a job is claimed, so that a failure is not counted against it."""
         if job_id is not None and (shortage := self._lab.store.space.shortage()):
             raise LabError(shortage)
-        self._lab.stored_calibration()
+        if self._lane.machine:
+            self._check_machine(self._lane.machine)
+        elif self._lab.has_chip:
+            self._lab.stored_calibration()
         if self._owner:
             self._owner.ready()
         if job_id is not None:
@@ -122,12 +127,30 @@ class Worker(threading.Thread):
             with suppress(Exception):
                 kinds.runner(self._lab.store.jobs.summary(job_id).kind)
 
+    def _check_machine(self, name: str) -> None:
+        if name not in self._lab.machines:
+            raise LabError(f"{name} is no longer in machines.yaml")
+        if self._obstacles:
+            self._lab.store.machines.report_trouble(name, None)
+
+    def _execute_alone(self, job_id: int) -> bool:
+        """A machine works for one job at a time, whichever process has it. False if it is busy."""
+        lock = self._lab.store.lock(f"machine-{self._lane.machine}")
+        if not lock.acquire():
+            return False
+        try:
+            self._execute(job_id)
+        finally:
+            lock.release()
+        return True
+
     def _execute(self, job_id: int) -> None:
-        gives_way = self._needs_rack or self._job_id is None
-        with claiming(self._lab.store, rack=self._needs_rack, job_id=job_id) as self._claim:
+        gives_way = self._lane.rack or self._job_id is None
+        with claiming(self._lab.store, self._lane, job_id=job_id) as self._claim:
             try:
                 if self._claim:
-                    Execution(self._lab, self._claim, self._owner, self._stopping, gives_way).run()
+                    turn = self._claim, self._lane, self._owner, self._stopping, gives_way
+                    Execution(self._lab, *turn).run()
             except OUTAGES as error:
                 if self._claim and is_full(error):
                     self._hand_back(self._claim, trouble(error))
@@ -148,12 +171,14 @@ class Worker(threading.Thread):
 
     def _hold(self, error: Exception) -> float:
         if self._job_id is not None and not self._may_clear(error):
-            with claiming(self._lab.store, rack=self._needs_rack, job_id=self._job_id) as claim:
+            with claiming(self._lab.store, self._lane, job_id=self._job_id) as claim:
                 if claim:
                     self._queue.finish(claim, None, None, str(error))
             return _POLL_S
         if self._owner:
             self._owner.hold(str(error))
+        elif self._lane.machine:
+            self._lab.store.machines.report_trouble(self._lane.machine, str(error))
         return self._back_off(str(error))
 
     def _may_clear(self, error: Exception) -> bool:

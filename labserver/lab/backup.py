@@ -10,8 +10,8 @@ from pathlib import Path
 from sqlalchemy import URL
 
 from labserver.errors import InputError, LabError
-from labserver.lab.creation import DEVICE_FILE, LOCKS
-from labserver.lab.folder import DATABASE, Lab, is_lab
+from labserver.lab.creation import LOCKS, MARKS, is_lab
+from labserver.lab.folder import DATABASE, Lab
 from labserver.lab.store import Store
 from labserver.lab.store.copying import copy_into, copy_to_file
 from labserver.lab.store.database import OUTAGES
@@ -36,7 +36,7 @@ def back_up(lab: Lab, target: Path) -> int:
 def restore(backup: Path, target: Path, database_url: str | None) -> None:
     """Make a new lab of a backup, in the empty database that is named or else in its own file."""
     if not (is_lab(backup) and (backup / DATABASE).is_file()):
-        raise InputError(f"{backup} is not a backup: it needs {DEVICE_FILE} and {DATABASE}")
+        raise InputError(f"{backup} is not a backup: it needs a lab's files, and {DATABASE}")
     with Lab(backup) as source, _new_folder(target) as draft:
         _copy_files(source.folder, draft, source.store)
         if database_url is None:
@@ -78,8 +78,8 @@ def _publish(draft: Path, target: Path) -> None:
     if draft.parent != target:
         draft.rename(target)
         return
-    # The device file comes last: it marks a lab as complete.
-    for path in sorted(draft.iterdir(), key=lambda path: path.name == DEVICE_FILE):
+    # The files that mark a lab come last.
+    for path in sorted(draft.iterdir(), key=lambda path: path.name in MARKS):
         path.rename(target / path.name)
 
 

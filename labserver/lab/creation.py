@@ -1,4 +1,4 @@
-"""Setting up a lab folder: for a chip that is shipped, or from a datasheet."""
+"""Setting up a lab folder: for a chip that is shipped, from a datasheet, or for machines alone."""
 
 from collections.abc import Mapping
 from io import StringIO
@@ -9,23 +9,35 @@ from filelock import FileLock
 from ruamel.yaml import YAML
 
 from labserver.errors import LabError
+from labserver.lab import machines_file
 from labserver.lab.checks import out_of_range, read_as, refuse
 from labserver.lab.datasheet import Datasheet
 from labserver.lab.wiring import design_chip, wire_station
 from labserver.readers.documents import parse_document
+from labserver.readers.text import decode
+from labserver.resources import EXAMPLES
 
 DEVICE_FILE, LOCKS = "device.yaml", ".locks"
+MARKS = DEVICE_FILE, machines_file.NAME
+"""A folder that has either is a lab."""
+ONLY_MACHINES = "machines"
 SHIPPED_CHIPS = ("pan-planned", "pan", "modern")
 DATASHEET_FILE = "datasheet.yaml"
 TEMPLATE = Path(__file__).with_name("template")
 
 
+def is_lab(folder: Path) -> bool:
+    return any((folder / name).exists() for name in MARKS)
+
+
 def create_lab(folder: Path, chip_seed: int | None = None, chip: str = SHIPPED_CHIPS[0]) -> bool:
-    """`chip` is a shipped chip's name or a datasheet's path. False if `folder` is a lab already."""
-    if (folder / DEVICE_FILE).exists():
+    """`chip` is as for `labserver init`. False if `folder` is a lab already."""
+    if is_lab(folder):
         return False
-    files = _shipped(chip) if chip in SHIPPED_CHIPS else _from_datasheet(Path(chip))
+    files = _files(chip)
     if chip_seed is not None:
+        if DEVICE_FILE not in files:
+            raise LabError("a lab of machines has no simulated chip to seed")
         files["chip.yaml"] = files["chip.yaml"].replace("_seed: null", f"_seed: {chip_seed}")
     unfinished = (folder / LOCKS).exists()
     try:
@@ -33,7 +45,7 @@ def create_lab(folder: Path, chip_seed: int | None = None, chip: str = SHIPPED_C
             raise LabError(f"{folder} is not a lab (it has no {DEVICE_FILE}), and is not empty")
         (folder / LOCKS).mkdir(parents=True, exist_ok=True)
         with FileLock(folder / LOCKS / "setup.lock"):
-            if not (folder / DEVICE_FILE).exists():
+            if not is_lab(folder):
                 _write(folder, files)
     except OSError as error:
         raise LabError(f"cannot set up a lab in {folder}: {error.strerror}") from error
@@ -55,6 +67,21 @@ def _write(folder: Path, files: Mapping[str, str]) -> None:
         draft = folder / LOCKS / name
         draft.write_text(files[name], encoding="utf-8")
         draft.replace(folder / name)
+
+
+def _files(chip: str) -> dict[str, str]:
+    if chip in SHIPPED_CHIPS:
+        return _shipped(chip)
+    path = EXAMPLES / ONLY_MACHINES / machines_file.NAME if chip == ONLY_MACHINES else Path(chip)
+    if path.name != machines_file.NAME:
+        return _from_datasheet(path)
+    try:
+        machines_file.parse(data := path.read_bytes())
+    except OSError as error:
+        raise LabError(f"cannot read {path}: {error.strerror}") from error
+    except ValueError as error:
+        raise LabError(f"{path}: {error}") from error
+    return {machines_file.NAME: decode(data)}
 
 
 def _shipped(name: str) -> dict[str, str]:
@@ -90,7 +117,7 @@ def _datasheet(path: Path) -> Datasheet:
         sheet = read_as(Datasheet, parse_document(path.read_bytes()))
         refuse(out_of_range(sheet))
     except OSError as error:
-        names = ", ".join(SHIPPED_CHIPS)
+        names = ", ".join([*SHIPPED_CHIPS, ONLY_MACHINES])
         message = f"expected {names} or a datasheet file, but cannot read {path}: {error.strerror}"
         raise LabError(message) from error
     except ValueError as error:

@@ -17,17 +17,47 @@ from labserver.resources import EXAMPLES
 from labserver.specs.examples import Example
 from sequences.device import Device
 
+_ON_A_MACHINE = EXAMPLES / "machines" / "heisenberg-on-a-machine.yaml"
+
 
 class _UnfitError(Exception):
     """The chip lacks something that an example needs."""
 
 
 def examples_for(lab: Lab) -> list[Example]:
-    device, unusable = lab.device, set[str]()
+    paths, unusable = sorted(EXAMPLES.glob("*.yaml")), set[str]()
+    if not lab.has_chip:
+        return [*_on_machines(lab), *map(_without_chip, paths)]
     with suppress(LabError):
         qubits = lab.calibration().calibration.qubits
         unusable = {name for name, qubit in qubits.items() if qubit.unusable}
-    return [_example(path, device, unusable) for path in sorted(EXAMPLES.glob("*.yaml"))]
+    return [*(_example(path, lab.device, unusable) for path in paths), *_on_machines(lab)]
+
+
+def _on_machines(lab: Lab) -> list[Example]:
+    """Those that are written for a machine, on the lab's first."""
+    with suppress(LabError):
+        for machine in lab.machines:
+            text, job = _read(_ON_A_MACHINE)
+            names = {job["backend"]: machine} if machine != job["backend"] else {}
+            return [_listed(_ON_A_MACHINE, _renamed(text, names))]
+    return []
+
+
+def _without_chip(path: Path) -> Example:
+    text, job = _read(path)
+    inner = job.get("job", job)
+    backends = job.get("grid", {}).get("backend", [inner.get("backend")])
+    is_played = job["kind"] == "calibrate" or _plays_circuits(inner) or "noisy" in backends
+    # The shipped chips' qubits are Q1 and on, and their networks dqnn1 and on.
+    needs_chip = is_played or re.search(r"\b(Q|dqnn)\d", str(job))
+    return _listed(path, text, "needs a chip of the lab's own" if needs_chip else None)
+
+
+def _listed(path: Path, text: str, obstacle: str | None = None) -> Example:
+    _, job = _read(path)
+    name = job.get("name", path.stem)
+    return Example(id=path.stem, name=name, kind=job["kind"], text=text, obstacle=obstacle)
 
 
 def _example(path: Path, device: Device, unusable: set[str]) -> Example:
@@ -39,8 +69,7 @@ def _example(path: Path, device: Device, unusable: set[str]) -> Example:
         obstacle = str(error)
     if unusable >= device.qubits.keys() and _plays_circuits(job.get("job", job)):
         obstacle = obstacle or "needs a calibrated chip"
-    name = job.get("name", path.stem)
-    return Example(id=path.stem, name=name, kind=job["kind"], text=text, obstacle=obstacle)
+    return _listed(path, text, obstacle)
 
 
 @cache

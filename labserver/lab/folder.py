@@ -1,6 +1,6 @@
 """Reading a lab folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
@@ -9,8 +9,8 @@ from filelock import FileLock
 from sqlalchemy import URL
 
 from labserver import registry
-from labserver.errors import InputError, LabError
-from labserver.lab import calibration_file, device_file, remedies, station_file
+from labserver.errors import InputError, LabError, NoChipError
+from labserver.lab import calibration_file, device_file, machines_file, remedies, station_file
 from labserver.lab.creation import DEVICE_FILE, LOCKS, create_lab
 from labserver.lab.provenance import Situation
 from labserver.lab.store import Store
@@ -24,10 +24,6 @@ DATABASE = "lab.db"
 class Version(NamedTuple):
     id: int
     calibration: Calibration
-
-
-def is_lab(folder: Path) -> bool:
-    return (folder / DEVICE_FILE).exists()
 
 
 class Lab:
@@ -46,11 +42,24 @@ class Lab:
         self.store = Store(database_url or sqlite, self.locks)
 
     @property
+    def has_chip(self) -> bool:
+        """False for a lab that has only machines."""
+        has = [(self.folder / name).exists() for name in (DEVICE_FILE, station_file.NAME)]
+        return any(has) or not (self.folder / machines_file.NAME).exists()
+
+    @property
+    def machines(self) -> Mapping[str, machines_file.MachineEntry]:
+        exists = (self.folder / machines_file.NAME).exists()
+        return self._read(machines_file.NAME, machines_file.parse) if exists else {}
+
+    @property
     def device(self) -> Device:
+        self._check_chip()
         return self._read(DEVICE_FILE, device_file.parse)
 
     @property
     def station(self) -> dict[str, Any]:
+        self._check_chip()
         return self._read(station_file.NAME, station_file.parse)
 
     @property
@@ -68,6 +77,7 @@ class Lab:
         """The same, though the device may have gained something that it lacks."""
         versions = self.store.calibrations
         if calibration_id is None:
+            self._check_chip()
             self._import_calibration_file()
         stored = versions.active() if calibration_id is None else versions.get(calibration_id)
         return Version(stored.id, Calibration.model_validate(stored.document))
@@ -91,10 +101,16 @@ class Lab:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _check_chip(self) -> None:
+        if not self.has_chip:
+            raise NoChipError(
+                f"this lab has no chip of its own, only those of {machines_file.NAME}"
+            )
+
     def _import_calibration_file(self) -> None:
         """The file makes a version when it is first seen, and whenever it has changed."""
         path = self.folder / calibration_file.NAME
-        if not path.exists():
+        if not (path.exists() and self.has_chip):
             return
         file = self._read(path.name, calibration_file.parse)
         if file is not self._imported:

@@ -1,12 +1,13 @@
 """Machines that have the qubits and gates of the lab's own device."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
-from typing import ClassVar
 
-from labserver.errors import InputError
 from labserver.machines.equipment import Equipment
 from labserver.qnn.description import Coupling, Description, Qubit, ResetCost
 from labserver.qnn.machine import Machine
+from labserver.quantum.circuits.placing import choose_placement, place
+from labserver.quantum.circuits.timing import lateness_ns
 from labserver.specs.noise import NoiseSpec
 from sequences.calibration import Calibration
 from sequences.circuits import Circuit
@@ -17,19 +18,27 @@ from sequences.routing import route
 
 
 class DeviceMachine(Machine):
-    name: ClassVar[str]
-    circuit_bytes: ClassVar[int] = 0
-    """The memory that the longest circuit takes on it."""
-
     def __init__(self, equipment: Equipment, noise: NoiseSpec | None = None) -> None:
-        if noise is not None:
-            raise InputError(f"needs backend: noisy, not {self.name}", "noise")
-        super().__init__()
-        self.device, self.calibration = equipment.device, equipment.calibration
+        super().__init__(noise)
+        self.device, self.calibration = equipment.chip
 
     @cached_property
     def description(self) -> Description:
         return describe(self.device, self.calibration)
+
+    def placed(
+        self, circuit: Circuit, declared: Sequence[str], given: Mapping[str, str] | None
+    ) -> tuple[Circuit, Mapping[str, str]]:
+        placement = given or choose_placement(circuit, declared, self.device, self.calibration)
+        return place(circuit, placement, self.device, self.calibration), placement
+
+    def remarks(self, circuit: Circuit) -> list[str]:
+        if self.is_abstract or not (late_ns := lateness_ns(circuit, self.device, self.calibration)):
+            return []
+        return [
+            f"gates play up to {late_ns:.1f} ns later than the program times them: qubits on "
+            "one drive line take turns, and no other pulse plays during a flux pulse"
+        ]
 
 
 def describe(device: Device, calibration: Calibration) -> Description:

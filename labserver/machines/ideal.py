@@ -1,17 +1,23 @@
 """Exact matrices: no noise and no shots."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from itertools import combinations
+from math import inf, pi
 from typing import assert_never
 
 import numpy as np
 
 from labserver.machines.device import DeviceMachine
+from labserver.machines.equipment import Equipment
 from labserver.pausing import check_in
 from labserver.qnn.building import AnyNetwork
+from labserver.qnn.description import Coupling, Description, Qubit, ResetCost
+from labserver.qnn.machine import Machine
 from labserver.qnn.observation import Simulation
 from labserver.quantum.algebra import Complex, dagger
 from labserver.quantum.gates import apply_gate, cphase, rotation, rz
-from sequences.calibration import Calibration
+from labserver.specs.noise import NoiseSpec
 from sequences.circuits import (
     CZ,
     Barrier,
@@ -27,17 +33,25 @@ from sequences.circuits import (
     Wait,
     acted_on,
 )
-from sequences.device import Device
 from sequences.errors import SequenceError
-from sequences.gates import ConditionalPhases, conditional_phases
+from sequences.gates import ConditionalPhases
 
 MOST_QUBITS = 20
 MOST_AMPLITUDES = 2**29
 """The most amplitudes that `ideal_state` may touch, summed over a circuit's operations."""
 
 
-class Ideal(DeviceMachine):
+class Ideal(Machine):
+    """In a lab without a chip: perfect qubits, q0 and on, with a CZ between any two."""
+
     name, is_abstract = "ideal", True
+
+    @cached_property
+    def description(self) -> Description:
+        perfect = Qubit(inf, inf, 0, True, True, ResetCost(0, 0))
+        qubits = {f"q{index}": perfect for index in range(MOST_QUBITS)}
+        couplings = [Coupling(pair, pi, 0) for pair in combinations(qubits, 2)]
+        return Description(qubits, couplings, {}, lambda _: None)
 
     def check_circuit(self, circuit: Circuit, *, drive: bool = True) -> None:
         if not is_computable(circuit):
@@ -47,18 +61,25 @@ class Ideal(DeviceMachine):
             )
 
     def state(self, circuit: Circuit) -> Complex:
-        root = ideal_state(circuit, conditional_phases(self.device, self.calibration))
+        root = ideal_state(circuit, self.description.phases_rad)
         return root @ dagger(root)
 
     def model(self, network: AnyNetwork) -> Simulation:
         return self.noiseless(network)
 
 
+class IdealChip(DeviceMachine, Ideal):
+    """The lab's own chip, with its calibrated conditional phases."""
+
+
+def ideal(equipment: Equipment, noise: NoiseSpec | None = None) -> Ideal:
+    return IdealChip(equipment, noise) if equipment.device else Ideal(noise)
+
+
 def circuit_unitary(
-    operations: Sequence[Operation], qubits: Sequence[str], device: Device, calibration: Calibration
+    operations: Sequence[Operation], qubits: Sequence[str], phases_rad: ConditionalPhases
 ) -> Complex:
-    """What a circuit without resets is meant to do to `qubits`, with the calibrated phases."""
-    phases_rad = conditional_phases(device, calibration)
+    """What a circuit without resets is meant to do to `qubits`."""
     return _evolved(np.eye(2 ** len(qubits), dtype=complex), operations, qubits, phases_rad)
 
 

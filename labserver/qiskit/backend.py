@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from inspect import currentframe
 from traceback import walk_stack
-from typing import Any, get_args
+from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 from qiskit.providers import BackendV2, Options
@@ -17,7 +17,7 @@ from labserver.quantum.circuits.from_qiskit import UnplayableError, from_qiskit
 from labserver.quantum.circuits.target import target
 from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.service.client import Client
-from labserver.specs.noise import BackendName
+from labserver.specs.machines import BUILT_IN_BACKENDS, BuiltInBackend
 from labserver.specs.sweep import POINTS
 from sequences.calibration import Calibration
 from sequences.device import Device
@@ -38,9 +38,9 @@ class Backend(BackendV2):  # type: ignore[misc]
     """
 
     def __init__(
-        self, client: Client, backend: BackendName = "rack", working_point: str | None = None
+        self, client: Client, backend: BuiltInBackend = "rack", working_point: str | None = None
     ) -> None:
-        if backend not in get_args(BackendName):
+        if backend not in BUILT_IN_BACKENDS:
             raise InputError(f"expected ideal, noisy or rack, got {backend!a:.60}", "backend")
         device = Device.model_validate(client.device())
         points = device.working_points

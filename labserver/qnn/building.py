@@ -61,7 +61,7 @@ def build(spec: NetworkSpec | str, machine: Description) -> AnyNetwork:
     """Raises InputError, naming the field at fault."""
     spec = _listed(spec, machine)
     if is_unitary(spec):
-        return UnitaryNetwork(spec.widths)
+        return UnitaryNetwork(spec.widths, tuple(map(tuple, spec.qubits or ())))
     perceptron, pairs = _perceptron(spec), _wiring(spec, machine)
     repeats = spec.depth * sum(map(len, pairs))
     if repeats * sum(isinstance(g, Entangler) for g in perceptron.gates) > limits.PERCEPTRONS:

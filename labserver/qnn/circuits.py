@@ -3,14 +3,11 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-import numpy as np
-
 from labserver.qnn.network import Network
 from labserver.qnn.perceptrons.circuit import Entangler
 from labserver.quantum.algebra import Complex, Real
-from labserver.quantum.circuits.measuring import measured
-from labserver.quantum.states import ground_state, preparation
-from sequences.circuits import CZ, Barrier, Circuit, CPhase, Operation, Reset, Rotation, VirtualZ
+from labserver.quantum.states import preparation
+from sequences.circuits import CZ, Barrier, CPhase, Operation, Reset, Rotation, VirtualZ
 from sequences.gates import X_AXIS, Y_AXIS, ConditionalPhases
 
 AXES_RAD = {"x": X_AXIS, "y": Y_AXIS}
@@ -42,13 +39,6 @@ def bodies(network: Network, parameters: Real, rho: Complex) -> list[tuple[Opera
         operations += Barrier(), *layer
         found.append(tuple(operations))
     return found
-
-
-def typical_circuit(network: Network, layer: int) -> Circuit:
-    """A circuit that reads out this layer. Any other angles, input or setting take as long."""
-    parameters, qubits = np.full(network.size, np.pi), network.qubits[layer]
-    body = bodies(network, parameters, ground_state(network.widths[0]))[layer - 1]
-    return measured(body, qubits, ("X180",) * len(qubits))
 
 
 def native_phases(network: Network) -> ConditionalPhases:

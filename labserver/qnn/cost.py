@@ -1,12 +1,11 @@
 """A training's shots, and their chip time. With resets, a deeper layer's shots take longer."""
 
-from math import ceil
+from math import ceil, prod
 from typing import NamedTuple
 
 import numpy as np
 
-from labserver.qnn.circuits import typical_circuit
-from labserver.qnn.network import Network
+from labserver.qnn.machine import Load
 from labserver.qnn.training import Training
 from labserver.specs.train_result import Run
 
@@ -23,14 +22,24 @@ def planned(training: Training) -> Shots:
     if check := method.spec.drift_check:
         shots, _ = method.machine.drift_check_cost(len(training.qubits))
         checking = ceil(method.epochs / check.every) * shots
-    is_rehearsed = bool(method.spec.rehearsal_steps and method.epochs)
-    return Shots(method.most_shots, _scoring(training, is_rehearsed), checking)
+    return Shots(method.most_shots, _scoring_shots(training, _is_rehearsed(training)), checking)
+
+
+def loads(training: Training) -> list[Load]:
+    """The most that all runs ask of a machine that takes shots."""
+    method, runs = training.method, training.problem.spec.runs
+    if not method.machine.takes_shots:
+        return []
+    circuits = method.epoch_shots // method.circuit_shots
+    epochs = Load(method.epochs, circuits, method.most_shots / max(1, method.epochs * circuits))
+    each_run = epochs, *_scoring(training, _is_rehearsed(training))
+    return [load._replace(times=runs * load.times) for load in each_run]
 
 
 def spent(runs: list[Run], training: Training) -> Shots:
     return Shots(
         sum(run.shots for run in runs),
-        sum(_scoring(training, run.rehearsed is not None) for run in runs),
+        sum(_scoring_shots(training, run.rehearsed is not None) for run in runs),
         sum(check.shots for run in runs for check in run.drift_checks or ()),
     )
 
@@ -39,9 +48,8 @@ def chip_seconds(shots: Shots, training: Training) -> float:
     machine, network = training.problem.machine, training.problem.network
     if not machine.takes_shots:
         return 0.0
-    assert isinstance(network, Network)
-    plan = training.method.plan
-    each_s = [machine.shot_seconds(typical_circuit(network, probe.layer)) for probe in plan]
+    plan = training.method.plan or training.problem.scoring_plan
+    each_s = machine.layer_seconds(network, [probe.layer for probe in plan])
     seconds = shots.training * np.average(each_s, weights=[len(probe.settings) for probe in plan])
     seconds += shots.scoring * each_s[-1]
     if shots.drift_checks:
@@ -49,7 +57,21 @@ def chip_seconds(shots: Shots, training: Training) -> float:
     return round(float(seconds), 9)
 
 
-def _scoring(training: Training, is_rehearsed: bool) -> int:
+def _is_rehearsed(training: Training) -> bool:
+    return bool(training.method.spec.rehearsal_steps and training.method.epochs)
+
+
+def _scoring(training: Training, is_rehearsed: bool) -> list[Load]:
+    """A run's final value, and its tests."""
     task, (probe,) = training.problem.task, training.problem.scoring_plan
-    states = len(task.inputs) * (1 + is_rehearsed) + 2 * task.test_count
-    return states * len(probe.settings) * probe.shots
+    full, rest = divmod(task.test_count, task.tests_at_once)
+    states = (
+        (1, len(task.inputs) * (1 + is_rehearsed)),
+        (full, 2 * task.tests_at_once),
+        (int(rest > 0), 2 * rest),
+    )
+    return [Load(times, count * len(probe.settings), probe.shots) for times, count in states]
+
+
+def _scoring_shots(training: Training, is_rehearsed: bool) -> int:
+    return round(sum(prod(load[:3]) for load in _scoring(training, is_rehearsed)))

@@ -6,6 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from sequences.circuits import Circuit
+from sequences.gates import ConditionalPhases
+
+_MOST_NAMED = 12
 
 
 class ResetCost(NamedTuple):
@@ -22,6 +25,8 @@ class Qubit(NamedTuple):
     can_reset: bool
     reset: ResetCost | str
     """Or why it has no reset now."""
+    pulse_error: float = 0.0
+    """The reported infidelity of a pulse."""
 
 
 class Coupling(NamedTuple):
@@ -32,6 +37,8 @@ class Coupling(NamedTuple):
     """Its conditional phase."""
     duration_ns: float
     """With the rotations before it."""
+    error: float = 0.0
+    """Its reported infidelity."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +53,7 @@ class Description:
 
     def qubit(self, name: str) -> Qubit:
         if name not in self.qubits:
-            raise ValueError(f"no qubit {name!r}; the device has {', '.join(self.qubits)}")
+            raise ValueError(f"no qubit {name!r}; the device has {_few(list(self.qubits))}")
         return self.qubits[name]
 
     def are_coupled(self, first: str, second: str) -> bool:
@@ -54,7 +61,10 @@ class Description:
 
     def coupling(self, first: str, second: str) -> Coupling:
         if not self.are_coupled(first, second):
-            known = ", ".join("-".join(each.qubits) for each in self.couplings)
+            pairs = [each.qubits for each in self.couplings]
+            if len(pairs) > _MOST_NAMED:
+                pairs = [pair for pair in pairs if first in pair or second in pair]
+            known = _few(["-".join(pair) for pair in pairs]) or "none that work on them"
             raise ValueError(f"no gate between {first} and {second}; the device has {known}")
         return self._by_pair[frozenset((first, second))]
 
@@ -72,5 +82,28 @@ class Description:
         return played
 
     @cached_property
+    def neighbours(self) -> dict[str, list[str]]:
+        """The usable qubits that each one has a gate with, in the machine's order."""
+        found: dict[str, set[str]] = {name: set() for name in self.qubits}
+        for first, second in (each.qubits for each in self.couplings):
+            found[first].add(second)
+            found[second].add(first)
+        usable = [name for name, qubit in self.qubits.items() if qubit.is_usable]
+        return {name: [each for each in usable if each in near] for name, near in found.items()}
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """Each qubit's place in the machine's order."""
+        return {name: rank for rank, name in enumerate(self.qubits)}
+
+    @cached_property
+    def phases_rad(self) -> ConditionalPhases:
+        return {pair: coupling.phase_rad for pair, coupling in self._by_pair.items()}
+
+    @cached_property
     def _by_pair(self) -> dict[frozenset[str], Coupling]:
         return {frozenset(each.qubits): each for each in self.couplings}
+
+
+def _few(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) <= _MOST_NAMED else [*names[:3], "...", names[-1]])

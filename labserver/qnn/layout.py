@@ -1,9 +1,13 @@
-"""Chooses a machine's qubits for a network of widths."""
+"""Chooses a machine's qubits for a network of widths.
 
-from collections.abc import Iterator, Sequence
+On a small chip every layout is tried. On a large one, only the most promising are extended.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from heapq import nsmallest
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from labserver.qnn.description import Description, ResetCost
 from labserver.qnn.wiring import Pairs, fully_joined, nearest
@@ -12,6 +16,11 @@ from sequences.circuits import Circuit, CPhase, Operation, Reset
 _Layer = tuple[str, ...]
 _Role = tuple[frozenset[int], frozenset[int]]
 """A qubit's sources, and its targets."""
+_LAYOUTS, _EXTENSIONS = 1000, 5000
+"""How many layouts are kept after each layer, and how many ways to go on from them are tried."""
+_PULSES = 3
+"""About how many pulses a qubit gets for each of its two-qubit gates."""
+_T = TypeVar("_T")
 
 
 class _Layout(NamedTuple):
@@ -24,18 +33,21 @@ class _Layout(NamedTuple):
 def choose_qubits(
     widths: Sequence[int], wiring: Sequence[Pairs], machine: Description
 ) -> list[list[str]]:
-    """The layout that loses least to decay, resets and misreading. Raises ValueError."""
+    """The layout that loses least to gates, decay, resets and misreading. Raises ValueError."""
     first, *later = (
         [_role(qubit, before, after) for qubit in range(width)]
         for width, (before, after) in zip(widths, pairwise([[], *wiring, []]), strict=True)
     )
-    layouts = [_Layout(0, (layer,), ()) for layer in _candidates(first, (), machine)]
+    flaws = {qubit: _flaw(qubit, machine) for qubit in machine.qubits}
+    inputs = _candidates(first, (), machine, flaws, _LAYOUTS)
+    layouts = [_Layout(0, (layer,), ()) for layer in inputs]
     for number, (roles, pairs) in enumerate(zip(later, wiring, strict=True), start=1):
         refusals: dict[str, None] = {}
         # What can follow a layout depends on its last layer, and on the qubits that it has used.
         best: dict[tuple[_Layer, frozenset[str]], _Layout] = {}
+        each_tries = _EXTENSIONS // max(1, len(layouts))
         for layout in layouts:
-            for layer in _candidates(roles, layout.layers[-1], machine):
+            for layer in _candidates(roles, layout.layers[-1], machine, flaws, each_tries):
                 try:
                     longer = _extended(layout, layer, pairs, machine)
                 except ValueError as error:
@@ -48,7 +60,7 @@ def choose_qubits(
             raise ValueError(
                 f"layer {number} has no place on the device: {next(iter(refusals), coupled)}"
             )
-        layouts = list(best.values())
+        layouts = _best(list(best.values()), _LAYOUTS, lambda each: each.error)
     chosen = min(layouts, key=lambda each: each.error + _misread(each.layers[-1], machine))
     return [list(layer) for layer in chosen.layers]
 
@@ -78,18 +90,48 @@ def _role(qubit: int, before: Pairs, after: Pairs) -> _Role:
 
 
 def _candidates(
-    roles: Sequence[_Role], sources: _Layer, machine: Description, chosen: _Layer = ()
-) -> Iterator[_Layer]:
-    """Every layer that begins with `chosen`. Qubits of equal roles come in the machine's order."""
-    if len(chosen) == len(roles):
-        yield chosen
-        return
-    role, names = roles[len(chosen)], list(machine.qubits)
-    twins = (names.index(q) for q, other in zip(chosen, roles, strict=False) if other == role)
-    for qubit in names[max(twins, default=-1) + 1 :]:
-        is_free = machine.qubits[qubit].is_usable and qubit not in chosen + sources
-        if is_free and all(machine.are_coupled(qubit, sources[source]) for source in role[0]):
-            yield from _candidates(roles, sources, machine, (*chosen, qubit))
+    roles: Sequence[_Role],
+    sources: _Layer,
+    machine: Description,
+    flaws: Mapping[str, float],
+    most: int,
+) -> list[_Layer]:
+    """Up to `most` layers that can follow `sources`. Equal roles come in the machine's order."""
+    layers: list[_Layer] = [()]
+    for _ in roles:
+        longer = [(*some, q) for some in layers for q in _places(roles, sources, some, machine)]
+        layers = _best(longer, most, lambda layer: sum(map(flaws.__getitem__, layer)))
+    return layers
+
+
+def _places(
+    roles: Sequence[_Role], sources: _Layer, chosen: _Layer, machine: Description
+) -> list[str]:
+    """Where a layer's next qubit can be, after those that are `chosen`."""
+    role, near = roles[len(chosen)], machine.neighbours
+    earlier = list(zip(chosen, roles, strict=False))
+    needs = [set(near[sources[source]]) for source in role[0]]
+    if not sources:
+        # Two inputs with a target in common need a neighbour in common.
+        partners = (qubit for qubit, other in earlier if other[1] & role[1])
+        needs += ({far for each in near[qubit] for far in near[each]} for qubit in partners)
+    allowed = (set.intersection(*needs) if needs else set(machine.qubits)) - {*chosen, *sources}
+    rank = machine.ranks
+    after = max((rank[qubit] for qubit, other in earlier if other == role), default=-1)
+    usable = (q for q in allowed if machine.qubits[q].is_usable and rank[q] > after)
+    return sorted(usable, key=rank.__getitem__)
+
+
+def _best(options: list[_T], most: int, error: Callable[[_T], float]) -> list[_T]:
+    return options if len(options) <= most else nsmallest(most, options, key=error)
+
+
+def _flaw(qubit: str, machine: Description) -> float:
+    """What a qubit loses with its best gate, before it is known which gates it will need."""
+    gates = [machine.coupling(qubit, other) for other in machine.neighbours[qubit]]
+    losses = (gate.error + _decay((qubit,), gate.duration_ns, machine) for gate in gates)
+    own = _PULSES * machine.qubits[qubit].pulse_error + _misread((qubit,), machine)
+    return own + min(losses, default=1.0)
 
 
 def _extended(layout: _Layout, layer: _Layer, pairs: Pairs, machine: Description) -> _Layout:
@@ -102,7 +144,8 @@ def _extended(layout: _Layout, layer: _Layer, pairs: Pairs, machine: Description
     machine.check_order(Circuit(operations, layer))
     gates_ns = sum(gate.duration_ns for gate in gates)
     reset_ns = max((reset.duration_ns for reset in resets), default=0)
-    error = sum(reset.error for reset in resets)
+    error = sum(reset.error for reset in resets) + sum(gate.error for gate in gates)
+    error += _PULSES * sum(machine.qubits[q].pulse_error for gate in gates for q in gate.qubits)
     error += _decay(sources, reset_ns + gates_ns, machine) + _decay(layer, gates_ns, machine)
     return _Layout(layout.error + error, (*layout.layers, layer), operations)
 

@@ -1,20 +1,25 @@
 """What training asks of a machine. `labserver.machines` has the machines themselves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from labserver.errors import InputError
+from labserver.qnn.backpropagation import propagate
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.chip_model import Prior
 from labserver.qnn.description import Description
 from labserver.qnn.observation import LayerByLayer, Observer, Simulation
+from labserver.qnn.tasks.objectives import MeanOverlap
+from labserver.qnn.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Complex, Real
-from labserver.specs.networks import NetworkSpec
+from labserver.specs.networks import NetworkSpec, is_unitary
+from labserver.specs.noise import NoiseSpec
 from sequences.circuits import Circuit
+from sequences.errors import SequenceError
 
 
 class TooLargeError(ValueError):
@@ -31,6 +36,25 @@ class SimulationSize(NamedTuple):
     model_bytes: int = 0
 
 
+class Load(NamedTuple):
+    """Circuits that are played together, and how often that happens."""
+
+    times: int
+    circuits: int
+    shots: float
+    """For each circuit."""
+    is_corrected: bool = True
+    """Whether their readout errors are corrected."""
+
+
+class Overlaps(NamedTuple):
+    """What SWAP tests gave for each run."""
+
+    value: Real
+    """The mean over the inputs."""
+    error: Real
+
+
 class DriftFinding(NamedTuple):
     detunings_mhz: dict[str, float]
     shots: int
@@ -44,6 +68,7 @@ class Machine(ABC):
     The defaults suit one that computes its states. `machines.SampledMachine` measures them.
     """
 
+    name: str
     takes_shots: ClassVar[bool] = False
     """Whether its states come from tomography."""
     plays_pulses: ClassVar[bool] = False
@@ -51,10 +76,18 @@ class Machine(ABC):
     is_abstract: ClassVar[bool] = False
     """Whether it has no timing, and runs circuits that have no place on its qubits."""
     needs_rack: ClassVar[bool] = False
+    is_remote: ClassVar[bool] = False
+    """Whether each request may wait in a provider's queue, so that few and large ones are best."""
+    circuit_bytes: ClassVar[int] = 0
+    """The memory that the longest circuit takes on it."""
+    model_name: ClassVar[str] = "the calibrated model"
+    """What its `model` is, for a dry run to say."""
     calibration_id: int | None = None
     """The calibration that it plays under."""
 
-    def __init__(self) -> None:
+    def __init__(self, noise: NoiseSpec | None = None) -> None:
+        if noise is not None:
+            raise InputError(f"needs backend: noisy, not {self.name}", "noise")
         self._noiseless: dict[int, Simulation] = {}
         self._seed: tuple[int, ...] = (0,)
 
@@ -66,6 +99,21 @@ class Machine(ABC):
     def check_circuit(self, circuit: Circuit, *, drive: bool = True) -> None:
         """Raises ValueError unless it can run the circuit. Without `drive`, it may skip the slow
         checks of drive pulses."""
+
+    def placed(
+        self, circuit: Circuit, declared: Sequence[str], given: Mapping[str, str] | None
+    ) -> tuple[Circuit, Mapping[str, str]]:
+        """The circuit on its qubits, with any swaps, and where each of `declared` begins.
+
+        Raises SequenceError.
+        """
+        if given is None:
+            raise SequenceError("this machine chooses no qubits")
+        return circuit.renamed(given), given
+
+    def remarks(self, circuit: Circuit) -> list[str]:
+        """How it departs from the circuit's timing."""
+        return []
 
     def state(self, circuit: Circuit) -> Complex:
         """The measured qubits' density matrix, on a machine that takes no shots."""
@@ -84,6 +132,8 @@ class Machine(ABC):
 
     def with_qubits(self, network: NetworkSpec) -> NetworkSpec:
         """The network with its qubits chosen, if this machine needs them."""
+        if is_unitary(network) and network.qubits:
+            raise InputError("unitary perceptrons run on no qubits of the device", "network.qubits")
         return network
 
     def check(self, network: AnyNetwork, inputs: Mapping[str, Complex]) -> SimulationSize:
@@ -92,6 +142,19 @@ class Machine(ABC):
         `inputs` are keyed by their field, with {} for a position.
         """
         return SimulationSize()
+
+    def check_swap_tests(self, network: UnitaryNetwork, pairs: MeanOverlap) -> None:
+        """Raises InputError unless it can compare the outputs with these targets."""
+        return
+
+    def swap_tests(
+        self, network: UnitaryNetwork, parameters: Real, pairs: MeanOverlap, shots: int
+    ) -> Overlaps:
+        """Each run's overlaps with the targets, from this many SWAP tests of each pair."""
+        outputs = propagate(self.model(network).channels(parameters), pairs.inputs)[-1]
+        overlaps = sampled_overlaps(pairs.scores(outputs), shots, self.rng)
+        error = np.sqrt((1 - overlaps**2).sum(axis=-1) / shots) / overlaps.shape[-1]
+        return Overlaps(overlaps.mean(axis=-1), error)
 
     def size(self, network: AnyNetwork) -> SimulationSize:
         """The size of the simulation behind its `observer`. `check` only estimates that."""
@@ -118,6 +181,10 @@ class Machine(ABC):
         """The chip time of one shot, with the wait or the reset that follows it."""
         return 0.0
 
+    def layer_seconds(self, network: AnyNetwork, layers: Sequence[int]) -> list[float]:
+        """The same, for the circuits that read out each of these layers."""
+        return [0.0] * len(layers)
+
     def can_refit(self, network: AnyNetwork, inputs: int) -> bool:
         """Whether it has a `prior` for this network, and that is quick enough to refit."""
         return False
@@ -135,3 +202,9 @@ class Machine(ABC):
     ) -> DriftFinding:
         """Measure the qubits' frequencies, and recalibrate if one has moved."""
         raise NotImplementedError
+
+
+def sampled_overlaps(overlaps: Real, shots: int, rng: np.random.Generator) -> Real:
+    """Estimates of F = tr(rho tau), from a control qubit that reads 0 with p = (1 + F) / 2."""
+    zeros = rng.binomial(shots, np.clip((1 + overlaps) / 2, 0, 1))
+    return np.asarray(2 * zeros / shots - 1)

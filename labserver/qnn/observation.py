@@ -1,8 +1,9 @@
 """Asking for the states of a network's layers, and the answer."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate, pairwise
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -11,7 +12,7 @@ from labserver.qnn.backpropagation import Channel, Model, propagate
 from labserver.qnn.objective import Objective
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.measurement import Setting
-from labserver.quantum.uncertainty import expectation_variance
+from labserver.quantum.uncertainty import expectation_variance, pauli_slopes
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,19 @@ class Observation:
     timings_s: dict[str, float] = field(default_factory=dict)
     covariance: Real | None = None
     """(runs, inputs, d^2 - 1, d^2 - 1): of the last probe's Pauli expectations, if measured."""
+    shared_shifts: Real | None = None
+    """(runs, inputs, errors, d^2 - 1): the part of that covariance which all inputs have in common,
+    because one measurement of the readout errors corrects them all."""
+
+    def of_runs(self, runs: slice) -> "Observation":
+        """The timings go with the first run."""
+        arrays = self.covariance, self.shared_shifts
+        return Observation(
+            [each[runs] for each in self.states],
+            [each[runs] for each in self.counts],
+            {} if runs.start else self.timings_s,
+            *(None if each is None else each[runs] for each in arrays),
+        )
 
     @property
     def shots(self) -> int:
@@ -51,11 +65,17 @@ class Observation:
 
     def error(self, objective: Objective) -> Real | None:
         """(runs,): the standard error of the objective's value, if it was measured."""
-        shares = self.error_shares(objective)
-        return None if shares is None else np.asarray(np.linalg.norm(shares, axis=-1))
+        if (shares := self.error_shares(objective)) is None:
+            return None
+        variance = np.sum(shares**2, axis=-1)
+        if self.shared_shifts is not None and self.shared_shifts.size:
+            slopes = pauli_slopes(objective.derivative(self.states[-1], self.resolution))
+            moved = np.einsum("riep,rip->rie", self.shared_shifts, slopes)
+            variance += np.sum(moved.sum(axis=1) ** 2 - np.sum(moved**2, axis=1), axis=-1)
+        return np.asarray(np.sqrt(np.abs(variance)))
 
     def error_shares(self, objective: Objective) -> Real | None:
-        """(runs, inputs): the error that each input's shot noise alone would give."""
+        """(runs, inputs): the error that each input's measurement alone would give."""
         if self.covariance is None:
             return None
         sigma = objective.derivative(self.states[-1], self.resolution)
@@ -67,6 +87,21 @@ class Observer(Protocol):
 
     def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
         """The state of each probed layer, for parameters (runs, P) and inputs (inputs, d, d)."""
+
+
+def observe_each(
+    observer: Observer, batches: Iterable[Real], inputs: Complex, plan: Plan
+) -> Iterator[Observation]:
+    """An observation for each batch of runs, in one request to a machine that takes shots.
+
+    Computed ones are made one by one, since together they might fill the memory.
+    """
+    if not plan[0].settings:
+        return (observer.observe(parameters, inputs, plan) for parameters in batches)
+    listed = list(batches)
+    seen = observer.observe(np.concatenate(listed), inputs, plan)
+    spans = pairwise(accumulate(map(len, listed), initial=0))
+    return (seen.of_runs(slice(*span)) for span in spans)
 
 
 class Simulation(Observer, Model, Protocol):

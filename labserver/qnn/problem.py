@@ -45,4 +45,6 @@ class Problem:
     def scoring_plan(self) -> list[Probe]:
         """How a finished run is measured, whatever method trained it."""
         *_, width = widths = self.network.widths
+        if not self.machine.takes_shots:
+            return [Probe(len(widths) - 1)]
         return [Probe(len(widths) - 1, tuple(pauli_settings(width)), SCORING_SHOTS)]

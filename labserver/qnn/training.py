@@ -10,11 +10,12 @@ import numpy as np
 
 from labserver.qnn.given import given_angles, given_unitaries
 from labserver.qnn.methods import method_for
+from labserver.qnn.observation import Observation, observe_each
 from labserver.qnn.position import Epoch, Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.seeds import Stream
 from labserver.qnn.tasks.objectives import Fidelity
-from labserver.quantum.algebra import Real
+from labserver.quantum.algebra import Complex, Real
 from labserver.specs.train_result import DriftRecord
 
 
@@ -74,9 +75,12 @@ class Training:
     def results(self, runs: range, reached: Position[Any]) -> list[dict[str, Any]]:
         """For each run, the fields of its result. They are measured alike for every method."""
         self._machine.seed(self._noise_seed, Stream.SCORING, runs.start)
-        columns = self._scores(reached.parameters, "final")
+        scored = {"final": reached.parameters}
         if reached.memory.rehearsed is not None:
-            columns |= self._scores(reached.memory.rehearsed, "rehearsed")
+            scored["rehearsed"] = reached.memory.rehearsed
+        columns: dict[str, Real | None] = {}
+        for name, seen in self._observed(scored, self._task.inputs):
+            columns |= self._task.scores(seen, name)
         start = self.start(runs).parameters
         tests = [self._tested(test, start, reached.parameters) for test in self._task.tests()]
         tested = {name: np.hstack([t[name] for t in tests]) for name in tests[0]} if tests else {}
@@ -110,16 +114,16 @@ class Training:
         value, error = objective.value(seen.states[-1]), seen.error(objective)
         return replace(epoch, slope=epoch.slope._replace(value=value, error=error))
 
-    def _scores(self, parameters: Real, name: str) -> dict[str, Real | None]:
-        plan = self.problem.scoring_plan
-        seen = self.method.observer.observe(parameters, self._task.inputs, plan)
-        return self._task.scores(seen, name)
+    def _observed(
+        self, named: Mapping[str, Real], inputs: Complex
+    ) -> Iterator[tuple[str, Observation]]:
+        observer, plan = self.method.observer, self.problem.scoring_plan
+        return zip(named, observe_each(observer, named.values(), inputs, plan), strict=True)
 
     def _tested(self, test: Fidelity, start: Real, end: Real) -> dict[str, Real]:
         """Each is (runs, inputs)."""
         columns = {}
-        for name, parameters in (("trained", end), ("untrained", start)):
-            seen = self.method.observer.observe(parameters, test.inputs, self.problem.scoring_plan)
+        for name, seen in self._observed({"trained": end, "untrained": start}, test.inputs):
             columns[name] = test.scores(seen.states[0])
             if (shares := seen.error_shares(test)) is not None:
                 columns[f"{name}_errors"] = shares * len(test.inputs)

@@ -31,9 +31,9 @@ class UnitaryNetwork:
     """A perceptron's own qubit is its last. Perceptron 0 of a layer acts first."""
 
     widths: tuple[int, ...]
-    qubits: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    qubits: tuple[tuple[str, ...], ...] = ()
+    """Where each layer's qubits begin, on a machine that synthesises its perceptrons."""
     resets: ClassVar[Sequence[tuple[str, ...]]] = ()
-    """It has no circuit, so it is never placed on a machine's qubits."""
 
     @property
     def shapes(self) -> list[tuple[int, int, int]]:

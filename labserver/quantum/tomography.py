@@ -47,11 +47,20 @@ class Tomography:
     """Fits states to counts taken with one set of settings."""
 
     def __init__(
-        self, settings: Sequence[Setting], assignment: Real | None = None, *, partial: bool = False
+        self,
+        settings: Sequence[Setting],
+        assignment: Real | None = None,
+        *,
+        partial: bool = False,
+        assignment_noise: Real | None = None,
     ) -> None:
         """With `partial`, the settings need not determine the state: a fit is then one of the
-        states that explain the counts best."""
+        states that explain the counts best.
+
+        Each matrix of `assignment_noise` is one independent standard error of the assignment.
+        """
         self._settings, qubits = settings, len(settings[0])
+        self._assignment, self._assignment_noise = assignment, assignment_noise
         # probabilities = offset + design @ (the expectations of all Pauli strings but I)
         model = pauli_effects(settings, assignment).reshape(-1, 4**qubits)
         self._offset, self._design = model[:, 0], model[:, 1:]
@@ -75,10 +84,7 @@ class Tomography:
         return best_state(problem, is_unique=self._is_determined)
 
     def misfit(self, counts: Integer, rho: Complex, assignment_noise: Real | None = None) -> Misfit:
-        """How far the counts are from those of any state. `rho` is their fit.
-
-        Each matrix of `assignment_noise` is one independent standard error of the assignment.
-        """
+        """How far the counts are from those of any state. `rho` is their fit."""
         shots = counts.sum(axis=1, keepdims=True)
         weights = _weights(self._offset + self._design @ pauli_expectations(rho), shots)
         residual = (counts / shots).ravel() - self._offset
@@ -98,14 +104,27 @@ class Tomography:
         return Misfit(chi_squared, counts.size - len(counts) - parameters)
 
     def covariance(self, counts: Integer) -> Real:
-        """The covariance that shot noise gives the fitted Pauli expectations.
+        """The covariance of the fitted Pauli expectations, from shot noise and the assignment's.
 
         Positivity is left out, which overstates the errors of a state that is nearly pure.
         """
+        root, shifts = self._sensitivity(counts)[0], self.assignment_shifts(counts)
+        return np.asarray(root @ root.T + shifts.T @ shifts)
+
+    def assignment_shifts(self, counts: Integer) -> Real:
+        """(errors, 4^qubits - 1): how far each error of the assignment moves the expectations."""
+        if self._assignment is None or self._assignment_noise is None:
+            return np.zeros((0, self._design.shape[1]))
+        root, weights = self._sensitivity(counts)
+        true = counts / counts.sum(axis=1, keepdims=True) @ np.linalg.inv(self._assignment)
+        changes = (true @ self._assignment_noise).reshape(len(self._assignment_noise), -1)
+        return np.asarray(-(weights * changes) @ root.T)
+
+    def _sensitivity(self, counts: Integer) -> tuple[Real, Real]:
+        """The matrix from weighted frequencies to expectations, and the weights."""
         shots = counts.sum(axis=1, keepdims=True)
         weights = self._first_weights((counts / shots).ravel() - self._offset, shots)
-        root = np.linalg.pinv(weights[:, None] * self._design, rtol=1e-9)
-        return np.asarray(root @ root.T)
+        return np.asarray(np.linalg.pinv(weights[:, None] * self._design, rtol=1e-9)), weights
 
     def _first_weights(self, residual: Real, shots: Integer) -> Real:
         """One over each frequency's standard deviation, as linear inversion predicts it.

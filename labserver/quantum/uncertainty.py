@@ -12,9 +12,15 @@ _DRAWS = 200
 
 def expectation_variance(operator: Complex, covariance: Real) -> Real:
     """The variance of tr(operator rho): (..., d, d), (..., d^2 - 1, d^2 - 1) -> (...)"""
-    size = operator.shape[-1]
-    slopes = np.einsum("...ij,pji->...p", operator, pauli_basis(qubit_count(size))[1:]).real / size
+    slopes = pauli_slopes(operator)
     return np.asarray(np.einsum("...p,...pq,...q->...", slopes, covariance, slopes))
+
+
+def pauli_slopes(operator: Complex) -> Real:
+    """The derivative of tr(operator rho) by each of rho's Pauli expectations."""
+    size = operator.shape[-1]
+    basis = pauli_basis(qubit_count(size))[1:]
+    return np.asarray(np.einsum("...ij,pji->...p", operator, basis).real / size)
 
 
 def element_errors(covariance: Real) -> Complex:

@@ -14,11 +14,13 @@ from labserver.specs.base import (
     Shots,
     Spec,
     Text,
+    as_any_of,
     left_out_if_none,
     real,
     unicode,
 )
-from labserver.specs.noise import BackendName, NoiseSpec
+from labserver.specs.machines import BackendName
+from labserver.specs.noise import NoiseSpec
 
 
 def _distinct(qubits: list[str]) -> list[str]:
@@ -112,7 +114,7 @@ Gates = Annotated[list[GateSpec], Field(max_length=limits.GATES)]
 
 class CircuitJob(JobBase):
     kind: Literal["circuit"]
-    backend: BackendName = "rack"
+    backend: BackendName = Field("rack", json_schema_extra=as_any_of)
     gates: Gates | None = None
     measure: Annotated[list[Text], *qubit_list(1, limits.MEASURED_QUBITS)] | None = None
     qasm: (

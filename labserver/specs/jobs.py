@@ -14,6 +14,7 @@ from labserver.specs.base import Document
 from labserver.specs.calibrate import CalibrateJob
 from labserver.specs.circuit import CircuitJob
 from labserver.specs.fit import FitJob
+from labserver.specs.machines import MachineUse
 from labserver.specs.predict import PredictJob
 from labserver.specs.process_tomography import ProcessTomographyJob
 from labserver.specs.sweep import SweepJob
@@ -82,6 +83,8 @@ class Estimate(Document):
     backend: str | None = None
     quantity: str | None = None
     """`backend` and `quantity` are those that the job's summary will have."""
+    machine: MachineUse | None = None
+    """The most that the job will take of a machine of machines.yaml."""
     gate_order: list[str] | None = None
     """The device's gates, where the spec has angles that are listed in their order."""
     memory_bytes: int = 0
@@ -104,7 +107,7 @@ class JobSummary(Document):
     kind: str
     state: JobState
     simulated: bool
-    """False only where the numbers come from real instruments, or from data that the job gave."""
+    """False for real instruments, the job's own data, and a machine not known to be simulated."""
     error: str | None
     priority: int
     needs_rack: bool
@@ -126,7 +129,9 @@ class JobSummary(Document):
     """The name of the token that submitted the job."""
     tags: list[str] = Field(default_factory=list)
     backend: str | None = None
-    """`rack`, `noisy` or `ideal`. Null for supplied data, or a sweep over `noisy` and `ideal`."""
+    """`rack`, `noisy`, `ideal` or a machine. Null for supplied data, or a sweep over backends."""
+    machine: str | None = None
+    """The machine of machines.yaml that the job plays on."""
     quantity: str | None = None
     """What `value` is, such as Energy."""
     purified: float | None = None
@@ -141,6 +146,8 @@ class JobSummary(Document):
             return "simulated"
         if self.needs_rack:
             return "measured"
+        if self.machine:
+            return f"from {self.machine}"
         return "supplied data" if self.kind in ("fit", "calibrate") else "supplied counts"
 
     def __repr_args__(self) -> Iterator[tuple[str | None, Any]]:

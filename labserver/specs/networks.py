@@ -47,7 +47,7 @@ class NetworkSpec(Spec):
     """The qubits of each layer, or each layer's width. A qubit may come again in a later layer,
     if the chip can reset it."""
     qubits: Annotated[list[_Names], _LAYER_COUNT] | None = left_out_if_none()
-    """Beside widths: the qubits of each layer. Left out, the rack chooses them."""
+    """Beside widths: the qubits of each layer. Left out, the rack or the machine chooses."""
     depth: Annotated[int, *whole(1, limits.DEPTH)] = 1
     """How often each edge repeats its perceptron, each time with new angles."""
     perceptron: _Perceptron = Field("rotations", json_schema_extra=as_any_of)
@@ -75,9 +75,7 @@ class NetworkSpec(Spec):
         return self
 
     def _check_unitary(self) -> None:
-        if self.qubits:
-            raise InputError("unitary perceptrons run on no qubits of the device", "qubits")
-        if self.named_qubits or self.name is not None:
+        if self.name is not None or not all(isinstance(each, int) for each in self.layers or ()):
             raise InputError("unitary perceptrons need widths, such as [2, 3, 2]", "layers")
         if self.depth != 1:
             raise InputError("a unitary perceptron gains nothing by repeating", "depth")

@@ -1,13 +1,11 @@
 """The `noise` block of a job on the `noisy` backend."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from labserver import limits
 from labserver.specs.base import Spec, real
-
-BackendName = Literal["ideal", "noisy", "rack"]
 
 _Positive = Annotated[float, *real(ge=1e-3, le=limits.MAGNITUDE)]
 _Times = Annotated[list[_Positive], Field(min_length=1, max_length=limits.LAYERS * limits.WIDTH)]

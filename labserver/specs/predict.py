@@ -7,8 +7,9 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from labserver.errors import InputError
 from labserver.specs.base import Document, JobBase, Shots, Spec
 from labserver.specs.fields import Matrix
+from labserver.specs.machines import BackendName
 from labserver.specs.networks import EarlierJob, NetworkField, is_unitary
-from labserver.specs.noise import BackendName, NoiseSpec
+from labserver.specs.noise import NoiseSpec
 from labserver.specs.tasks import Angles, States
 
 _Matrices = list[dict[str, list[list[float]]]]

@@ -3,7 +3,14 @@
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Field, TypeAdapter, WithJsonSchema, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    WithJsonSchema,
+    model_validator,
+)
 
 from labserver import limits
 from labserver.errors import InputError
@@ -11,6 +18,7 @@ from labserver.quantum.algebra import dagger, qubit_count
 from labserver.specs.base import Document, JobBase, Number, Shots, Spec, Text, whole
 from labserver.specs.circuit import Gates, qubit_list
 from labserver.specs.fields import Matrix
+from labserver.specs.machines import MachineName, backend_name
 from labserver.specs.values import decode_array
 
 QUBITS = 8
@@ -92,10 +100,23 @@ class AnsatzSpec(Spec):
         return self
 
 
+def _not_noisy(backend: str) -> str:
+    if backend == "noisy":
+        raise ValueError("expected ideal, rack or a machine's name, got 'noisy'")
+    return backend
+
+
+_Backend = Annotated[
+    Literal["ideal", "rack"] | MachineName,
+    BeforeValidator(backend_name),
+    AfterValidator(_not_noisy),
+]
+
+
 class ProcessTomographyJob(JobBase):
     kind: Literal["process_tomography"]
     process: Annotated[Process, Field(discriminator="kind")]
-    backend: Literal["ideal", "rack"] | None = None
+    backend: _Backend | None = None
     """Left out, the rack for a circuit and ideal for the rest."""
     ansatz: AnsatzSpec = AnsatzSpec()
     training_states: _States | None = None
@@ -104,7 +125,7 @@ class ProcessTomographyJob(JobBase):
     epochs: Annotated[int, *whole(1, limits.EPOCHS)] | None = None
     """The most epochs in a trial."""
     shots: Shots | None = None
-    """Shots for each tomography setting on the rack, or each SWAP test off it. Left out: exact."""
+    """Shots for each tomography setting, or on ideal for each SWAP test. Left out: exact."""
 
 
 class Trial(Document):
@@ -130,7 +151,7 @@ class ChipReport(Document):
     """How the chip differs from the circuit that it was asked for. Means are over all inputs."""
 
     qubits: list[str]
-    calibration_id: int
+    calibration_id: int | None = None
     intended: dict[str, list[list[float]]]
     """The circuit's unitary, with the calibration's conditional phases."""
     distance: float

@@ -22,6 +22,8 @@ class RackStatus(Document):
     """Why it is held."""
     simulated: bool | None
     """Null if the station file cannot be read."""
+    has_chip: bool = True
+    """False in a lab that has only machines, and so no rack."""
     faults: int
     """How many instrument faults have interrupted a job in this lab."""
     updated_at: datetime | None

@@ -18,8 +18,9 @@ from labserver.specs.base import (
     whole,
 )
 from labserver.specs.fields import Matrix
+from labserver.specs.machines import BackendName
 from labserver.specs.networks import EarlierJob, NetworkField, is_unitary
-from labserver.specs.noise import BackendName, NoiseSpec
+from labserver.specs.noise import NoiseSpec
 from labserver.specs.tasks import Angles, TaskSpec, TestPairs
 
 _MOST_REHEARSAL_STEPS = 1000
@@ -70,7 +71,7 @@ class DriftCheck(Spec):
 
 class TrainJob(JobBase):
     kind: Literal["train"]
-    backend: BackendName = "rack"
+    backend: BackendName = Field("rack", json_schema_extra=as_any_of)
     network: NetworkField
     task: TaskSpec = Field(json_schema_extra=as_any_of)
     noise: NoiseSpec | None = None

@@ -16,7 +16,7 @@ from labserver.specs.circuit import FixedGate, PairGate, RotationGate
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array
 from sequences.circuits import CZ, Barrier, Circuit, CPhase, Rotation, Visit, Wait
-from sequences.gates import RULES, NamedGate, lowered
+from sequences.gates import RULES, NamedGate, conditional_phases, lowered
 from tests.support.circuits import gate
 from tests.support.jobs import run, small_circuit, submit
 from tests.support.networks import native_of
@@ -29,7 +29,9 @@ def test_each_rule_gives_qiskits_matrix(name, rng, device, calibration):
     angles, qubits = rng.uniform(-7, 7, len(theirs.params)), ("a", "b")[: theirs.num_qubits]
     operations = list(lowered([NamedGate(name, qubits, tuple(angles))]))
     expected = Operator(theirs.base_class(*angles)).reverse_qargs().data
-    assert_equal_up_to_phase(circuit_unitary(operations, qubits, device, calibration), expected)
+    assert_equal_up_to_phase(
+        circuit_unitary(operations, qubits, conditional_phases(device, calibration)), expected
+    )
 
 
 def test_a_job_can_name_every_rule_but_u3():

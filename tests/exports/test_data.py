@@ -14,6 +14,7 @@ from qcodes.dataset import connect, load_by_id, load_experiment
 from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.jobs.exports import FORMATS, documents, export
 from labserver.jobs.reports import tables
+from labserver.lab.store.queue import COMPUTE
 from labserver.lab.store.steps import NewEpoch, Step
 from labserver.readers.job_files import load_job
 from labserver.specs.values import decode_array
@@ -124,7 +125,7 @@ def test_a_job_under_way_gives_what_it_has(lab, tmp_path):
         with pytest.raises(ConflictError, match=f"job {job_id} is queued"):
             export(lab.store, job_id, form)
     epochs = [NewEpoch(run, epoch, -0.5, 0, None, {}) for run, epoch in [(0, 0), (0, 1), (1, 0)]]
-    lab.store.queue.commit(lab.store.queue.claim("test", rack=False), Step(3, epochs=epochs))
+    lab.store.queue.commit(lab.store.queue.claim("test", COMPUTE), Step(3, epochs=epochs))
     (tmp_path / "job.nc").write_bytes(export(lab.store, job_id, "netcdf").data)
     values = xr.load_dataset(tmp_path / "job.nc")["value"]
     np.testing.assert_array_equal(values, [[-0.5, -0.5], [-0.5, np.nan]])

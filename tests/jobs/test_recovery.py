@@ -8,7 +8,7 @@ import pytest
 from benchmarks import kills
 from labserver.lab import create_lab
 from labserver.lab.status import rack_status
-from labserver.lab.store.queue import MOST_SETBACKS
+from labserver.lab.store.queue import MOST_SETBACKS, RACK
 from tests.support.chip import edit_yaml
 from tests.support.crashing import FATAL_SHOTS
 from tests.support.jobs import (
@@ -50,7 +50,7 @@ def test_a_job_that_keeps_killing_its_worker_fails_and_the_next_one_runs(lab, mo
     fatal, harmless = (submit(lab, small_circuit(shots=n)) for n in (FATAL_SHOTS, 10))
     # Two real crashes show it as well as five.
     for _ in range(MOST_SETBACKS - 2):
-        lab.store.queue.release(lab.store.queue.claim("w", rack=True), "a crash", setback=True)
+        lab.store.queue.release(lab.store.queue.claim("w", RACK), "a crash", setback=True)
     with Server(lab.folder):
         assert ended(lab, harmless).state == "succeeded"
     assert lab.store.jobs.get(fatal).error == (

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from math import exp, pi, sqrt
 
 import numpy as np
@@ -8,7 +7,6 @@ from labserver.errors import InputError
 from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.process_tomography import runner as process_tomography
 from labserver.jobs.kinds.running import Context
-from labserver.lab.folder import Version
 from labserver.machines.equipment import Equipment
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array, encode_array
@@ -178,11 +176,11 @@ def follow(device, calibration, player):
     def follow(document, *, restarts, calibration_id=lambda steps_taken: 1):
         resolved = process_tomography.resolve(parse_job(document), Equipment(device, calibration))
         history, steps = Recording(), None
-        context = Context(1, history, device, calibration, Version(1, calibration), player)
         while True:
             if restarts or steps is None:
-                active = Version(calibration_id(len(history.steps)), calibration)
-                steps = process_tomography.run(resolved.spec, replace(context, active=active))
+                active = calibration_id(len(history.steps))
+                ready = Equipment(device, calibration, None, player, active)
+                steps = process_tomography.run(resolved.spec, Context(1, history, ready))
             try:
                 history.steps.append(next(steps))
             except StopIteration as end:

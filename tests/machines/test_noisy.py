@@ -17,6 +17,7 @@ from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, partial_trace, product_ket
 from sequences.circuits import Circuit, CPhase, Rotation, VirtualZ, Wait
+from sequences.gates import conditional_phases
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 from tests.support.master_equation import Chip, authors_output
@@ -107,7 +108,7 @@ def test_without_noise_a_circuit_is_its_unitary(device, calibration, rng):
         operations += [Rotation(str(rng.choice(qubits)), *rng.uniform(-7, 7, 2)) for _ in range(2)]
         operations += [VirtualZ(str(rng.choice(qubits)), rng.uniform(-7, 7))]
         operations += [CPhase(gates[rng.integers(len(gates))].qubits)]
-    ket = circuit_unitary(operations, qubits, device, calibration)[:, 0]
+    ket = circuit_unitary(operations, qubits, conditional_phases(device, calibration))[:, 0]
     circuit = Circuit(tuple(operations), ("Q3", "Q1"))
     ours = circuit_state(circuit, device, calibration, quiet(device.qubits))
     np.testing.assert_allclose(ours, partial_trace(density(ket), [0, 1]), atol=1e-7)

@@ -12,7 +12,6 @@ from labserver.errors import InputError
 from labserver.machines.equipment import Equipment
 from labserver.machines.noisy.models import rack_model
 from labserver.qnn.backpropagation import propagate
-from labserver.qnn.circuits import typical_circuit
 from labserver.qnn.methods import method_for
 from labserver.qnn.observation import Probe
 from labserver.qnn.position import Memory, Position
@@ -125,7 +124,10 @@ def test_an_rz_takes_no_time_on_the_rack(device, calibration):
     def lasts(body):
         program = f"{HEADER}input float a; qubit[2] q; rx(a) q[1]; {body} cz q[0], q[1];"
         network = placed([["Q1"], ["Q3"]], device, calibration, perceptron={"qasm": program})
-        return schedule(typical_circuit(network, 1), device, calibration).readout.start
+        (circuit,) = machines.named("rack", Equipment(device, calibration)).typical_circuits(
+            network
+        )
+        return schedule(circuit, device, calibration).readout.start
 
     assert lasts("") == lasts("rz(a) q[1]; rz(a) q[0];") < lasts("rx(a) q[1];")
 

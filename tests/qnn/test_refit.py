@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from labserver.machines.coarse.prediction import Prediction
+from labserver.machines.coarse.pulses import Flaw
+from labserver.machines.coarse.steps import Phases
 from labserver.machines.noisy.models import rack_model
-from labserver.machines.rack.prediction import Prediction
 from labserver.machines.rack.prior import calibrated_prior
-from labserver.machines.rack.pulses import Flaw
-from labserver.machines.rack.steps import Phases
 from labserver.qnn.backpropagation import propagate
 from labserver.qnn.chip_model import wrapped
 from labserver.qnn.methods.refit.diagnosis import contradiction, drifts

@@ -10,8 +10,8 @@ from scipy.stats import unitary_group
 
 from labserver.machines.noisy.neurons import NoisyNeurons, brownian_circuits
 from labserver.qnn.backpropagation import backpropagate, propagate
+from labserver.qnn.machine import sampled_overlaps
 from labserver.qnn.methods import method_for
-from labserver.qnn.methods.swap_test import swap_tests
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.qnn.tasks.random_pairs import generalisation_estimate
@@ -114,7 +114,7 @@ def test_swap_tests_have_the_statistics_of_their_circuit(rng):
     after = circuit @ np.kron(np.diag([1, 0]), np.kron(target, rho)) @ circuit.T
     p0 = np.trace(after[:16, :16]).real
     overlap = MeanOverlap(rho[None], target[None]).scores(rho[None, None])
-    estimates = swap_tests(np.tile(overlap, 20_000), 500, rng)
+    estimates = sampled_overlaps(np.tile(overlap, 20_000), 500, rng)
     assert estimates.mean() == pytest.approx(2 * p0 - 1, abs=1e-3)
     assert estimates.std() == pytest.approx(2 * np.sqrt(p0 * (1 - p0) / 500), rel=0.02)
 

@@ -23,6 +23,7 @@ from labserver import errors
 from labserver.chip.player import CircuitPlayer
 from labserver.jobs.intake import fingerprint
 from labserver.lab import Lab, create_lab
+from labserver.lab.store.queue import RACK
 from labserver.service.api import create_app
 from labserver.service.cli import app
 from labserver.specs.jobs import Action, parse_job
@@ -104,7 +105,7 @@ def _commands(command, name):
 
 def _pause_after_two_epochs(lab, job):
     job_id = submit(lab, job)
-    claim = lab.store.queue.claim("recorder", rack=True, job_id=job_id)
+    claim = lab.store.queue.claim("recorder", RACK, job_id=job_id)
     with closing(Rack(lab.station, lab.folder)) as rack:
         player = CircuitPlayer(rack, lab.device, lab.calibration().calibration)
         steps = start(lab, job, Recording(), player)

@@ -10,6 +10,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from sqlalchemy import func, select, text
 
 from labserver.lab.store.arrays import ArrayWriter, joined
+from labserver.lab.store.queue import RACK
 from labserver.lab.store.steps import NewEpoch, Step
 from labserver.lab.store.tables import epochs, job_snapshots, station_descriptions
 from tests.support.jobs import example, run, small_circuit, submit
@@ -61,7 +62,7 @@ def test_sql_alone_reads_values_angles_and_times(either_lab):
     detail = {"parameters": [0.25, 1.5], "timings_s": {"forward": 0.5}}
     detail["gradient"] = writer.add(np.ones((1, 2)))
     epoch = NewEpoch(0, 0, -1.5, 0, None, detail, arrays=writer.binaries()[0])
-    store.queue.commit(store.queue.claim("w", rack=True), Step(1, epochs=[epoch]))
+    store.queue.commit(store.queue.claim("w", RACK), Step(1, epochs=[epoch]))
     query = """
         SELECT value, detail -> 'parameters' ->> 1, detail -> 'timings_s' ->> 'forward'
         FROM epochs WHERE created_at > '2020-01-01'
@@ -76,7 +77,7 @@ def test_rack_jobs_share_their_snapshot_and_each_reads_its_own(either_lab, rack)
     for power_dbm in (1, 2):
         rack.station.readout_lo.power(power_dbm)
         job_id, snapshot = submit(either_lab, small_circuit()), rack.snapshot()
-        store.queue.record_setup(store.queue.claim("w", rack=True), first_id, True, {}, snapshot)
+        store.queue.record_setup(store.queue.claim("w", RACK), first_id, True, {}, snapshot)
         taken[job_id] = json.dumps(snapshot)
     assert len(set(taken.values())) == 2
     for job_id, snapshot in taken.items():

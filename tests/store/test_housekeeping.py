@@ -8,6 +8,7 @@ from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.jobs import intake
 from labserver.lab import Lab
 from labserver.lab.store.arrays import ArrayWriter
+from labserver.lab.store.queue import RACK
 from labserver.lab.store.steps import NewEpoch, Step
 from labserver.lab.store.tables import metadata
 from labserver.specs.jobs import Action, parse_job
@@ -24,7 +25,7 @@ def change(lab, job_id, **fields):
 def filled(lab, megabytes=0):
     """A paused job with a row in every table."""
     job_id, queue = submit(lab, small_circuit()), lab.store.queue
-    claim = queue.claim("w", rack=True, job_id=job_id)
+    claim = queue.claim("w", RACK, job_id=job_id)
     queue.record_setup(claim, lab.calibration().id, True, {}, {"own": job_id})
     writer = ArrayWriter()
     detail = {"gradient": writer.add(np.ones((100, 1 + megabytes * 1250)))}
@@ -125,7 +126,7 @@ def test_an_id_is_never_used_again_though_a_key_may_be(either_lab):
 
 def test_a_running_job_is_not_deleted(either_lab):
     job_id = submit(either_lab, small_circuit())
-    either_lab.store.queue.claim("w", rack=True)
+    either_lab.store.queue.claim("w", RACK)
     with pytest.raises(ConflictError, match="is running; pause or cancel it first"):
         either_lab.store.housekeeping.delete(job_id)
 

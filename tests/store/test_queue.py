@@ -15,7 +15,7 @@ from labserver.lab import Lab
 from labserver.lab.store import epochs
 from labserver.lab.store.arrays import ArrayWriter
 from labserver.lab.store.jobs import Idempotency
-from labserver.lab.store.queue import MOST_SETBACKS, LostClaimError
+from labserver.lab.store.queue import COMPUTE, MOST_SETBACKS, RACK, LostClaimError
 from labserver.lab.store.steps import NewEpoch, Step
 from labserver.specs.jobs import Action, Estimate
 
@@ -41,19 +41,19 @@ def epoch_step(number, run=0, value=0.5, error=None, gradient=(1.0,), **detail):
 def test_the_most_urgent_goes_first_then_the_oldest_and_lanes_do_not_mix(store):
     low, first, second, high = (add(store, priority) for priority in (-1, 0, 0, 5))
     computed = add(store, 9, rack=False)
-    assert store.queue.first(rack=True, ahead_of=first) == high
-    assert store.queue.first(rack=True, ahead_of=high) is None
-    taken = [store.queue.claim("w", rack=True).job_id for _ in range(4)]
+    assert store.queue.first(RACK, ahead_of=first) == high
+    assert store.queue.first(RACK, ahead_of=high) is None
+    taken = [store.queue.claim("w", RACK).job_id for _ in range(4)]
     assert taken == [high, first, second, low]
-    assert store.queue.claim("w", rack=True) is None
-    assert store.queue.claim("w", rack=False).job_id == computed
+    assert store.queue.claim("w", RACK) is None
+    assert store.queue.claim("w", COMPUTE).job_id == computed
 
 
 def test_of_workers_that_claim_at_once_each_job_goes_to_one(store):
     queued = [add(store) for _ in range(40)]
 
     def drain(worker):
-        return [claim.job_id for claim in iter(lambda: store.queue.claim(worker, rack=True), None)]
+        return [claim.job_id for claim in iter(lambda: store.queue.claim(worker, RACK), None)]
 
     with ThreadPoolExecutor(6) as pool:
         taken = [job for jobs in pool.map(drain, "abcdef") for job in jobs]
@@ -80,7 +80,7 @@ def test_a_full_queue_refuses_until_a_job_ends(store, monkeypatch):
 
 def test_a_step_is_stored_whole_or_not_at_all(store):
     job_id = add(store)
-    claim = store.queue.claim("w", rack=True)
+    claim = store.queue.claim("w", RACK)
     store.queue.commit(claim, epoch_step(0))
     doubled = Step(7, {"epoch": 7}, [*epoch_step(1).epochs, *epoch_step(0).epochs], calibration={})
     with pytest.raises(IntegrityError):
@@ -93,7 +93,7 @@ def test_a_step_is_stored_whole_or_not_at_all(store):
 
 def test_only_a_dead_workers_job_is_recovered_and_that_worker_can_store_no_more(store):
     job_id = add(store)
-    with claiming(store, rack=True, job_id=None) as claim:
+    with claiming(store, RACK, job_id=None) as claim:
         recover(store)
         assert store.jobs.summary(job_id).state == "running"
     recover(store)
@@ -115,11 +115,11 @@ def test_on_postgresql_a_lock_holds_between_machines_too(either_lab, tmp_path):
 def test_setbacks_fail_a_job_only_if_it_makes_no_progress_between_them(store):
     job_id = add(store)
     for number in range(2 * MOST_SETBACKS):
-        claim = store.queue.claim("w", rack=True)
+        claim = store.queue.claim("w", RACK)
         store.queue.commit(claim, epoch_step(number))
         store.queue.release(claim, "a crash", setback=True)
     tries = 0
-    while claim := store.queue.claim("w", rack=True):
+    while claim := store.queue.claim("w", RACK):
         store.queue.commit(claim, Step(2 * MOST_SETBACKS))
         store.queue.release(claim, "a \0 crash", setback=True)
         tries += 1
@@ -148,7 +148,7 @@ def test_any_order_of_requests_follows_the_documented_states(store, moves):
     for number, move in enumerate(moves[:14]):
         with suppress(ConflictError):
             if move == "claim":
-                claim = store.queue.claim(f"w{number}", rack=True, job_id=job_id) or claim
+                claim = store.queue.claim(f"w{number}", RACK, job_id=job_id) or claim
             elif move == "release" and claim:
                 store.queue.release(claim, "asked")
             elif move == "fail" and claim:
@@ -163,7 +163,7 @@ def test_any_order_of_requests_follows_the_documented_states(store, moves):
 
 def test_what_cannot_be_done_says_why(store):
     job_id = add(store)
-    store.queue.finish(store.queue.claim("w", rack=True), {}, None, None)
+    store.queue.finish(store.queue.claim("w", RACK), {}, None, None)
     with pytest.raises(ConflictError, match="cannot be paused: it is succeeded"):
         store.control.apply(job_id, Action.PAUSE)
     with pytest.raises(NotFoundError):
@@ -172,7 +172,7 @@ def test_what_cannot_be_done_says_why(store):
 
 def test_nan_never_reaches_a_reply(store):
     job_id = add(store)
-    claim = store.queue.claim("w", rack=True)
+    claim = store.queue.claim("w", RACK)
     faults = {"value": math.nan, "parameters": [math.nan], "gradient": [1.0, math.inf]}
     for field, bad in faults.items():
         with pytest.raises(ValueError, match=f"epoch 0: NaN or infinity in the {field}"):
@@ -186,7 +186,7 @@ def test_nan_never_reaches_a_reply(store):
 
 def test_epochs_can_be_light_or_picked_and_large_ones_come_a_few_at_a_time(store, monkeypatch):
     job_id = add(store)
-    claim = store.queue.claim("w", rack=True)
+    claim = store.queue.claim("w", RACK)
     for number in range(3):
         for run in range(2):
             store.queue.commit(claim, epoch_step(number, run, parameters=[0.1] * 99, error=0.25))

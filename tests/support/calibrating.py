@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from labserver.lab import guesses
+from labserver.lab.store.queue import RACK
 from labserver.lab.store.steps import Step
 from tests.support.jobs import submit
 
@@ -23,7 +24,7 @@ def stored_job(lab, records, changes=None, warnings=(), **spec):
     """Returns its id. It fails if a record has failed and there are no `changes` to activate."""
     job_id = submit(lab, {"kind": "calibrate", "routines": ["t1"]} | spec)
     queue, active = lab.store.queue, lab.stored_calibration()
-    claim = queue.claim("a test", rack=True, job_id=job_id)
+    claim = queue.claim("a test", RACK, job_id=job_id)
     queue.record_setup(claim, active.id, True, lab.device.model_dump(), None)
     step = Step(len(records), parts=dict(enumerate(records)))
     if changes:

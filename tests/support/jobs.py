@@ -4,9 +4,9 @@ import time
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from labserver.jobs.intake import estimate
+from labserver.jobs.assessment import assess
 from labserver.jobs.worker import Worker
-from labserver.lab.store.queue import Queue
+from labserver.lab.store.queue import Lane, Queue
 from labserver.readers.documents import parse_document
 from labserver.resources import EXAMPLES
 from labserver.specs.jobs import Action, parse_job
@@ -43,12 +43,13 @@ def wait_for(condition, timeout_s=240):
 
 
 def submit(lab, document):
-    return lab.store.jobs.add(estimate(parse_job(document), lab, advising=False))
+    estimate, report = assess(parse_job(document), lab, is_dry_run=False)
+    return lab.store.jobs.add(estimate, report=report)
 
 
 @contextmanager
-def working(lab, *, rack, job_id=None):
-    worker = Worker(lab, rack=rack, job_id=job_id)
+def working(lab, *, rack=False, machine=None, job_id=None):
+    worker = Worker(lab, Lane(rack, machine), job_id=job_id)
     worker.start()
     try:
         yield worker
@@ -67,7 +68,8 @@ def story(lab, job_id):
 
 def finish(lab, job_id):
     """Run a queued job to its end, whatever that is."""
-    with working(lab, rack=lab.store.jobs.summary(job_id).needs_rack, job_id=job_id):
+    job = lab.store.jobs.summary(job_id)
+    with working(lab, rack=job.needs_rack, machine=job.machine, job_id=job_id):
         return ended(lab, job_id)
 
 

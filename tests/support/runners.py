@@ -9,6 +9,7 @@ from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.running import Context
 from labserver.jobs.kinds.train import steps as training
+from labserver.machines.equipment import Equipment
 from labserver.specs.jobs import parse_job
 
 
@@ -45,9 +46,8 @@ class Recording:
 def start(lab, document, history, player=None):
     spec = parse_job(estimate(parse_job(document), lab, advising=False).spec)
     active = lab.calibration()
-    context = Context(
-        spec.seed, history, lab.device, active.calibration, active, player, plugins=lab.plugins
-    )
+    ready = Equipment(lab.device, active.calibration, lab.plugins, player, active.id)
+    context = Context(spec.seed, history, ready)
     return kinds.runner(spec.kind).run(spec, context)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from labserver.jobs.kinds.running import Context
 from labserver.jobs.kinds.tomography import runner
+from labserver.machines.equipment import Equipment
 from labserver.specs.jobs import parse_job
 from tests.support.runners import Recording
 
@@ -17,7 +18,7 @@ _BRAS = {name: np.linalg.eigh(matrix)[1][:, ::-1].conj().T for name, matrix in _
 def result_of(job, history=None):
     spec = runner.resolve(parse_job({"kind": "tomography", "bootstrap": 0} | job), None).spec
     history = history or Recording()
-    steps = runner.run(spec, Context(1, history, None, None, None, None))
+    steps = runner.run(spec, Context(1, history, Equipment()))
     try:
         while True:
             history.steps.append(next(steps))

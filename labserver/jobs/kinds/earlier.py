@@ -4,16 +4,22 @@ It is copied into the new job's spec, which then stands alone: the earlier job m
 """
 
 from dataclasses import dataclass
+from math import inf
 from typing import Any, cast
 
+from labserver import machines
 from labserver.errors import InputError, NotFoundError, Problem
 from labserver.jobs import kinds
+from labserver.jobs.kinds.train.views import posed
 from labserver.jobs.reports.stored import StoredJob
 from labserver.lab import Lab
-from labserver.machines.device import describe
-from labserver.qnn.building import build, spelled_out
+from labserver.machines import inquiry
+from labserver.machines.equipment import Equipment
+from labserver.qnn.building import AnyNetwork, build, spelled_out
+from labserver.qnn.network import Network
 from labserver.specs.base import MOST_NOTES
 from labserver.specs.jobs import JobSpec, parse_job
+from labserver.specs.machines import BUILT_IN_BACKENDS
 from labserver.specs.networks import EarlierJob, NetworkSpec
 from labserver.specs.predict import PredictJob
 from labserver.specs.sweep import SweepJob
@@ -71,7 +77,7 @@ def _starts(spec: TrainJob, lab: Lab) -> tuple[dict[str, Any], list[str]]:
     """The field that gives each run its starting point, and notes on where that came from."""
     assert isinstance(spec.initial_parameters, EarlierJob)
     trained = _trained(spec.initial_parameters, _STARTS, lab)
-    notes = _checked(trained, spec.network, _STARTS, lab)
+    notes = _checked(trained, spec.network, spec.backend, _STARTS, lab)
     if spec.unitary:
         return {"initial_unitaries": trained.run.unitaries}, notes
     return {_STARTS: [trained.run.parameters] * spec.runs}, notes
@@ -81,11 +87,32 @@ def _with_model(spec: PredictJob, trained: _Trained, lab: Lab) -> JobSpec:
     earlier, run = trained.stored.spec, trained.run
     learnt = {"unitaries": run.unitaries} if earlier.unitary else {"parameters": run.parameters}
     fields = earlier.model_dump(mode="json", exclude_none=True)
-    changes: dict[str, Any] = {"model": {"network": fields["network"]} | learnt}
+    backend, network = spec.backend or earlier.backend, fields["network"]
+    if _chip(backend, lab) != _chip(earlier.backend, lab):
+        network = _unplaced(network, posed(trained.stored).network)
+    changes: dict[str, Any] = {"model": {"network": network} | learnt}
     if spec.backend is None:
         changes["backend"] = earlier.backend
         changes |= {} if spec.noise else {"noise": fields.get("noise")}
-    return _changed(spec, changes, _checked(trained, earlier.network, "model", lab))
+    notes = _checked(trained, NetworkSpec.model_validate(network), backend, "model", lab)
+    return _changed(spec, changes, notes)
+
+
+def _chip(backend: str, lab: Lab) -> str:
+    """Equal for backends that have the same qubits."""
+    return "the lab's chip" if backend in BUILT_IN_BACKENDS and lab.has_chip else backend
+
+
+def _unplaced(spec: dict[str, Any], network: AnyNetwork) -> dict[str, Any]:
+    """The same perceptrons in the same order, on qubits that are still to be chosen."""
+    kept = {name: value for name, value in spec.items() if name != "qubits"}
+    kept["layers"] = list(network.widths)
+    if isinstance(network, Network) and not (
+        spec.get("qubits") or spec.keys() & {"edges", "fan_in"}
+    ):
+        pairs = ([(edge.source, edge.target) for edge in layer.edges] for layer in network.layers)
+        kept["edges"] = [list(map(list, each)) for each in pairs]
+    return kept
 
 
 def _with_starts(spec: SweepJob, lab: Lab) -> JobSpec:
@@ -119,20 +146,32 @@ def _inside(where: str, problem: Problem) -> Problem:
     return Problem(f"{part}.{problem.field}".rstrip("."), problem.message)
 
 
-def _checked(trained: _Trained, network: NetworkSpec | str, field: str, lab: Lab) -> list[str]:
+def _checked(
+    trained: _Trained, network: NetworkSpec | str, backend: str, field: str, lab: Lab
+) -> list[str]:
     """Notes on using what was learnt in `network`. Raises InputError if the perceptrons differ."""
-    stored, active = trained.stored, lab.calibration()
-    theirs = build(stored.spec.network, describe(stored.device, stored.calibration()))
-    now = describe(lab.device, active.calibration)
+    stored, theirs = trained.stored, posed(trained.stored).network
+    equipment = _equipment(backend, lab)
+    now = machines.named(backend, equipment).description
     if build(spelled_out(network, now), now).structure != theirs.structure:
         given = stored.job.spec["network"]
         message = f"job {stored.job.id} trained other perceptrons, or in another order: {given}"
         raise InputError(message, field)
-    notes = [f"{field}: copied from {trained}"]
-    if theirs.qubits and stored.job.calibration_id != active.id:
-        before = stored.job.calibration_id
-        notes.append(f"{field}: learnt under calibration {before}; the active one is {active.id}")
+    notes, before = [f"{field}: copied from {trained}"], stored.job.calibration_id
+    if theirs.qubits and _chip(backend, lab) != (there := _chip(stored.spec.backend, lab)):
+        notes.append(f"{field}: learnt on {there}, whose gates and errors are its own")
+    elif theirs.qubits and equipment.device and before != (active := lab.calibration().id):
+        notes.append(f"{field}: learnt under calibration {before}; the active one is {active}")
     return notes
+
+
+def _equipment(backend: str, lab: Lab) -> Equipment:
+    if backend in BUILT_IN_BACKENDS:
+        return Equipment(lab.device, lab.calibration().calibration) if lab.has_chip else Equipment()
+    try:
+        return Equipment(report=inquiry.ask(backend, lab, fresh_s=inf).report)
+    except NotFoundError as error:
+        raise InputError(str(error), "backend") from None
 
 
 def _changed(spec: JobSpec, changes: dict[str, Any], notes: list[str]) -> JobSpec:

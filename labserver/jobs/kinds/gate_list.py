@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import assert_never
 
 from labserver.errors import InputError, blaming
+from labserver.machines.device import DeviceMachine
+from labserver.qnn.description import Description
+from labserver.qnn.machine import Machine
 from labserver.specs.circuit import (
     CPhaseGate,
     DriveGate,
@@ -34,21 +37,18 @@ from sequences.grid import ticks
 
 
 def instructions(
-    gates: Sequence[GateSpec], device: Device, field: str, *, raw_pulses: str | None
+    gates: Sequence[GateSpec], machine: Machine, field: str, *, raw_pulses: str | None
 ) -> Iterator[tuple[int, Instruction]]:
     """The instructions, each with its gate's index. `raw_pulses` is why any are refused here."""
     for index, gate in enumerate(gates):
         if raw_pulses and isinstance(gate, DriveGate | FluxGate):
             raise InputError(raw_pulses, f"{field}[{index}].gate")
-        with blaming(f"{field}[{index}].duration_ns"):
-            ticks(getattr(gate, "duration_ns", None) or 0)
-        if isinstance(gate, DriveGate) and abs(gate.amplitude_v) > (most := device.limits.drive_v):
-            message = f"the device's limit is {most:g} V, got {gate.amplitude_v:g}"
-            raise InputError(message, f"{field}[{index}].amplitude_v")
+        if isinstance(machine, DeviceMachine):
+            gate = _fitted(gate, machine.device, f"{field}[{index}]")
         with blaming(f"{field}[{index}].qubits"):
             for qubit in gate.qubits or ():
-                device.qubit(qubit)
-            yield from ((index, each) for each in _instructions(gate, device))
+                machine.description.qubit(qubit)
+            yield from ((index, each) for each in _instructions(gate, machine.description))
 
 
 def as_gates(operations: Iterable[Operation]) -> list[GateSpec]:
@@ -56,7 +56,19 @@ def as_gates(operations: Iterable[Operation]) -> list[GateSpec]:
     return [gate for operation in operations for gate in _gates(operation)]
 
 
-def _instructions(gate: GateSpec, device: Device) -> Sequence[Instruction]:
+def _fitted(gate: GateSpec, device: Device, field: str) -> GateSpec:
+    """The gate with its default duration. Raises InputError unless the rack can play it."""
+    with blaming(f"{field}.duration_ns"):
+        ticks(getattr(gate, "duration_ns", None) or 0)
+    if not isinstance(gate, DriveGate):
+        return gate
+    if abs(gate.amplitude_v) > (most := device.limits.drive_v):
+        message = f"the device's limit is {most:g} V, got {gate.amplitude_v:g}"
+        raise InputError(message, f"{field}.amplitude_v")
+    return gate.model_copy(update={"duration_ns": gate.duration_ns or device.timing.pulse_ns})
+
+
+def _instructions(gate: GateSpec, machine: Description) -> Sequence[Instruction]:
     match gate:
         case RotationGate():
             return [NamedGate(gate.gate, (qubit,), (gate.angle,)) for qubit in gate.qubits]
@@ -65,13 +77,13 @@ def _instructions(gate: GateSpec, device: Device) -> Sequence[Instruction]:
         case PairGate():
             return [NamedGate(gate.gate, tuple(gate.qubits))]
         case CPhaseGate():
-            return [CPhase(device.gate(*gate.qubits).qubits)]
+            return [CPhase(machine.coupling(*gate.qubits).qubits)]
         case ResetGate():
             return list(map(Reset, gate.qubits))
         case WaitGate():
             return [Wait(gate.duration_ns, tuple(gate.qubits or ()), bool(gate.concurrent))]
         case DriveGate():
-            lasts_ns = gate.duration_ns or device.timing.pulse_ns
+            lasts_ns = gate.duration_ns or 0
             return [RawDrive(q, gate.amplitude_v, lasts_ns, gate.detuning_mhz) for q in gate.qubits]
         case FluxGate():
             return [FluxStep(gate.qubits[0], gate.height_v, gate.duration_ns)]

@@ -8,9 +8,8 @@ A step may be long. The player and the slow loops call `pausing.check_in`, which
 anywhere; what the rack had measured of the step is then read back, and not played again.
 """
 
-from collections.abc import Callable, Generator, Hashable, Mapping
+from collections.abc import Callable, Generator, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 import numpy as np
@@ -18,15 +17,13 @@ import numpy as np
 from labserver import machines
 from labserver.chip.player import CircuitPlayer
 from labserver.jobs.kinds.footprint import Footprint
-from labserver.lab.folder import Version
 from labserver.lab.store import Store
 from labserver.lab.store.steps import Step
-from labserver.machines.device import DeviceMachine
 from labserver.machines.equipment import Equipment
+from labserver.qnn.machine import Load, Machine
 from labserver.specs.base import Document, JobBase
 from labserver.specs.noise import NoiseSpec
 from labserver.specs.train_result import Algorithm
-from sequences.calibration import Calibration
 from sequences.device import Device
 
 _Spec = TypeVar("_Spec", bound=JobBase)
@@ -49,7 +46,7 @@ class Resolved(Generic[_Spec]):
     needs_rack: bool
     steps: int = 1
     shots: int = 0
-    """The shots that the job plays on the rack."""
+    """The shots that the job plays on the rack or on a machine."""
     chip_seconds: float = 0.0
     details: Mapping[str, int | float] = field(default_factory=dict)
     """Further figures for the dry run, by name."""
@@ -60,12 +57,19 @@ class Resolved(Generic[_Spec]):
     share: Share | None = None
     loads: float | None = None
     """How often new circuits are loaded onto the rack. None means at every step."""
+    requests: Sequence[Load] = ()
+    """The circuits that the job asks for together, where it takes shots."""
     advice: Callable[[], list[str]] = list
     """Finds the warnings that need a trial run. Only a dry run calls it."""
     footprint: Footprint = field(default_factory=Footprint)
     """The default suits a job with small arrays, no epochs and a small result."""
     has_ordered_angles: bool = False
     """Whether the spec gives angles whose meaning depends on the order of the device's gates."""
+
+    @property
+    def is_played(self) -> bool:
+        """Whether it needs the rack or a machine, and so cannot be computed elsewhere."""
+        return self.needs_rack or bool(self.requests)
 
     @property
     def rack_loads(self) -> float:
@@ -97,26 +101,32 @@ class Context:
 
     seed: int
     history: History
-    device: Device
-    first_calibration: Calibration
-    """The calibration at the job's start. It fixes what the job means, such as a target channel."""
-    active: Version
-    rack: CircuitPlayer | None
+    ready: Equipment
+    """With the rack's player, or the machine's dispatcher. Its `calibration` is that at the job's
+    start, which fixes what the job means, such as a target channel."""
     point: int | None = None
     """Which point of a sweep this is."""
     store: Store | None = None
     """For reading other jobs. A sweep's computed points have none."""
-    plugins: Path | None = None
 
     @property
     def equipment(self) -> Equipment:
         """What the job was resolved with: the lab as it was at the job's start."""
-        return Equipment(self.device, self.first_calibration, self.plugins)
+        return replace(self.ready, player=None, dispatcher=None)
 
-    def machine(self, backend: str, noise: NoiseSpec | None = None) -> DeviceMachine:
+    @property
+    def device(self) -> Device:
+        return self.ready.chip[0]
+
+    @property
+    def calibration_id(self) -> int:
+        """That of the active calibration, in a job that needs the rack."""
+        assert self.ready.calibration_id is not None
+        return self.ready.calibration_id
+
+    def machine(self, backend: str, noise: NoiseSpec | None = None) -> Machine:
         """The machine, ready to run."""
-        ready = replace(self.equipment, player=self.rack, calibration_id=self.active.id)
-        return machines.named(backend, ready, noise)
+        return machines.named(backend, self.ready, noise)
 
     @property
     def noise_seed(self) -> int:
@@ -133,9 +143,9 @@ class Context:
 
     @property
     def player(self) -> CircuitPlayer:
-        if self.rack is None:
+        if self.ready.player is None:
             raise RuntimeError("this job was queued as not needing the rack")
-        return self.rack
+        return self.ready.player
 
 
 class Outcome(NamedTuple):

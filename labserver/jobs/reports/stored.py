@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.jobs.reports.records import Records
@@ -11,8 +11,12 @@ from labserver.lab import Lab
 from labserver.lab.store.paging import every_item
 from labserver.specs.base import Document, JobBase
 from labserver.specs.jobs import Epoch, Job
+from labserver.specs.machines import MachineReport
 from sequences.calibration import Calibration
 from sequences.device import Device
+
+if TYPE_CHECKING:
+    from labserver.machines.equipment import Equipment
 
 _EPOCHS_AT_ONCE = 500
 _T = TypeVar("_T")
@@ -45,7 +49,7 @@ class StoredJob(Generic[_Spec, _Result]):
 
     @cached_property
     def setup(self) -> dict[str, Any]:
-        """The `device` and the `station`'s snapshot; None where the job had none."""
+        """The `device` and the `station`'s snapshot, or None; and any `machine`'s report."""
         return self.records.setup()
 
     @cached_property
@@ -59,6 +63,16 @@ class StoredJob(Generic[_Spec, _Result]):
         if wanted := calibration_id or self.job.calibration_id:
             return Calibration.model_validate(self.records.calibration(wanted))
         return self._present_lab().calibration().calibration
+
+    def equipment(self, calibration_id: int | None = None) -> "Equipment":
+        """What the job ran with, under this calibration or else its first."""
+        from labserver.machines.equipment import Equipment
+
+        report = self.setup.get("machine") and MachineReport.model_validate(self.setup["machine"])
+        would_have_chip = self.lab.has_chip if self.lab else self.job.started_at is None
+        if self.setup["device"] or (would_have_chip and not report):
+            return Equipment(self.device, self.calibration(calibration_id), report=report)
+        return Equipment(report=report)
 
     def epochs(self) -> Iterator[Epoch]:
         return every_item(lambda after: self.records.epochs(after or 0, _EPOCHS_AT_ONCE))
@@ -76,6 +90,8 @@ class StoredJob(Generic[_Spec, _Result]):
         """What identifies the job, and the single numbers of its result."""
         job = self.job
         labels: dict[str, Any] = {"tags": " ".join(job.tags), "comment": job.comment}
+        if report := self.setup.get("machine") if job.machine else None:
+            labels |= {"machine": report["name"], "machine_model": report["model"]}
         return single_numbers(job.result or {}) | {
             "job": job.id,
             "job_name": job.name,

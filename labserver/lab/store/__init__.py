@@ -4,6 +4,7 @@ from pathlib import Path
 
 from sqlalchemy import URL
 
+from labserver.lab.store.batches import Batches
 from labserver.lab.store.calibrations import Calibrations
 from labserver.lab.store.control import Control
 from labserver.lab.store.database import connect
@@ -12,6 +13,7 @@ from labserver.lab.store.housekeeping import Housekeeping
 from labserver.lab.store.jobs import Jobs
 from labserver.lab.store.locks import Lock
 from labserver.lab.store.log import JobLog
+from labserver.lab.store.machines import MachineRecords
 from labserver.lab.store.queue import Queue
 from labserver.lab.store.rack import RackRecord
 from labserver.lab.store.schema import migrate
@@ -38,6 +40,8 @@ class Store:
         self.space = Space(self.engine)
         self.log = JobLog(self.engine)
         self.rack = RackRecord(self.engine)
+        self.machines = MachineRecords(self.engine)
+        self.batches = Batches(self.engine)
         self.tokens = Tokens(self.engine)
         self.writability = Writability(self.engine, lock_folder / "failed-write.txt")
 

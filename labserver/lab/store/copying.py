@@ -8,7 +8,15 @@ from sqlalchemy import URL, Connection, delete, func, insert, select, text
 
 from labserver.errors import ConflictError
 from labserver.lab.store import Store
-from labserver.lab.store.tables import calibrations, deleted_jobs, job_log, jobs, metadata, tokens
+from labserver.lab.store.tables import (
+    batches,
+    calibrations,
+    deleted_jobs,
+    job_log,
+    jobs,
+    metadata,
+    tokens,
+)
 
 _ROWS_AT_ONCE = 64
 
@@ -45,7 +53,7 @@ def copy_into(source: Store, target: Store) -> None:
 
 
 def _advance_ids(connection: Connection) -> None:
-    for table, *others in ((jobs, deleted_jobs), (calibrations,), (job_log,)):
+    for table, *others in ((jobs, deleted_jobs), (calibrations,), (job_log,), (batches,)):
         last = max(connection.scalar(select(func.max(t.c.id))) or 0 for t in (table, *others))
         sequence = func.pg_get_serial_sequence(table.name, "id")
         connection.execute(select(func.setval(sequence, last + 1, False)))

@@ -7,10 +7,11 @@ from sqlalchemy import Connection, Engine, RowMapping, delete, insert, select, u
 from labserver import limits
 from labserver.errors import ConflictError, InputError
 from labserver.lab.store import snapshots
+from labserver.lab.store.batches import IS_OUT, let_go_of_batches
 from labserver.lab.store.jobs import absence
 from labserver.lab.store.log import note
 from labserver.lab.store.space import Space
-from labserver.lab.store.tables import deleted_jobs, job_contents, job_tags, jobs, metadata
+from labserver.lab.store.tables import batches, deleted_jobs, job_contents, job_tags, jobs, metadata
 from labserver.specs.jobs import JobState
 from labserver.specs.labels import JobChange
 
@@ -49,6 +50,10 @@ class Housekeeping:
                 raise absence(connection, job_id)
             if job["state"] == JobState.RUNNING:
                 raise ConflictError(f"job {job_id} is running; pause or cancel it first")
+            # A batch that is still out outlasts its job, so that it can be withdrawn.
+            let_go_of_batches(connection, job_id)
+            out = update(batches).where(batches.c.job_id == job_id, IS_OUT)
+            connection.execute(out.values(job_id=None))
             for table in reversed(metadata.sorted_tables):
                 if "job_id" in table.c:
                     connection.execute(delete(table).where(table.c.job_id == job_id))

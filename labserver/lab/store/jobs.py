@@ -23,6 +23,7 @@ from labserver.lab.store.tables import (
     parts,
 )
 from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, Page, Part
+from labserver.specs.machines import MachineReport
 
 _UNFINISHED = [state for state in JobState if not state.has_ended]
 _LAST_IDS = (select(func.coalesce(func.max(table.c.id), 0)) for table in (jobs, deleted_jobs))
@@ -54,6 +55,7 @@ class Jobs:
         submitted_by: str | None = None,
         once: Idempotency | None = None,
         written: str | None = None,
+        report: MachineReport | None = None,
     ) -> int:
         """Queue a job, unless one was queued under the key of `once`. Returns its id."""
         spec = estimate.spec
@@ -66,6 +68,7 @@ class Jobs:
             simulated=estimate.simulated,
             steps=estimate.steps,
             backend=estimate.backend,
+            machine=report and report.name,
             quantity=estimate.quantity,
             software_version=__version__,
             submitted_by=submitted_by,
@@ -81,7 +84,11 @@ class Jobs:
                 if connection.execute(length).scalar_one() > limits.QUEUE_LENGTH:
                     raise QueueFullError(f"the queue is full, at {limits.QUEUE_LENGTH:,} jobs")
                 contents = {"job_id": job_id, "spec": spec, "gate_order": estimate.gate_order}
-                connection.execute(insert(job_contents), contents | {"written": written})
+                contents |= {
+                    "written": written,
+                    "machine": report and report.model_dump(mode="json"),
+                }
+                connection.execute(insert(job_contents), contents)
                 connection.execute(insert(checkpoints).values(job_id=job_id))
                 for warning in estimate.warnings:
                     note(connection, job_id, warning, logging.WARNING)
@@ -115,11 +122,16 @@ class Jobs:
         return spec, text
 
     def setup(self, job_id: int) -> dict[str, Any]:
-        """The device and the station's snapshot, as they were when the job started."""
-        query = select(job_contents.c.device, job_contents.c.station).join(jobs)
-        device, station = self._one(query, job_id)
+        """The device and the station's snapshot at the job's start, and any machine's report."""
+        query = select(*job_contents.c["device", "station", "machine"]).join(jobs)
+        device, station, report = self._one(query, job_id)
         with self._engine.connect() as connection:
-            return {"device": device, "station": station or snapshots.load(connection, job_id)}
+            found = {"device": device, "station": station or snapshots.load(connection, job_id)}
+        return found | ({"machine": report} if report else {})
+
+    def report(self, job_id: int) -> MachineReport | None:
+        document = self._one(select(job_contents.c.machine).join(jobs), job_id).machine
+        return MachineReport.model_validate(document) if document else None
 
     def device(self, job_id: int) -> dict[str, Any] | None:
         query = select(job_contents.c.device).join(jobs)

@@ -6,14 +6,15 @@ from sqlalchemy import Connection, Engine, insert, select
 
 from labserver.lab.store.paging import paged
 from labserver.lab.store.tables import job_log
+from labserver.redaction import redacted
 from labserver.specs.jobs import LogEntry, Page
 
 _log = logging.getLogger("labserver.jobs")
 
 
 def storable(text: str) -> str:
-    """Escape what a database refuses: NUL in PostgreSQL, and half a surrogate pair in both."""
-    return text.replace("\0", "\\0").encode(errors="backslashreplace").decode()
+    """Without secrets, and with what a database refuses escaped: NUL, and half a surrogate pair."""
+    return redacted(text).replace("\0", "\\0").encode(errors="backslashreplace").decode()
 
 
 def note(connection: Connection, job_id: int, message: str, level: int = logging.INFO) -> None:

@@ -4,10 +4,11 @@ import logging
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Engine, Row, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Engine, Row, delete, func, insert, select, update
 
 from labserver.errors import ConflictError
 from labserver.lab.store import snapshots
+from labserver.lab.store.batches import let_go_of_batches
 from labserver.lab.store.calibrations import job_source
 from labserver.lab.store.epoch_writing import add_epochs, finite
 from labserver.lab.store.log import note, storable
@@ -30,6 +31,19 @@ MOST_SETBACKS = 5
 _HELD = jobs.c.epochs, jobs.c.steps_done, jobs.c.setbacks, jobs.c.request, jobs.c.purified
 
 
+class Lane(NamedTuple):
+    """A queue of its own: the rack's, a machine's, or with neither that of computations."""
+
+    rack: bool = False
+    machine: str | None = None
+
+    def __str__(self) -> str:
+        return "rack" if self.rack else self.machine or "compute"
+
+
+RACK, COMPUTE = Lane(rack=True), Lane()
+
+
 class Claim(NamedTuple):
     job_id: int
     worker: str
@@ -44,13 +58,13 @@ class Queue:
         self._engine = engine
 
     def first(
-        self, *, rack: bool, job_id: int | None = None, ahead_of: int | None = None
+        self, lane: Lane, *, job_id: int | None = None, ahead_of: int | None = None
     ) -> int | None:
-        """The most urgent queued job that needs the rack, or the most urgent that does not.
+        """The most urgent queued job of a lane.
 
         `job_id` admits that job alone, and `ahead_of` only those more urgent than that one.
         """
-        query = select(jobs.c.id).where(jobs.c.state == JobState.QUEUED, jobs.c.needs_rack == rack)
+        query = select(jobs.c.id).where(jobs.c.state == JobState.QUEUED, _in(lane))
         if job_id is not None:
             query = query.where(jobs.c.id == job_id)
         if ahead_of is not None:
@@ -62,7 +76,7 @@ class Queue:
             )
         return found
 
-    def claim(self, worker: str, *, rack: bool, job_id: int | None = None) -> Claim | None:
+    def claim(self, worker: str, lane: Lane, *, job_id: int | None = None) -> Claim | None:
         """Take the job that `first` names. Of workers that try at once, one gets it."""
         take = update(jobs).where(jobs.c.state == JobState.QUEUED)
         take = take.values(
@@ -70,7 +84,7 @@ class Queue:
             worker=worker,
             started_at=func.coalesce(jobs.c.started_at, now()),
         )
-        while (found := self.first(rack=rack, job_id=job_id)) is not None:
+        while (found := self.first(lane, job_id=job_id)) is not None:
             with self._engine.begin() as connection:
                 taken = take.where(jobs.c.id == found).returning(jobs.c.steps_done)
                 if (done := connection.scalar(taken)) is not None:
@@ -78,10 +92,16 @@ class Queue:
                     return Claim(found, worker)
         return None
 
-    def claims(self, *, rack: bool | None = None) -> list[Claim]:
+    def waiting_machines(self) -> list[str]:
+        """Those that a queued job is for."""
+        waits = jobs.c.state == JobState.QUEUED, jobs.c.machine.is_not(None)
+        with self._engine.connect() as connection:
+            return list(connection.scalars(select(jobs.c.machine).where(*waits).distinct()))
+
+    def claims(self, lane: Lane | None = None) -> list[Claim]:
         query = select(jobs.c.id, jobs.c.worker).where(jobs.c.state == JobState.RUNNING)
-        if rack is not None:
-            query = query.where(jobs.c.needs_rack == rack)
+        if lane is not None:
+            query = query.where(_in(lane))
         with self._engine.connect() as connection:
             return [Claim(*row) for row in connection.execute(query)]
 
@@ -108,7 +128,7 @@ class Queue:
     def keep_chunks(self, claim: Claim, measured: Mapping[str, bytes]) -> None:
         rows = [{"job_id": claim.job_id, "key": k, "data": data} for k, data in measured.items()]
         with self._engine.begin() as connection:
-            _change(connection, claim, setbacks=0)
+            count_as_progress(connection, claim)
             connection.execute(insert(chunks), rows)
 
     def commit(self, claim: Claim, step: Step) -> Action | None:
@@ -172,7 +192,18 @@ class Queue:
 
 
 def drop_chunks(connection: Connection, job_id: int) -> None:
+    """Drop what the rack or a machine has measured of the job's unfinished step."""
     connection.execute(delete(chunks).where(chunks.c.job_id == job_id))
+    let_go_of_batches(connection, job_id)
+
+
+def count_as_progress(connection: Connection, claim: Claim, *, is_progress: bool = True) -> None:
+    """Forgive the job its setbacks so far. Raises LostClaimError in any case."""
+    _change(connection, claim, setbacks=0 if is_progress else jobs.c.setbacks)
+
+
+def _in(lane: Lane) -> ColumnElement[bool]:
+    return (jobs.c.needs_rack == lane.rack) & (jobs.c.machine == lane.machine)
 
 
 def _change(connection: Connection, claim: Claim, **values: Any) -> Row[*tuple[Any, ...]]:

@@ -93,6 +93,8 @@ jobs = Table(
     Column("quantity", Text),
     Column("purified", Double),
     Column("comment_version", Integer, nullable=False, server_default="0"),
+    # The machine of machines.yaml in whose queue the job is.
+    Column("machine", Text),
     Index("ix_jobs_queue", "state", "needs_rack", "priority"),
 )
 
@@ -109,6 +111,8 @@ job_contents = Table(
     Column("gate_order", _Document),
     # The job as it was submitted, in YAML or JSON. Null for jobs of releases 0.1 and 0.2.
     Column("written", Text),
+    # The machine's report, as it was when the job was submitted.
+    Column("machine", _Document),
 )
 
 job_tags = Table(
@@ -158,6 +162,45 @@ chunks = Table(
     Column("job_id", ForeignKey("jobs.id"), primary_key=True),
     Column("key", Text, primary_key=True),
     Column("data", LargeBinary, nullable=False),
+)
+
+# What was sent to a machine's provider. A row is written before its batch is sent. `key`,
+# `circuits` and `counts` are cleared once the job has no more use for them.
+batches = Table(
+    "batches",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    # Null once the job has been deleted, if the batch had still to be withdrawn.
+    Column("job_id", ForeignKey("jobs.id")),
+    Column("machine", Text, nullable=False),
+    Column("key", Text),
+    Column("tag", Text, nullable=False),
+    Column("remote_id", Text),
+    Column("state", Text, nullable=False),
+    Column("size", Integer, nullable=False),
+    Column("shots", BigInteger, nullable=False),
+    Column("returned_shots", BigInteger, nullable=False, default=0),
+    Column("circuits", _Document),
+    Column("counts", _Document),
+    Column("readout", _Document),
+    Column("sent_at", _Moment, nullable=False, default=now),
+    Column("ended_at", _Moment),
+    Index("ix_batches_request", "job_id", "key"),
+    Index("ix_batches_state", "state"),
+)
+
+# What each machine last reported, and why it cannot be reached now.
+machines = Table(
+    "machines",
+    metadata,
+    Column("name", Text, primary_key=True),
+    # Of the entry in machines.yaml that gave the report.
+    Column("digest", Text),
+    Column("report", _Document),
+    Column("model", Text),
+    Column("simulated", Boolean),
+    Column("qubits", Integer),
+    Column("trouble", Text),
 )
 
 # The finished pieces of a job's result, such as the runs of a training.

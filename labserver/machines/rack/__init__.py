@@ -1,4 +1,1 @@
-"""The lab's rack as a machine, and the model of it that training refits.
-
-pulses -> model -> prediction (states, derivatives); prior (the model, from the calibration)
-"""
+"""The lab's rack as a machine, and what its calibration says of a network."""

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from drivers.digitiser import IQ
 from labserver.chip.calibration import drift
 from labserver.chip.player import ENTRIES_AT_ONCE, Chunk, CircuitPlayer
+from labserver.machines.coarse.model import is_refittable
+from labserver.machines.device import DeviceMachine
 from labserver.machines.equipment import Equipment
 from labserver.machines.noisy.models import rack_model
-from labserver.machines.rack.model import is_refittable
 from labserver.machines.rack.prior import calibrated_prior
 from labserver.machines.sampled import SampledMachine
 from labserver.qnn.building import AnyNetwork
@@ -32,7 +33,7 @@ _SEQUENCE_NS = 2_000_000
 """The most that the circuits of one sequence last in all: up to 600 MB of samples."""
 
 
-class Rack(SampledMachine):
+class Rack(DeviceMachine, SampledMachine):
     name, needs_rack, plays_pulses = "rack", True, True
     circuit_bytes = 600_000_000
 
@@ -57,7 +58,7 @@ class Rack(SampledMachine):
         return self.player.counts(circuits, shots)
 
     def chunks(
-        self, circuits: Sequence[Circuit], shots: int, raw: Sequence[bool]
+        self, circuits: Sequence[Circuit], shots: int, raw: Sequence[bool], *, is_fitted: bool
     ) -> Iterator[Chunk]:
         def digest(index: int, points: IQ) -> NDArray[Any]:
             return points if raw[index] else self.player.tally(points, circuits[index].measure)

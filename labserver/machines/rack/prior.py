@@ -5,10 +5,10 @@ from math import pi, tau
 
 import numpy as np
 
+from labserver.machines.coarse.model import PulseModel
+from labserver.machines.coarse.pulses import Drive, Flaw
+from labserver.machines.coarse.steps import Phases, Pulse, Steps
 from labserver.machines.noisy.models import rack_model
-from labserver.machines.rack.model import PulseModel
-from labserver.machines.rack.pulses import Flaw
-from labserver.machines.rack.steps import Phases, Pulse, Steps
 from labserver.qnn.chip_model import Prior
 from labserver.qnn.circuits import bodies
 from labserver.qnn.methods.refit.fitting import Evidence, Fit
@@ -94,11 +94,9 @@ def _timed_model(
         played = [angle for _, gate, angle in layer.played if getattr(gate, "axis", "z") != "z"]
         listed += [pulses[len(listed) + turn] for turn in np.argsort(played)]
     names, idle_us = zip(*listed, *readings, strict=True)
-    turning_us = _TURNING * device.timing.pulse_ns / 1000
+    drive = Drive(_TURNING * device.timing.pulse_ns / 1000)
     preparations = np.array([preparation(rho) for rho in inputs])
-    return PulseModel(
-        network, Steps.of(network), names, np.array(idle_us), turning_us, preparations
-    )
+    return PulseModel(network, Steps.of(network), names, np.array(idle_us), drive, preparations)
 
 
 def _guess(model: PulseModel, device: Device, calibration: Calibration) -> Real:

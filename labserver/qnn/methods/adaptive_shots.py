@@ -62,7 +62,7 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory]):
         if self._calibrated is None:
             through = "the network without noise, since it is too large for the calibrated model"
         else:
-            through = "the calibrated model"
+            through = self.machine.model_name
         return f"{why}, so no model is fitted to the data. The backward pass is through {through}."
 
     @cached_property

@@ -23,7 +23,7 @@ _COMPUTED = AdamOptimizer(kind="adam", learning_rate=0.1)
 _WARMUP_EPOCHS = 10
 _OPTIONS = {
     "difference_step": "needs method: swap_test",
-    "rehearsal_steps": "needs backend: rack and method: efficient",
+    "rehearsal_steps": "needs method: efficient, on the rack or a machine",
 }
 """The fields of a job that only some methods take."""
 
@@ -75,6 +75,11 @@ class Method(ABC, Generic[AnyMemory]):
     def epoch_shots(self) -> int:
         """The fewest shots that an epoch takes."""
         return len(self.task.inputs) * sum(len(probe.settings) * probe.shots for probe in self.plan)
+
+    @property
+    def circuit_shots(self) -> int:
+        """The fewest shots of each circuit."""
+        return self.plan[0].shots
 
     @cached_property
     def epochs(self) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 from labserver.errors import InputError
 from labserver.qnn.methods.method import GradientMethod
 from labserver.qnn.network import Network
-from labserver.qnn.observation import Observer, Probe
+from labserver.qnn.observation import Observer, Probe, observe_each
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.slopes import Slope
@@ -52,22 +52,19 @@ class ParameterShift(GradientMethod[Memory]):
 
     def slope(self, position: Position[Memory]) -> Slope:
         aim, angles = self.task.aim, self.network.angles(position.parameters)
-        seen = self._untied.observe(angles, aim.inputs, self.plan)
+        shifts = pi / 2 * np.array([1, -1])[:, None, None]
+        one_hot = (index == np.arange(angles.shape[1]) for index in self._shifted)
+        shifted = (np.vstack(angles + shifts * each) for each in one_hot)
+        observations = observe_each(self._untied, chain([angles], shifted), aim.inputs, self.plan)
+        seen = next(observations)
         sigma = aim.derivative(seen.states[-1], seen.resolution)
-        by_angle, timings_s = np.zeros(angles.shape), Counter(seen.timings_s)
-        # A machine that takes shots is quickest with one batch. A computed one would fill memory.
-        batches = 1 if self.machine.takes_shots else len(self._shifted)
-        for some in np.array_split(self._shifted, batches):
-            shifts = pi / 2 * (some[:, None] == np.arange(angles.shape[1]))
-            shifted = angles + np.stack([shifts, -shifts])[:, :, None]
-            around = self._untied.observe(
-                shifted.reshape(-1, angles.shape[1]), aim.inputs, self.plan
-            )
-            above, below = around.states[-1].reshape(2, -1, *sigma.shape)
-            by_angle[:, some] = expectation(sigma, above - below).sum(axis=-1).T / 2
+        by_angle, timings_s, shots = np.zeros(angles.shape), Counter(seen.timings_s), seen.shots
+        for index, around in zip(self._shifted, observations, strict=True):
+            above, below = around.states[-1].reshape(2, *sigma.shape)
+            by_angle[:, index] = expectation(sigma, above - below).sum(axis=-1) / 2
             timings_s.update(around.timings_s)
+            shots += sum(int(counts.sum()) for counts in around.counts)
         value, gradient = aim.value(seen.states[-1]), self.network.by_parameter(by_angle)
-        shots = (2 * len(self._shifted) + 1) * seen.shots
         return Slope(seen, value, seen.error(aim), gradient, shots, dict(timings_s))
 
     @cached_property

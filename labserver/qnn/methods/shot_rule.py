@@ -20,7 +20,7 @@ class ShotRule:
     @classmethod
     def of(cls, method: Method[Any], most: int) -> Self:
         """The job's own `shots` take the place of both limits."""
-        fewest, spec = method.plan[0].shots, method.spec
+        fewest, spec = method.circuit_shots, method.spec
         settings = method.epoch_shots // fewest
         return cls(fewest, spec.shots or most, settings, spec.shot_budget, method.epochs)
 

@@ -5,32 +5,27 @@ from differences of such values. It trains one run at a time.
 """
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from math import pi, sqrt
 
 import numpy as np
 
 from labserver.errors import InputError
-from labserver.qnn.backpropagation import BATCH_NUMBERS, isometry_size, propagate
+from labserver.qnn.backpropagation import BATCH_NUMBERS, isometry_size
 from labserver.qnn.methods.method import GradientMethod, Method
 from labserver.qnn.observation import Observation, Probe
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.slopes import Slope
+from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.qnn.tasks.pairs import Pairs
 from labserver.qnn.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Real
-from labserver.specs.train import GradientOptimizer
+from labserver.specs.train import GradientOptimizer, TrainJob
 
 _SHOTS = 500
 _RATE = 0.1
-
-
-def swap_tests(overlaps: Real, shots: int, rng: np.random.Generator) -> Real:
-    """Estimates of F = tr(rho tau), from a control qubit that reads 0 with p = (1 + F) / 2."""
-    zeros = rng.binomial(shots, np.clip((1 + overlaps) / 2, 0, 1))
-    return np.asarray(2 * zeros / shots - 1)
 
 
 def copies(method: Method[Memory]) -> dict[str, int]:
@@ -80,32 +75,39 @@ class SwapTest(GradientMethod[Memory]):
     def details(self) -> dict[str, int]:
         return copies(self) | {"swap_tests": self.spec.runs * self.most_shots}
 
+    @property
+    def circuit_shots(self) -> int:
+        return self._shots
+
+    def resolved(self) -> TrainJob:
+        self.machine.check_swap_tests(self.network, self._pairs)
+        return super().resolved()
+
     def slope(self, position: Position[Memory]) -> Slope:
-        started, parameters = time.perf_counter(), position.parameters
-        overlaps = self._overlaps(parameters)
-        value = overlaps.mean(axis=-1)
-        error = np.sqrt((1 - overlaps**2).sum(axis=-1) / self._shots) / overlaps.shape[-1]
-        if step := self.spec.difference_step:
-            slopes = (self._shifted(parameters, step) - value) / step
-        else:
-            slopes = self._shifted(parameters, pi / 4) - self._shifted(parameters, -pi / 4)
+        started, step = time.perf_counter(), self.spec.difference_step
+        tested = [
+            self.machine.swap_tests(self.network, some, self._pairs, self._shots)
+            for some in self._shifted(position.parameters, [step] if step else [pi / 4, -pi / 4])
+        ]
+        values, errors = map(np.concatenate, zip(*tested, strict=True))
+        value, around = values[:1], values[1:].reshape(-1, self.network.size)
+        slopes = (around[0] - value) / step if step else around[0] - around[1]
         gradient, timings_s = slopes[None] / sqrt(2), {"swap_tests": time.perf_counter() - started}
-        return Slope(Observation([]), value, error, gradient, self.epoch_shots, timings_s)
+        return Slope(Observation([]), value, errors[:1], gradient, self.epoch_shots, timings_s)
 
-    def _shifted(self, parameters: Real, step: float) -> Real:
-        """The value with exp(i step P) after one perceptron, for each perceptron and P."""
+    def _shifted(self, parameters: Real, steps: list[float]) -> Iterator[Real]:
+        """The network, and then it with exp(i step P) after one perceptron, for each step,
+        perceptron and P. A machine that takes shots gets them all at once."""
         size = self.network.size
-        widest = isometry_size(self.network.widths)
-        batch = max(1, BATCH_NUMBERS // (parameters.size + widest * len(self.task.inputs)))
-        changes = (
-            sqrt(2) * step * np.eye(min(batch, size - first), size, first)
-            for first in range(0, size, batch)
-        )
-        return np.concatenate(
-            [self._overlaps(self.network.moved(parameters, k)).mean(axis=-1) for k in changes]
-        )
+        lengths = np.concatenate([[0], sqrt(2) * np.repeat(steps, size)])
+        each = parameters.size + isometry_size(self.network.widths) * len(self.task.inputs)
+        batch = len(lengths) if self.machine.takes_shots else max(1, BATCH_NUMBERS // each)
+        for first in range(0, len(lengths), batch):
+            rows = np.arange(first, min(first + batch, len(lengths)))[:, None]
+            changes = lengths[rows] * ((rows - 1) % size == np.arange(size))
+            yield self.network.moved(parameters, changes)
 
-    def _overlaps(self, parameters: Real) -> Real:
-        channels = self.machine.model(self.network).channels(parameters)
-        overlaps = self.task.objective.scores(propagate(channels, self.task.inputs)[-1])
-        return swap_tests(overlaps, self._shots, self.machine.rng)
+    @property
+    def _pairs(self) -> MeanOverlap:
+        assert isinstance(self.task.objective, MeanOverlap)
+        return self.task.objective

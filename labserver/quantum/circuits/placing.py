@@ -14,7 +14,6 @@ from sequences.circuits import (
     Rotation,
     VirtualZ,
     Wait,
-    renamed,
 )
 from sequences.device import Device
 from sequences.errors import SequenceError
@@ -33,22 +32,23 @@ def choose_placement(
         raise SequenceError(f"it uses {len(used)} qubits, and the device has {len(device.qubits)}")
     if len(declared) == len(device.qubits):
         in_order = {q: name for q, name in zip(declared, device.qubits, strict=True) if q in used}
-        if _is_playable(_moved(circuit, in_order), device):
+        if _is_playable(circuit.renamed(in_order), device):
             return in_order
     passes = _transpiling()
     ranked: list[tuple[int, float, int, dict[str, str]]] = []
     for point in device.working_points:
-        for placement in passes.layouts(circuit, used, point, device, calibration):
+        region = passes.Region.at(point, device, calibration)
+        for placement in passes.layouts(circuit, used, region):
             with suppress(SequenceError):
                 routed = place(circuit, placement, device, calibration)
                 if set(routed.qubits) <= device.working_points[point].keys():
-                    error = passes.expected_error(routed, point, device, calibration)
+                    error = passes.expected_error(routed, region)
                     ranked.append((_entangling(routed), error, len(ranked), placement))
     if ranked:
         return min(ranked)[-1]
     # No one working point will do, but the chip may pass through several on the way.
     for placement in passes.embeddings(circuit, used, device):
-        if _is_playable(_moved(circuit, placement), device):
+        if _is_playable(circuit.renamed(placement), device):
             return {qubit: placement[qubit] for qubit in used}
     listed = "; ".join(f"{name}: {' '.join(held)}" for name, held in device.working_points.items())
     raise SequenceError(
@@ -61,11 +61,11 @@ def place(
     circuit: Circuit, placement: Mapping[str, str], device: Device, calibration: Calibration
 ) -> Circuit:
     """The circuit on these qubits, with swaps where two that must meet have no gate."""
-    moved = _moved(circuit, placement)
+    moved = circuit.renamed(placement)
     try:
         route(moved, device)
     except SequenceError:
-        if not (routed := _routings(moved, device)):
+        if not (routed := _routings(moved, device, calibration)):
             raise
         moved = min(routed, key=_entangling)
     ordered = in_time_order(moved, device, calibration)
@@ -86,7 +86,7 @@ def _usable_part(device: Device, calibration: Calibration) -> Device:
     return device.model_copy(update={"qubits": found, "working_points": points, "gates": gates})
 
 
-def _routings(circuit: Circuit, device: Device) -> list[Circuit]:
+def _routings(circuit: Circuit, device: Device, calibration: Calibration) -> list[Circuit]:
     """The circuit with swaps, at each working point where it is then playable.
 
     There is none with a raw pulse or a cphase, since a swap would change what those act on.
@@ -97,13 +97,10 @@ def _routings(circuit: Circuit, device: Device) -> list[Circuit]:
         return []
     used = set(circuit.qubits)
     points = [name for name, held in device.working_points.items() if used <= held.keys()]
-    routed = (_transpiling().with_swaps(circuit, point, device) for point in points)
-    return [each for each in routed if each and _is_playable(each, device)]
-
-
-def _moved(circuit: Circuit, placement: Mapping[str, str]) -> Circuit:
-    operations = tuple(renamed(each, placement) for each in circuit.operations)
-    return Circuit(operations, tuple(placement[qubit] for qubit in circuit.measure))
+    passes = _transpiling()
+    routes = (passes.find_route(circuit, passes.Region.at(p, device, calibration)) for p in points)
+    routed = (passes.with_swaps(circuit, each) for each in routes if each is not None)
+    return [each for each in routed if _is_playable(each, device)]
 
 
 def _is_playable(circuit: Circuit, device: Device) -> bool:

@@ -1,17 +1,18 @@
-"""Qiskit's layout and routing passes, within one working point. They only ever add swaps."""
+"""Qiskit's layout and routing passes, within one region of a chip. They only ever add swaps."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain, islice
+from typing import NamedTuple, Self, TypeAlias
 
 import rustworkx
 from qiskit.circuit import Barrier, Gate, QuantumCircuit
-from qiskit.transpiler import CouplingMap, PassManager, TranspilerError
+from qiskit.transpiler import CouplingMap, PassManager, Target, TranspilerError
 from qiskit.transpiler.passes import SabreLayout, SabreSwap, VF2Layout
 
 from labserver.quantum.circuits.target import target
 from sequences.calibration import Calibration
-from sequences.circuits import CZ, Circuit, Operation, Wait, acted_on, renamed
+from sequences.circuits import CZ, Circuit, Operation, Wait, acted_on, held_by, renamed
 from sequences.device import Device
 from sequences.gates import NamedGate, lowered
 
@@ -20,22 +21,36 @@ _TRIALS = 8
 _MOST_CALLS = 100_000
 _MOST_EMBEDDINGS = 200
 
+Route: TypeAlias = Sequence[int | tuple[str, str]]
+"""The positions of a circuit's operations in the order played, and between them pairs to swap."""
 
-def layouts(
-    circuit: Circuit, qubits: Sequence[str], point: str, device: Device, calibration: Calibration
-) -> Iterator[dict[str, str]]:
+
+class Region(NamedTuple):
+    """Qubits that can be used together."""
+
+    names: Sequence[str]
+    pairs: Sequence[tuple[str, str]]
+    target: Target
+    """Their errors, under the names x, cz and measure."""
+
+    @classmethod
+    def at(cls, point: str, device: Device, calibration: Calibration) -> Self:
+        pairs = [gate.qubits for gate in device.gates if gate.working_point == point]
+        return cls(list(device.working_points[point]), pairs, target(point, device, calibration))
+
+
+def layouts(circuit: Circuit, qubits: Sequence[str], region: Region) -> Iterator[dict[str, str]]:
     """A place for each of `qubits`, if they fit: with no swaps and least error, or few swaps."""
-    names = list(device.working_points[point])
+    names, outline = region.names, _outline(circuit, qubits)
     if len(qubits) > len(names):
         return
-    outline, chip = _outline(circuit, qubits), target(point, device, calibration)
-    if "cz" not in chip:
+    if not region.pairs:
         yield dict(zip(qubits, names, strict=False))
         return
-    places = _laid_out(outline, VF2Layout(target=chip, seed=-1, call_limit=_MOST_CALLS))
+    places = _laid_out(outline, VF2Layout(target=region.target, seed=-1, call_limit=_MOST_CALLS))
     if places is None:
         # Sabre's layout crashes on a graph that is in pieces, so it gets the largest piece.
-        coupling = _coupling(point, device)
+        coupling = _coupling(region)
         pieces = [sorted(each) for each in rustworkx.weakly_connected_components(coupling.graph)]
         joined = max(pieces, key=len)
         if len(joined) < len(qubits):
@@ -59,42 +74,51 @@ def embeddings(circuit: Circuit, qubits: Sequence[str], device: Device) -> Itera
         yield {qubits[wire]: names[place] for place, wire in mapping.items()}
 
 
-def with_swaps(circuit: Circuit, point: str, device: Device) -> Circuit | None:
-    """A circuit on the point's qubits, with swaps added. None if its gates cannot join them."""
-    names = list(device.working_points[point])
+def find_route(circuit: Circuit, region: Region) -> Route | None:
+    """For a circuit on the region's qubits. None if the region's gates cannot join them."""
     try:
-        routing = SabreSwap(_coupling(point, device), "decay", seed=0, trials=_TRIALS)
-        routed = PassManager(routing).run(_outline(circuit, names))
+        routing = SabreSwap(_coupling(region), "decay", seed=0, trials=_TRIALS)
+        routed = PassManager(routing).run(_outline(circuit, region.names))
     except TranspilerError:
         return None
-    now_at, operations = dict(zip(names, names, strict=True)), list[Operation]()
-    for step in routed.data:
-        if step.name == "swap":
-            first, second = (names[routed.find_bit(bit).index] for bit in step.qubits)
-            operations += lowered([NamedGate("swap", (first, second))])
-            now_at = {q: {first: second, second: first}.get(at, at) for q, at in now_at.items()}
+
+    def swapped(first: object, second: object) -> tuple[str, str]:
+        names = region.names
+        return names[routed.find_bit(first).index], names[routed.find_bit(second).index]
+
+    return [swapped(*s.qubits) if s.name == "swap" else int(s.label) for s in routed.data]
+
+
+def with_swaps(circuit: Circuit, route: Route) -> Circuit:
+    """The circuit along a route that was found for it, or for one with other angles."""
+    now_at = {qubit: qubit for each in circuit.operations for qubit in held_by(each, ())}
+    now_at |= {qubit: qubit for qubit in circuit.measure}
+    operations = list[Operation]()
+    for step in route:
+        if isinstance(step, int):
+            operations.append(renamed(circuit.operations[step], now_at))
         else:
-            operations.append(renamed(circuit.operations[int(step.label)], now_at))
+            first, second = step
+            operations += lowered([NamedGate("swap", step)])
+            now_at = {q: {first: second, second: first}.get(at, at) for q, at in now_at.items()}
     return Circuit(tuple(operations), tuple(now_at[qubit] for qubit in circuit.measure))
 
 
-def expected_error(circuit: Circuit, point: str, device: Device, calibration: Calibration) -> float:
-    """The sum of the errors of a circuit's gates and measurements at this working point."""
-    chip, index = target(point, device, calibration), list(device.working_points[point]).index
+def expected_error(circuit: Circuit, region: Region) -> float:
+    """The sum of the errors of a circuit's gates and measurements."""
+    chip, index = region.target, region.names.index
     named = (("cz" if isinstance(o, CZ) else "x", acted_on(o)) for o in circuit.operations)
     steps = chain(named, (("measure", (qubit,)) for qubit in circuit.measure))
     found = (chip[name].get(tuple(map(index, qubits))) for name, qubits in steps)
     return float(sum(properties.error for properties in found if properties))
 
 
-def _coupling(point: str, device: Device) -> CouplingMap:
-    names = list(device.working_points[point])
-    coupling = CouplingMap()
-    for index in range(len(names)):
+def _coupling(region: Region) -> CouplingMap:
+    coupling, wires = CouplingMap(), _positions(region.names)
+    for index in wires.values():
         coupling.add_physical_qubit(index)
-    for gate in device.gates:
-        if gate.working_point == point:
-            coupling.add_edge(*map(names.index, gate.qubits))
+    for first, second in region.pairs:
+        coupling.add_edge(wires[first], wires[second])
     coupling.make_symmetric()
     return coupling
 

@@ -13,6 +13,7 @@ from labserver.service.api import (
     events,
     examples,
     jobs,
+    machines,
     monitoring,
     openapi,
     setup,
@@ -33,7 +34,7 @@ def create_app(lab: Lab, *, needs_token: bool = False) -> FastAPI:
     api = APIRouter(
         prefix="/api/v1", dependencies=[Depends(access.reader)], responses=errors.documented(401)
     )
-    for module in (jobs, events, views, examples, calibrations, setup):
+    for module in (jobs, events, views, examples, calibrations, setup, machines):
         api.include_router(module.router)
     app.include_router(api)
     app.add_middleware(access.SameSiteOnly, check_host=not needs_token)

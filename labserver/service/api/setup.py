@@ -19,7 +19,7 @@ from sequences.device import Device
 router = APIRouter(tags=["lab"])
 
 
-@router.get("/device")
+@router.get("/device", responses=documented(409))
 def read_device(lab: TheLab) -> Device:
     """The chip's design: its qubits, gates, working points and networks."""
     with suppress(LabError):
@@ -30,7 +30,7 @@ def read_device(lab: TheLab) -> Device:
 @router.get(
     "/device/health",
     response_model=ChipHealth,
-    responses={304: {"description": "Nothing has changed."}, **documented(404, 422)},
+    responses={304: {"description": "Nothing has changed."}, **documented(404, 409, 422)},
 )
 def read_chip_health(
     lab: TheLab,

@@ -15,7 +15,7 @@ def backup(
 ) -> None:
     """Copy the whole lab, with its database. Jobs may run meanwhile."""
     from labserver.lab.backup import back_up
-    from labserver.lab.folder import is_lab
+    from labserver.lab.creation import is_lab
     from labserver.service.client.address import find_server
     from labserver.settings import Settings
 

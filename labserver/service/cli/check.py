@@ -1,4 +1,4 @@
-"""`labserver check`: whether the rack is fit to run."""
+"""`labserver check`: whether the rack and the machines are fit to run."""
 
 import json
 from collections.abc import Callable, Iterator
@@ -23,22 +23,27 @@ def check(
     as_json: JsonOption = False,
     lab: LabOption = None,
 ) -> None:
-    """Test the lab's files and its rack, with no pulse unless asked. Exits 1 if it is not fit."""
+    """Test the lab's files, rack and machines, with no pulse unless asked. Exits 1 if unfit."""
     from drivers.checkup import Checkup
     from labserver.service.cli import process
 
     process.log_as_command()
     process.interrupt_once()
     with open_lab(lab) as opened:
-        slips, simulated = list(_slips(opened)), False
-        with suppress(LabError):
-            simulated = opened.simulated
-        checkup = Checkup([], slips) if slips else _examine(opened, pulse=pulse)
+        checkup, simulated, subject = Checkup([], []), False, "lab"
+        if opened.has_chip:
+            with suppress(LabError):
+                simulated = opened.simulated
+            slips, subject = list(_slips(opened)), "simulated rack" if simulated else "rack"
+            checkup = Checkup([], slips) if slips else _examine(opened, pulse=pulse)
+        if machines := list(_machines(opened)):
+            checkup.findings.extend(machines)
+            subject = f"lab, with its {subject}," if opened.has_chip else subject
     if as_json:
         document = {"fit": checkup.is_fit, "simulated": simulated, **asdict(checkup)}
         typer.echo(json.dumps(document, default=str))
     else:
-        _show(checkup, simulated=simulated)
+        _show(checkup, subject)
     raise typer.Exit(0 if checkup.is_fit else 1)
 
 
@@ -68,6 +73,29 @@ def _slips(lab: "Lab") -> Iterator["Finding"]:
             yield Finding(f"Calibration {active.id}", "failed", str(problem))
 
 
+def _machines(lab: "Lab") -> Iterator["Finding"]:
+    """Each is asked to describe itself. Nothing is played."""
+    from drivers.checkup import Finding
+    from labserver.machines import inquiry
+
+    try:
+        names = list(lab.machines)
+    except LabError as error:
+        yield Finding("machines.yaml", "failed", str(error))
+        return
+    for name in names:
+        try:
+            report, outage = inquiry.ask(name, lab, fresh_s=0)
+        except ConflictError as error:
+            yield Finding(name, "failed", str(error))
+            continue
+        working = sum(not qubit.is_faulty for qubit in report.qubits)
+        gates = ", ".join([*report.gates, *sorted({each.gate for each in report.couplings})])
+        model = f"{report.model}{' (simulated)' * report.simulated}"
+        detail = f"{model}: {working} of {len(report.qubits)} qubits work; {gates}"
+        yield Finding(name, "failed" if outage else "passed", outage or detail)
+
+
 def _examine(lab: "Lab", *, pulse: bool) -> "Checkup":
     from drivers.checkup import Finding, examine
     from drivers.rack import Rack
@@ -93,25 +121,24 @@ def _examine(lab: "Lab", *, pulse: bool) -> "Checkup":
     return checkup
 
 
-def _show(checkup: "Checkup", *, simulated: bool) -> None:
+def _show(checkup: "Checkup", subject: str) -> None:
     from labserver.service.cli import terminal
 
-    terminal.table(
-        ("Instrument", "Identity", "Options", "Reference", "Settings", "Set-up"),
+    instruments = [
         (
-            (
-                each.name,
-                each.identity,
-                " ".join(each.options),
-                each.reference,
-                f"{len(each.settings)} read back" if each.settings else "",
-                each.verdict,
-            )
-            for each in checkup.instruments
-        ),
-    )
-    typer.echo()
+            each.name,
+            each.identity,
+            " ".join(each.options),
+            each.reference,
+            f"{len(each.settings)} read back" if each.settings else "",
+            each.verdict,
+        )
+        for each in checkup.instruments
+    ]
+    if instruments:
+        headings = "Instrument", "Identity", "Options", "Reference", "Settings", "Set-up"
+        terminal.table(headings, instruments)
+        typer.echo()
     rows = ((each.test, each.verdict, each.detail) for each in checkup.findings)
     terminal.table(("Test", "Result", "Detail"), rows)
-    rack = "simulated rack" if simulated else "rack"
-    typer.echo(f"\nThe {rack} is {'fit' if checkup.is_fit else 'not fit'} to run.")
+    typer.echo(f"\nThe {subject} is {'fit' if checkup.is_fit else 'not fit'} to run.")

@@ -6,6 +6,7 @@ from typing import Any
 
 from labserver.jobs import exports, intake
 from labserver.jobs.recovery import recover
+from labserver.jobs.withdrawal import withdraw
 from labserver.lab import Lab
 from labserver.lab.calibrations import CalibrationHistory
 from labserver.lab.status import rack_status
@@ -22,6 +23,7 @@ from labserver.specs.jobs import (
     parse_job,
 )
 from labserver.specs.labels import parse_change
+from labserver.specs.machines import MachineStatus
 from labserver.specs.service import RackStatus
 
 _PAGE = 200
@@ -62,7 +64,9 @@ class Direct:
         return self._control(job, Action.RESUME)
 
     def cancel(self, job: int) -> Job:
-        return self._control(job, Action.CANCEL)
+        cancelled = self._control(job, Action.CANCEL)
+        withdraw(self.lab)
+        return cancelled
 
     def rename(self, job: int, name: str) -> Job:
         return self._change(job, name=name)
@@ -78,6 +82,12 @@ class Direct:
 
     def delete(self, job: int) -> None:
         self._store.housekeeping.delete(job)
+        withdraw(self.lab)
+
+    def machines(self) -> list[MachineStatus]:
+        from labserver.machines.inquiry import statuses
+
+        return statuses(self.lab)
 
     def instruments(self, *, snapshot: bool) -> RackStatus:
         return rack_status(self.lab, snapshot=snapshot)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from pydantic_core import to_jsonable_python
 
-from labserver.errors import JobError
+from labserver.errors import JobError, LabserverError
 from labserver.jobs import kinds
 from labserver.jobs.reports.summary import cell, duration
 from labserver.service.cli import terminal
@@ -16,6 +16,7 @@ from labserver.service.cli.options import Service
 from labserver.service.client.progress import ProgressBar
 from labserver.sizes import in_words
 from labserver.specs.jobs import Estimate, Job, JobState, JobSummary, LogEntry
+from labserver.specs.machines import MachineStatus, MachineUse
 from labserver.specs.service import RackState, RackStatus
 
 _POLL_S = 0.1
@@ -34,7 +35,8 @@ def json_of(document: object) -> str:
 
 
 def headline(job: JobSummary) -> str:
-    return f"Job {job.id}, {job.name}: {_state(job)}{' (simulated)' * job.simulated}"
+    where = f" on {job.machine}" if job.machine else ""
+    return f"Job {job.id}, {job.name}: {_state(job)}{where}{' (simulated)' * job.simulated}"
 
 
 def dry_run(estimate: Estimate) -> str:
@@ -64,6 +66,11 @@ def _first(lines: Sequence[str], prefix: str) -> list[str]:
 
 
 def cost(estimate: Estimate) -> str:
+    if use := estimate.machine:
+        return (
+            f"{estimate.steps:,} steps on {_use(use)}, about {duration(use.seconds or 0)} of its "
+            f"time without any queue; about {in_words(estimate.storage_bytes)} to store"
+        )
     where = "on the rack" if estimate.needs_rack else "with no need of the rack"
     in_all = f", about {duration(estimate.rack_seconds)} in all on real instruments"
     return (
@@ -74,7 +81,18 @@ def cost(estimate: Estimate) -> str:
     )
 
 
-def list_jobs(jobs: Sequence[JobSummary], rack: RackStatus) -> None:
+def _use(use: MachineUse) -> str:
+    kind = "simulated" if use.simulated else "not known to be simulated"
+    return (
+        f"{use.name} ({cell(use.model)}, {kind}): "
+        f"{use.batches:,} batch{'es' * (use.batches != 1)}, "
+        f"{use.circuits:,} circuits, {use.shots:,} shots"
+    )
+
+
+def list_jobs(
+    jobs: Sequence[JobSummary], rack: RackStatus, machines: Sequence[MachineStatus]
+) -> None:
     rows = [
         (
             *(job.id, job.name, job.kind, _state(job), f"{job.steps_done}/{job.steps}", job.value),
@@ -88,7 +106,12 @@ def list_jobs(jobs: Sequence[JobSummary], rack: RackStatus) -> None:
     else:
         print("No jobs")
     why = f": {rack.reason}" if rack.state is RackState.HELD else ""
-    print(f"The {'simulated ' * bool(rack.simulated)}rack is {rack.state}{why}")
+    if rack.has_chip:
+        print(f"The {'simulated ' * bool(rack.simulated)}rack is {rack.state}{why}")
+    for each in machines:
+        state = f"running job {each.running}" if each.running else "idle"
+        trouble = f"; {cell(each.trouble)}" if each.trouble else ""
+        print(f"{each.name} is {state}, with {each.queued:,} queued{trouble}")
 
 
 def describe(job: Job, log: Sequence[LogEntry]) -> None:
@@ -113,7 +136,7 @@ def describe(job: Job, log: Sequence[LogEntry]) -> None:
     _print_notes(job)
     if job.result is not None:
         print()
-        terminal.show(kinds.summary(job))
+        _show_result(job)
     if log:
         print()
         earlier = [("", f"({len(log) - _LOG_LINES} earlier)")] * (len(log) > _LOG_LINES)
@@ -133,7 +156,17 @@ def follow(service: Service, job_id: int) -> None:
                 if rack.state is RackState.HELD and rack.reason != said:
                     said = rack.reason
                     bar.say(f"Waiting for the rack: {said}")
+            elif job.machine and (trouble := _trouble(service, job.machine)) != said:
+                bar.say(f"Waiting: {cell(trouble)}" if trouble else f"{job.machine} answers again")
+                said = trouble
             time.sleep(_POLL_S)
+
+
+def _trouble(service: Service, machine: str) -> str | None:
+    try:
+        return next((each.trouble for each in service.machines() if each.name == machine), None)
+    except LabserverError as error:
+        return str(error)
 
 
 def conclude(job: Job, *, as_json: bool) -> None:
@@ -141,9 +174,15 @@ def conclude(job: Job, *, as_json: bool) -> None:
     print(json_of(job) if as_json else headline(job))
     _print_notes(job)
     if job.result is not None and not as_json:
-        terminal.show(kinds.summary(job))
+        _show_result(job)
     if job.state is not JobState.SUCCEEDED:
         raise JobError.about(job.id, job.state, job.error)
+
+
+def _show_result(job: Job) -> None:
+    terminal.show(kinds.summary(job))
+    if use := (job.result or {}).get("machine"):
+        print(f"From {_use(MachineUse(**use))}")
 
 
 def _print_notes(job: Job) -> None:

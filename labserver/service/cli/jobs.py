@@ -54,7 +54,7 @@ def jobs(
     lab: LabOption = None,
     url: UrlOption = None,
 ) -> None:
-    """List jobs, newest first, and give the rack's state."""
+    """List jobs, newest first, and give the state of the rack and of each machine."""
     from labserver.service.cli import display
     from labserver.specs.jobs import JobState
 
@@ -66,7 +66,7 @@ def jobs(
         if as_json:
             print(display.json_of(found))
         else:
-            display.list_jobs(found, service.instruments(snapshot=False))
+            display.list_jobs(found, service.instruments(snapshot=False), service.machines())
 
 
 def show(

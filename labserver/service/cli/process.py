@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 
 from labserver.jobs.signals import STOP_SIGNALS
+from labserver.redaction import redacted
 
 
 class _StandardError(logging.Handler):
@@ -15,7 +16,7 @@ class _StandardError(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         try:
-            sys.stderr.write(f"{self.format(record)}\n")
+            sys.stderr.write(f"{redacted(self.format(record))}\n")
         except (OSError, ValueError):
             self.handleError(record)
 

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from labserver import limits
 from labserver.errors import ConflictError, InputError
 from labserver.service.cli.jobs import save
 from labserver.service.cli.options import JsonOption, LabOption, Service, connect
+
+if TYPE_CHECKING:
+    from labserver.specs.jobs import JobSummary
 
 _INTERRUPTED = 130
 _COMPUTE_PATIENCE_S = 3.0
@@ -44,7 +47,7 @@ def run(
     with connect(lab, None, remote=False) as service:
         job = service.resume(resume) if resume else service.submit(document)
         process.interrupt_once()
-        with _working(service, job.id, rack=job.needs_rack):
+        with _working(service, job):
             try:
                 display.follow(service, job.id)
             except KeyboardInterrupt:
@@ -65,23 +68,26 @@ def _check_plot(path: Path) -> None:
 
 
 @contextmanager
-def _working(service: Service, job_id: int, *, rack: bool) -> Iterator[None]:
+def _working(service: Service, job: "JobSummary") -> Iterator[None]:
     """Run the job in a thread of this process, unless a server runs it."""
     from labserver.service.client import Client
 
     if isinstance(service, Client):
-        typer.echo(f"Handed over to this lab's server, as job {job_id}", err=True)
+        typer.echo(f"Handed over to this lab's server, as job {job.id}", err=True)
         yield
         return
 
+    from labserver.jobs.withdrawal import withdraw
     from labserver.jobs.worker import Worker
+    from labserver.lab.store.queue import Lane
 
-    worker = Worker(service.lab, rack=rack, job_id=job_id)
+    worker = Worker(service.lab, Lane(job.needs_rack, job.machine), job_id=job.id)
     worker.start()
     try:
         yield
     finally:
         worker.stop(_COMPUTE_PATIENCE_S)
+        withdraw(service.lab)
 
 
 def _leave(service: Service, job_id: int) -> None:

@@ -49,7 +49,7 @@ def serve(
     with open_lab(lab) as opened:
         if needs_token and all(token.revoked_at for token in opened.store.tokens.all()):
             raise LabError("this server needs tokens; make one: labserver tokens create NAME")
-        kind = "simulated" if opened.simulated else "real"
+        kind = "no" if not opened.has_chip else "simulated" if opened.simulated else "real"
         app = create_app(opened, needs_token=needs_token)
         config = uvicorn.Config(
             app, log_config=None, access_log=False, timeout_graceful_shutdown=_GRACE_S
@@ -80,7 +80,8 @@ def init(
             metavar="NAME|FILE",
             help="pan-planned (the default) or pan: the paper's chip, calibrated, at the planner's "
             "frequencies or the paper's. modern: a calibrated chip that can reset its qubits. "
-            "Or the datasheet of a chip of your own.",
+            "Or the datasheet of a chip of your own. For a lab without a rack: machines, which "
+            "has a snapshot of a real device, or your own machines.yaml.",
         ),
     ] = None,
     chip_seed: Annotated[
@@ -92,12 +93,15 @@ def init(
         ),
     ] = None,
 ) -> None:
-    """Set up a lab, with a simulated rack and a station file for a real one."""
-    from labserver.lab.creation import SHIPPED_CHIPS, create_lab
+    """Set up a lab: with a simulated rack and a station file for a real one, or with machines."""
+    from labserver.lab.creation import DEVICE_FILE, SHIPPED_CHIPS, create_lab
 
     chip = SHIPPED_CHIPS[0] if chip is None else chip
     if not create_lab(folder, chip_seed, chip):
         raise LabError(f"{folder} is a lab already; nothing was changed")
+    if not (folder / DEVICE_FILE).exists():
+        typer.echo(f"Set up a lab in {folder}, for the machines in its machines.yaml")
+        return
     typer.echo(f"Set up a simulated lab in {folder}")
     if chip not in SHIPPED_CHIPS:
         typer.echo("Its chip has never been calibrated. A job of `kind: calibrate` brings it up.")

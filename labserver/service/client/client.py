@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from urllib.parse import quote
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,7 @@ from labserver.service.client.progress import ProgressBar
 from labserver.settings import Settings
 from labserver.specs.calibrations import CalibrationDiff, CalibrationSummary, CalibrationVersion
 from labserver.specs.jobs import Epoch, Estimate, Job, JobState, JobSummary, LogEntry
+from labserver.specs.machines import Batch, MachineReport, MachineStatus, MachineView
 from labserver.specs.service import RackStatus
 
 if TYPE_CHECKING:
@@ -192,6 +194,18 @@ class Client:
     def instruments(self, *, snapshot: bool = True) -> RackStatus:
         """The rack's state, and with `snapshot` the instruments' last settings."""
         return RackStatus(**self._link.get("/instruments", snapshot=snapshot).json())
+
+    def machines(self) -> list[MachineStatus]:
+        """The machines of machines.yaml, each with its queue."""
+        return [MachineStatus(**each) for each in self._link.get("/machines").json()]
+
+    def machine(self, name: str) -> MachineReport:
+        """A machine's qubits, couplings and errors, as it reported them in the last ten minutes."""
+        return MachineView(**self._link.get(f"/machines/{quote(name, safe='')}").json()).report
+
+    def batches(self, job: JobRef) -> list[Batch]:
+        """What a job has sent to its machine, with the provider's ids."""
+        return [Batch(**item) for item in self._link.items(f"{_path(job)}/batches", limit=1000)]
 
     def calibrations(self) -> Iterator[CalibrationSummary]:
         """The calibration's versions, newest first."""

@@ -50,7 +50,7 @@ class LocalServer:
 
     def _start(self) -> str:
         self.close()
-        is_new = not (self.folder / "device.yaml").exists()
+        is_new = not any(self.folder.glob("*.yaml"))
         log = self._own.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
         # Leaving this context closes the server's input, which stops it, and waits for that.
         server = self._own.enter_context(

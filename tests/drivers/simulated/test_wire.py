@@ -17,6 +17,7 @@ from labserver.machines.ideal import circuit_unitary
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.measurement import pauli_settings
 from sequences.circuits import Circuit, CPhase, Rotation, Visit, Wait
+from sequences.gates import conditional_phases
 from tests.support.chip import edit_yaml
 
 FLIP = Circuit((Rotation("Q5", pi),), ("Q5",))
@@ -33,7 +34,7 @@ def fidelity(player, ops, qubits):
     settings = pauli_settings(len(qubits))
     counts = player.counts([measured(ops, qubits, setting) for setting in settings], 5000)
     rho = player.tomography(qubits, settings).fit(np.array(counts)).rho
-    ket = circuit_unitary(ops, qubits, player.device, player.calibration)[:, 0]
+    ket = circuit_unitary(ops, qubits, conditional_phases(player.device, player.calibration))[:, 0]
     return (ket.conj() @ rho @ ket).real
 
 

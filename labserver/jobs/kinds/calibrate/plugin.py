@@ -20,6 +20,8 @@ from labserver.chip.fitting.values import PoorFitError, Value
 from labserver.errors import InputError, Problem, field_path
 from labserver.jobs.kinds.gate_list import instructions
 from labserver.lab.calibration_slips import slips
+from labserver.machines.equipment import Equipment
+from labserver.machines.rack.machine import Rack
 from labserver.pausing import check_in
 from labserver.quantum.algebra import Integer
 from labserver.registry import Plugin, Reference, finite_reals
@@ -174,7 +176,7 @@ class _Checked:
     def _compiled(
         self, circuits: Sequence[_Circuit], setup: Setup, target: RoutineTarget
     ) -> list[CompiledCircuit]:
-        entries = []
+        entries, rack = [], Rack(Equipment(setup.device, setup.calibration))
         for index, circuit in enumerate(circuits):
             check_in()
             for path in circuit.calibration:
@@ -182,7 +184,7 @@ class _Checked:
                     raise self.reference.fault(f"cannot vary {'.'.join(path)} between circuits")
             changed = self._changed(setup.calibration, circuit.calibration)
             try:
-                numbered = instructions(circuit.gates, setup.device, "gates", raw_pulses=None)
+                numbered = instructions(circuit.gates, rack, "gates", raw_pulses=None)
                 operations = list(lowered(each for _, each in numbered))
                 setting = Setup(setup.device, changed, setup.point)
                 entries.append(compiled(setting, operations, target.qubits))

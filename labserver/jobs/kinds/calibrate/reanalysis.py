@@ -37,7 +37,9 @@ def run(spec: CalibrateJob, context: Context) -> Steps:
     assert context.store
     records = [RoutineRecord(**part) for part in context.history.parts().values()]
     for document in _chosen(spec, context.store)[len(records) :]:
-        record = analyse(_routine(document, context.plugins).routine, Recording.of(document)).record
+        record = analyse(
+            _routine(document, context.ready.plugins).routine, Recording.of(document)
+        ).record
         part = {len(records): record.model_dump(mode="json", exclude_none=True)}
         records.append(record)
         yield Step(len(records), parts=part)

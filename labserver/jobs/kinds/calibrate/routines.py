@@ -65,7 +65,7 @@ def named(spec: RoutineSpec, device: Device, plugins: Path | None, field: str) -
 
 
 def listed(specs: Iterable[RoutineSpec], equipment: Equipment) -> list[Chosen]:
-    device, plugins = equipment.device, equipment.plugins
+    device, plugins = equipment.chip[0], equipment.plugins
     return [named(spec, device, plugins, f"routines[{i}]") for i, spec in enumerate(specs)]
 
 

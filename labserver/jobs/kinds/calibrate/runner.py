@@ -30,7 +30,9 @@ _FIRST_SEARCH = "resonator_flux"
 
 
 def resolve(spec: CalibrateJob, equipment: Equipment) -> Resolved[CalibrateJob]:
-    device, calibration = equipment.device, equipment.calibration
+    if equipment.device is None:
+        raise InputError("this lab has no chip of its own to calibrate", "kind")
+    device, calibration = equipment.chip
     qubits = spec.qubits or list(device.qubits)
     for index, qubit in enumerate(qubits):
         with blaming(f"qubits[{index}]"):
@@ -76,7 +78,7 @@ def _measure(spec: CalibrateJob, context: Context) -> Steps:
     saved = context.history.checkpoint() or {"changes": []}
     changes: dict[Path, Any] = {tuple(path): value for path, value in saved["changes"]}
     stored, failed = Step(saved.get("done", len(records)), saved), list[RoutineRecord]()
-    draft = context.active.calibration.updated(changes)
+    draft = context.player.calibration.updated(changes)
     for index, task in list(enumerate(tasks))[stored.steps_done :]:
         # After a failure the routine is still tried on its other targets, to name every fault.
         if failed and task.routine.name != failed[-1].routine:
@@ -161,5 +163,5 @@ def _usual(device: Device, qubits: list[str], lost: list[str]) -> list[str]:
 def _shots(task: RoutineRun, equipment: Equipment) -> int:
     if task.routine.rehearse is None:
         return task.routine.shots
-    setup = Setup.of(equipment.device, equipment.calibration, task.target.point)
+    setup = Setup.of(*equipment.chip, task.target.point)
     return task.routine.rehearse(setup, task.target)

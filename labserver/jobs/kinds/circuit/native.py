@@ -8,21 +8,20 @@ from labserver import limits
 from labserver.errors import InputError, blaming
 from labserver.jobs.kinds.gate_list import instructions
 from labserver.loading import load
-from labserver.machines.device import DeviceMachine
+from labserver.qnn.description import Description
+from labserver.qnn.machine import Machine
 from labserver.quantum.circuits.logical import LogicalCircuit
 from labserver.quantum.circuits.measuring import measured
-from labserver.quantum.circuits.placing import choose_placement, place
 from labserver.quantum.measurement import Setting, pauli_settings
 from labserver.specs.circuit import CircuitJob
 from sequences.circuits import Circuit
-from sequences.device import Device
 from sequences.errors import SequenceError
 
 
 @dataclass(frozen=True)
 class NativeCircuit:
     spec: CircuitJob
-    machine: DeviceMachine
+    machine: Machine
     logical: LogicalCircuit
     circuit: Circuit
     placement: Mapping[str, str] | None
@@ -38,13 +37,13 @@ class NativeCircuit:
         return [measured(body, qubits, setting) for setting in self.settings] or [self.circuit]
 
 
-def native_circuit(spec: CircuitJob, machine: DeviceMachine) -> NativeCircuit:
+def native_circuit(spec: CircuitJob, machine: Machine) -> NativeCircuit:
     """Raises InputError, naming the first gate or line that cannot be played."""
     logical = _of_gates(spec, machine) if spec.qasm is None else _of_qasm(spec.qasm)
     if spec.tomography and len(logical.measure) > limits.TOMOGRAPHY_QUBITS:
         message = f"expected at most {limits.TOMOGRAPHY_QUBITS} measured qubits"
         raise InputError(f"{message}, got {len(logical.measure)}", "tomography")
-    given = _given_placement(spec, logical, machine.device)
+    given = _given_placement(spec, logical, machine.description)
     try:
         return _playable(spec, logical, given, machine)
     except SequenceError:
@@ -70,13 +69,13 @@ def native_circuit(spec: CircuitJob, machine: DeviceMachine) -> NativeCircuit:
     )
 
 
-def _of_gates(spec: CircuitJob, machine: DeviceMachine) -> LogicalCircuit:
-    device, measure = machine.device, tuple(spec.measure or ())
+def _of_gates(spec: CircuitJob, machine: Machine) -> LogicalCircuit:
+    device, measure = machine.description, tuple(spec.measure or ())
     with blaming("measure"):
         for qubit in measure:
             device.qubit(qubit)
     no_pulses = None if machine.plays_pulses else "a raw pulse needs backend: rack"
-    numbered = list(instructions(spec.gates or (), device, "gates", raw_pulses=no_pulses))
+    numbered = list(instructions(spec.gates or (), machine, "gates", raw_pulses=no_pulses))
     origins = (*(index for index, _ in numbered), *range(len(measure)))
     body = tuple(instruction for _, instruction in numbered)
     return LogicalCircuit(tuple(device.qubits), body, measure, origins, is_physical=True)
@@ -92,7 +91,7 @@ def _of_qasm(program: str) -> LogicalCircuit:
 
 
 def _given_placement(
-    spec: CircuitJob, logical: LogicalCircuit, device: Device
+    spec: CircuitJob, logical: LogicalCircuit, device: Description
 ) -> dict[str, str] | None:
     declared = logical.qubits
     if spec.qubits is None and not logical.is_physical:
@@ -115,19 +114,18 @@ def _playable(
     spec: CircuitJob,
     logical: LogicalCircuit,
     given: Mapping[str, str] | None,
-    machine: DeviceMachine,
+    machine: Machine,
     *,
     drive: bool = True,
 ) -> NativeCircuit:
-    circuit, device, calibration = logical.lowered(), machine.device, machine.calibration
+    circuit = logical.lowered()
     if not circuit.qubits:
         return NativeCircuit(spec, machine, logical, circuit, None)
     if not circuit.measure:
         # The beginning of a circuit is tried with a readout of the qubit that it used last.
         circuit = replace(circuit, measure=(Circuit(circuit.operations[::-1], ()).qubits[0],))
     try:
-        placement = given or choose_placement(circuit, logical.qubits, device, calibration)
-        placed = place(circuit, placement, device, calibration)
+        placed, placement = machine.placed(circuit, logical.qubits, given)
         native = NativeCircuit(spec, machine, logical, placed, placement)
     except SequenceError:
         if not machine.is_abstract:

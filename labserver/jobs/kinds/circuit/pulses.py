@@ -12,6 +12,6 @@ from labserver.specs.views import Choice
 def played(stored: StoredJob[CircuitJob, CircuitResult], choice: Choice) -> Played:
     native, calibration_id = circuit_of(stored)
     if not native.machine.plays_pulses:
-        raise ConflictError("this circuit is computed, and sends no pulses")
+        raise ConflictError("this circuit did not play on the rack, and sent no pulses")
     circuit = pick(native.played(), choice.setting if native.settings else 0, "setting")
     return Played(circuit, calibration_id, settings=list(map(setting_label, native.settings)))

@@ -6,19 +6,19 @@ from labserver.jobs.reports.stored import StoredJob
 from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.specs.circuit import CircuitJob, CircuitResult
 from sequences.errors import SequenceError
-from sequences.gates import conditional_phases
 
 
 def write(stored: StoredJob[CircuitJob, CircuitResult], title: str) -> str:
-    native, calibration_id = circuit_of(stored)
+    native, _ = circuit_of(stored)
+    machine = native.machine.description
     on_device = native.placement is not None or native.spec.qasm is None
-    qubits = list(stored.device.qubits if on_device else native.logical.qubits)
+    qubits = list(machine.qubits if on_device else native.logical.qubits)
     try:
         return to_qasm(
             native.circuit.operations,
             [Register("q", qubits, on_device)],
             measure=native.circuit.measure,
-            phases_rad=conditional_phases(stored.device, stored.calibration(calibration_id)),
+            phases_rad=machine.phases_rad,
             comments=[title],
         )
     except SequenceError as error:

@@ -21,7 +21,6 @@ from labserver.specs.circuit import (
     WaitGate,
 )
 from labserver.specs.values import decode_array, encode_array
-from sequences.gates import conditional_phases
 
 
 def ideal_amplitudes(native: NativeCircuit) -> Complex | None:
@@ -29,8 +28,7 @@ def ideal_amplitudes(native: NativeCircuit) -> Complex | None:
     is_raw = any(isinstance(gate, DriveGate | FluxGate) for gate in native.spec.gates or ())
     if is_raw or not is_computable(native.circuit):
         return None
-    machine = native.machine
-    return ideal_state(native.circuit, conditional_phases(machine.device, machine.calibration))
+    return ideal_state(native.circuit, native.machine.description.phases_rad)
 
 
 def probabilities(amplitudes: Complex) -> Real:

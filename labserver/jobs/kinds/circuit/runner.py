@@ -20,7 +20,8 @@ from labserver.lab.store.steps import Step
 from labserver.machines.equipment import Equipment
 from labserver.machines.sampled import SampledMachine
 from labserver.pausing import check_in
-from labserver.quantum.circuits.timing import delay_ticks, lateness_ns
+from labserver.qnn.machine import Load
+from labserver.quantum.circuits.timing import delay_ticks
 from labserver.quantum.measurement import by_outcome, by_setting
 from labserver.quantum.uncertainty import element_errors
 from labserver.specs.circuit import CircuitJob, CircuitResult
@@ -32,6 +33,9 @@ def resolve(spec: CircuitJob, equipment: Equipment) -> Resolved[CircuitJob]:
     if spec.record == "iq" and not machine.plays_pulses:
         raise InputError("iq needs backend: rack, and no tomography", "record")
     native = native_circuit(spec, machine)
+    if machine.is_remote and spec.qasm is None:
+        for remark in machine.remarks(native.circuit):
+            spec = spec.with_note(f"gates: {remark}")
     if spec.qasm is not None:
         notes = dict.fromkeys([*(spec.notes or ()), *_notes(native)])
         placed = native.placement and [native.placement.get(q) for q in native.logical.qubits]
@@ -52,24 +56,18 @@ def resolve(spec: CircuitJob, equipment: Equipment) -> Resolved[CircuitJob]:
         iq_points=iq_points,
         footprint=footprint(native),
         loads=circuits / ENTRIES_AT_ONCE,
+        requests=[Load(1, circuits, spec.shots, bool(spec.tomography))],
         share=Share(spec.shots, machine.batch_share(native.played())),
     )
 
 
 def _notes(native: NativeCircuit) -> list[str]:
-    notes, machine = list(native.logical.notes), native.machine
+    notes = list(native.logical.notes)
     if unused := native.logical.ignored_delays():
         notes.append(f"the delays of {', '.join(unused):.100} were left out, as no gate acts there")
     if delay_ticks(native.circuit) < delay_ticks(native.logical.lowered()):
         notes.append("delays on unmeasured qubits were cut short where the readout begins")
-    if not machine.is_abstract and (
-        late_ns := lateness_ns(native.circuit, machine.device, machine.calibration)
-    ):
-        notes.append(
-            f"gates play up to {late_ns:.1f} ns later than the program times them: qubits on "
-            "one drive line take turns, and no other pulse plays during a flux pulse"
-        )
-    return [f"qasm: {note}" for note in notes]
+    return [f"qasm: {note}" for note in (*notes, *native.machine.remarks(native.circuit))]
 
 
 def run(spec: CircuitJob, context: Context) -> Steps:
@@ -92,7 +90,7 @@ def run_together(
     blocks: list[list[NDArray[Any]]] = [[] for _ in circuits]
     done, total = 0, shots * len(circuits)
     steps = sum(ceil(_chip_seconds(each) / CHUNK_S) for each in natives)
-    for chunk in machine.chunks(circuits, shots, raw):
+    for chunk in machine.chunks(circuits, shots, raw, is_fitted=any(s.tomography for s in specs)):
         for index, array in chunk.arrays.items():
             blocks[index].append(array)
         done += chunk.shots

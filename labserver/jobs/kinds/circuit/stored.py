@@ -3,7 +3,6 @@
 from labserver import machines
 from labserver.jobs.kinds.circuit.native import NativeCircuit, native_circuit
 from labserver.jobs.reports.stored import StoredJob
-from labserver.machines.equipment import Equipment
 from labserver.specs.circuit import CircuitJob, CircuitResult
 
 
@@ -15,5 +14,5 @@ def circuit_of(stored: StoredJob[CircuitJob, CircuitResult]) -> tuple[NativeCirc
         # Another version of Qiskit might route the program differently.
         played = {"gates": result.native_gates, "measure": result.measured}
         spec = spec.model_copy(update=played | {"qasm": None, "qubits": None})
-    equipment = Equipment(stored.device, stored.calibration(calibration_id))
+    equipment = stored.equipment(calibration_id)
     return native_circuit(spec, machines.named(spec.backend, equipment)), calibration_id

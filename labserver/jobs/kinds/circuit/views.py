@@ -9,4 +9,4 @@ from labserver.specs.views import Diagram
 
 def circuit_diagram(stored: StoredJob[CircuitJob, CircuitResult]) -> Diagram:
     native, _ = circuit_of(stored)
-    return diagram(native.circuit, [*stored.device.qubits, *native.logical.qubits])
+    return diagram(native.circuit, [*native.machine.description.qubits, *native.logical.qubits])

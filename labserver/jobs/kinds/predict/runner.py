@@ -10,10 +10,8 @@ from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.lab.store.steps import Step
 from labserver.machines.equipment import Equipment
 from labserver.qnn.building import AnyNetwork, build, follows_gate_order, spelled_out
-from labserver.qnn.circuits import typical_circuit
 from labserver.qnn.given import given_angles, given_states, given_unitaries
-from labserver.qnn.machine import Machine
-from labserver.qnn.network import Network
+from labserver.qnn.machine import Load, Machine
 from labserver.qnn.observation import Probe
 from labserver.quantum.algebra import Complex, Real
 from labserver.quantum.measurement import pauli_settings
@@ -23,6 +21,8 @@ from labserver.specs.values import encode_array
 
 _SHOTS = 10_000
 _INPUTS_A_STEP = 16
+_REMOTE_CIRCUITS = 1000
+"""In one step, where each may wait in a provider's queue."""
 _STEP_BYTES = 250_000_000
 """The memory that the inputs of one step take in the widest layers."""
 
@@ -38,7 +38,7 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
     backend = spec.backend or "rack"
     machine = machines.named(backend, equipment, spec.noise)
     if spec.shots and not machine.takes_shots:
-        raise InputError(f"needs backend: rack, not {backend}", "shots")
+        raise InputError(f"needs the rack or a machine, not {backend}", "shots")
     try:
         named = machine.with_qubits(spelled_out(spec.model.network, machine.description))
         spec = spec.model_copy(update={"model": spec.model.model_copy(update={"network": named})})
@@ -51,12 +51,14 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
     numbers = len(inputs) * 2 * 4 ** network.widths[-1] * (1 + machine.takes_shots)
     channels = sum(2**new * 4**old for old, new in pairwise(network.widths))
     working = COMPLEX_BYTES * (2 * inputs.size + 2 * channels) + size.model_bytes + _STEP_BYTES
+    steps, settings = _steps(len(inputs), network, machine), 3 ** network.widths[-1]
     return Resolved(
         spec,
         machine.needs_rack,
-        len(range(0, len(inputs), _INPUTS_A_STEP)),
+        len(steps),
         _all_shots(spec, network),
         _chip_seconds(spec, network, machine),
+        requests=[Load(1, len(each) * settings, shots) for each in steps] if shots else (),
         footprint=Footprint(working, numbers, JSON_BYTES * numbers),
         has_ordered_angles=follows_gate_order(named, machine.description),
     )
@@ -67,10 +69,10 @@ def run(spec: PredictJob, context: Context) -> Steps:
     network, parameters, inputs = _load(spec, machine)
     *_, width = widths = network.widths
     plan = [Probe(len(widths) - 1, tuple(pauli_settings(width)), spec.shots or 0)]
-    firsts, observer = range(0, len(inputs), _INPUTS_A_STEP), machine.observer(network)
-    for number in range(len(context.history.parts()), len(firsts)):
+    steps, observer = _steps(len(inputs), network, machine), machine.observer(network)
+    for number in range(len(context.history.parts()), len(steps)):
         machine.seed(context.noise_seed, number)
-        seen = observer.observe(parameters[None], inputs[firsts[number] :][:_INPUTS_A_STEP], plan)
+        seen = observer.observe(parameters[None], inputs[steps[number]], plan)
         part: dict[str, Any] = {"outputs": list(map(encode_array, seen.states[0][0]))}
         if seen.covariance is not None:
             part["errors"] = [encode_array(element_errors(each)) for each in seen.covariance[0]]
@@ -82,6 +84,12 @@ def run(spec: PredictJob, context: Context) -> Steps:
         chip_seconds=_chip_seconds(spec, network, machine),
     )
     return Outcome(result)
+
+
+def _steps(inputs: int, network: AnyNetwork, machine: Machine) -> list[range]:
+    """The inputs of each step."""
+    size = max(_INPUTS_A_STEP, machine.is_remote * _REMOTE_CIRCUITS // 3 ** network.widths[-1])
+    return [range(first, min(first + size, inputs)) for first in range(0, inputs, size)]
 
 
 def _load(spec: PredictJob, machine: Machine) -> _Loaded:
@@ -101,10 +109,8 @@ def _all_shots(spec: PredictJob, network: AnyNetwork) -> int:
 
 
 def _chip_seconds(spec: PredictJob, network: AnyNetwork, machine: Machine) -> float:
-    if not (spec.shots and isinstance(network, Network)):
-        return 0.0
-    deepest = typical_circuit(network, len(network.widths) - 1)
-    return _all_shots(spec, network) * machine.shot_seconds(deepest)
+    (each_s,) = machine.layer_seconds(network, [len(network.widths) - 1])
+    return _all_shots(spec, network) * each_s
 
 
 def _in_model(problem: Problem) -> Problem:

@@ -1,6 +1,6 @@
 """A circuit on the chip as an unknown process: its inputs, their tomography, and the verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice, product
 from typing import Self
@@ -11,6 +11,7 @@ from labserver.errors import InputError, blaming
 from labserver.jobs.kinds.gate_list import instructions
 from labserver.machines.ideal import circuit_unitary
 from labserver.machines.sampled import SampledMachine
+from labserver.pausing import checking_in
 from labserver.qnn.machine import Machine
 from labserver.qnn.process.examples import MixedExamples
 from labserver.quantum.algebra import Complex
@@ -26,9 +27,7 @@ from labserver.specs.process_tomography import (
     MeasuredOutput,
 )
 from labserver.specs.values import decode_array, encode_array
-from sequences.calibration import Calibration
 from sequences.circuits import Barrier, Circuit, Operation, Rotation
-from sequences.device import Device
 from sequences.gates import lowered
 
 _EIGENSTATES = (("0", "1"), ("+", "-"), ("+i", "-i"))
@@ -38,12 +37,11 @@ _EIGENSTATES = (("0", "1"), ("+", "-"), ("+i", "-i"))
 class ChipProcess:
     body: tuple[Operation, ...]
     qubits: tuple[str, ...]
-    device: Device
 
     @classmethod
-    def of(cls, process: CircuitProcess, device: Device) -> Self:
+    def of(cls, process: CircuitProcess, machine: Machine) -> Self:
         no_pulses = "a raw pulse has no intended unitary to compare with"
-        numbered = instructions(process.gates, device, "process.gates", raw_pulses=no_pulses)
+        numbered = instructions(process.gates, machine, "process.gates", raw_pulses=no_pulses)
         body = tuple(lowered(instruction for _, instruction in numbered))
         for index, gate in enumerate(process.gates):
             if isinstance(gate, ResetGate):
@@ -62,12 +60,12 @@ class ChipProcess:
             raise InputError(message, "process.gates")
         with blaming("process.qubits"):
             for qubit in qubits:
-                device.qubit(qubit)
+                machine.description.qubit(qubit)
         for index, qubit in named:
             if qubit not in qubits:
                 message = f"{qubit} is not one of process.qubits"
                 raise InputError(message, f"process.gates[{index}].qubits")
-        return cls(body, qubits, device)
+        return cls(body, qubits)
 
     @property
     def settings(self) -> list[Setting]:
@@ -83,8 +81,8 @@ class ChipProcess:
     def shot_seconds(self, machine: Machine) -> float:
         return machine.shot_seconds(self._example())
 
-    def intended(self, calibration: Calibration) -> Complex:
-        return circuit_unitary(self.body, self.qubits, self.device, calibration)
+    def intended(self, machine: Machine) -> Complex:
+        return circuit_unitary(self.body, self.qubits, machine.description.phases_rad)
 
     def inputs(self, count: int) -> list[str]:
         """Whole product bases: all Z, all X, all Y, then the mixed ones, and round again.
@@ -99,11 +97,16 @@ class ChipProcess:
         states[last], states[last + 1] = states[last + 1], states[last]
         return list(islice(cycle(states), count))
 
-    def measure(self, letters: str, shots: int, machine: SampledMachine) -> MeasuredOutput:
-        counts = machine.counts([self.circuit(letters, s) for s in self.settings], shots)
-        rho = machine.tomography(self.qubits, self.settings).fit(np.array(counts)).rho
-        raw = by_setting(self.settings, counts)
-        return MeasuredOutput(input=letters, rho=encode_array(rho), setting_counts=raw)
+    def measure(
+        self, inputs: Sequence[str], shots: int, machine: SampledMachine
+    ) -> Iterator[MeasuredOutput]:
+        settings = self.settings
+        circuits = [self.circuit(letters, each) for letters in inputs for each in settings]
+        counts = np.reshape(machine.counts(circuits, shots), (len(inputs), len(settings), -1))
+        fitter = machine.tomography(self.qubits, settings)
+        for letters, own in zip(inputs, checking_in(counts), strict=True):
+            rho, raw = encode_array(fitter.fit(own).rho), by_setting(settings, list(own))
+            yield MeasuredOutput(input=letters, rho=rho, setting_counts=raw)
 
     def circuit(self, letters: str, setting: Setting) -> Circuit:
         turns = zip(self.qubits, preparation(density(product_ket(letters))), strict=True)
@@ -119,7 +122,7 @@ class ChipRecord:
     """Outputs that were all measured under one calibration."""
 
     qubits: tuple[str, ...]
-    calibration_id: int
+    calibration_id: int | None
     intended: Complex
     outputs: list[MeasuredOutput]
 

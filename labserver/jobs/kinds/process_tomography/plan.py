@@ -12,6 +12,7 @@ from labserver.errors import InputError
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, JSON_BYTES, Footprint
 from labserver.jobs.kinds.process_tomography.chip import ChipProcess
 from labserver.machines.equipment import Equipment
+from labserver.qnn.machine import Machine
 from labserver.qnn.process.blocks import BrickWall
 from labserver.qnn.process.examples import PureExamples
 from labserver.qnn.process.fitting import Ansatz
@@ -31,8 +32,6 @@ from labserver.specs.process_tomography import (
     XxzProcess,
 )
 from labserver.specs.values import decode_array
-from sequences.calibration import Calibration
-from sequences.device import Device
 
 _RACK_SHOTS = 10_000
 _PAPER_DEPTHS = {1: 1, 2: 2, 3: 3, 4: 4, 5: 6, 6: 6, 7: 8, 8: 8}
@@ -68,20 +67,18 @@ class Plan:
     epochs: int
     swap_shots: int
     """The shots of each SWAP test, or 0 if overlaps are exact."""
-    backend: str
-    is_measured: bool
-    """Whether the process is played on a machine, and its outputs measured."""
+    machine: Machine
+    """As it was at the job's start."""
 
     @classmethod
     def of(cls, spec: ProcessTomographyJob, equipment: Equipment) -> Self:
-        process, qubits = _settle_process(spec, equipment.device)
+        backend = spec.backend or ("rack" if isinstance(spec.process, CircuitProcess) else "ideal")
+        machine = machines.named(backend, equipment)
+        process, qubits = _settle_process(spec, machine)
         chosen, ansatz = _settle_ansatz(spec.ansatz, process, qubits)
-        backend = spec.backend or ("rack" if isinstance(process, CircuitProcess) else "ideal")
-        if is_measured := machines.named(backend, equipment).takes_shots:
+        if machine.takes_shots:
             if not isinstance(process, CircuitProcess):
-                raise InputError(
-                    f"the {backend} can play only a process of kind circuit", "backend"
-                )
+                raise InputError(f"{backend} can play only a process of kind circuit", "backend")
             training = spec.training_states or 2 * 2**qubits
             validation = spec.validation_states or 2**qubits
             shots, swap_shots = spec.shots or _RACK_SHOTS, 0
@@ -106,8 +103,7 @@ class Plan:
             validation,
             epochs,
             swap_shots,
-            backend,
-            is_measured,
+            machine,
         )
 
     def check_limits(self) -> None:
@@ -127,7 +123,7 @@ class Plan:
     def footprint(self) -> Footprint:
         trials, size, qubits = self.spec.trials, self.ansatz.size, self.ansatz.qubits
         numbers = trials * (self.epochs + size) + 4 * 4**qubits
-        if self.is_measured:
+        if self.machine.takes_shots:
             numbers += (self.training_states + self.validation_states) * (2 * 4**qubits + 6**qubits)
         steps = trials * (1 + ceil(self.epochs / max(1, self.epochs_per_step)))
         stored = trials * self.epochs * _EPOCH_BYTES + steps * size * JSON_BYTES
@@ -151,8 +147,8 @@ class Plan:
     def rng(self, *key: int) -> np.random.Generator:
         return np.random.default_rng([self.spec.seed or 0, *key])
 
-    def target(self, device: Device, calibration: Calibration) -> Complex:
-        """The process's unitary, for a job that does not run on the rack."""
+    def target(self) -> Complex:
+        """The process's unitary, for a job that measures nothing."""
         match self.spec.process:
             case XxzProcess() as p:
                 return xxz_evolution(p.qubits, p.dt, p.coupling, p.delta, p.field)
@@ -162,7 +158,7 @@ class Plan:
             case MatrixProcess() as p:
                 return decode_array(p.matrix)
             case CircuitProcess() as p:
-                return ChipProcess.of(p, device).intended(calibration)
+                return ChipProcess.of(p, self.machine).intended(self.machine)
 
     def examples(self, target: Complex) -> tuple[PureExamples, PureExamples]:
         """The training examples and the validation examples, which all trials share."""
@@ -181,11 +177,11 @@ class Plan:
         return (self.ansatz.depth + 1) * qubits * (1 << qubits) * self.training_states
 
 
-def _settle_process(spec: ProcessTomographyJob, device: Device) -> tuple[Process, int]:
+def _settle_process(spec: ProcessTomographyJob, machine: Machine) -> tuple[Process, int]:
     """The process with its defaults, and its number of qubits."""
     match spec.process:
         case CircuitProcess() as process:
-            names = list(ChipProcess.of(process, device).qubits)
+            names = list(ChipProcess.of(process, machine).qubits)
             return process.model_copy(update={"qubits": names}), len(names)
         case MatrixProcess() as process:
             return process, qubit_count(len(decode_array(process.matrix)))

@@ -1,5 +1,6 @@
 """One of the circuits that measured a process on the chip."""
 
+from labserver import machines
 from labserver.errors import ConflictError
 from labserver.jobs.kinds.kind import Played
 from labserver.jobs.kinds.process_tomography.chip import ChipProcess
@@ -19,7 +20,10 @@ def played(
     process, parts = stored.spec.process, [p for p in stored.parts().values() if "output" in p]
     if not (parts and isinstance(process, CircuitProcess)):
         raise ConflictError(f"job {stored.job.id} holds no measured outputs")
-    chip, inputs = ChipProcess.of(process, stored.device), [p["output"]["input"] for p in parts]
+    machine = machines.named(stored.spec.backend or "rack", stored.equipment())
+    if not machine.plays_pulses:
+        raise ConflictError("this process did not play on the rack, and sent no pulses")
+    chip, inputs = ChipProcess.of(process, machine), [p["output"]["input"] for p in parts]
     setting = pick(chip.settings, choice.setting, "setting")
     circuit = chip.circuit(pick(inputs, choice.input, "input"), setting)
     settings = list(map(setting_label, chip.settings))

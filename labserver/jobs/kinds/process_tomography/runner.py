@@ -1,6 +1,6 @@
 """The runner of `process_tomography` jobs.
 
-The parts are the outputs measured on the rack, if any, and then the trials.
+The parts are the outputs measured, if any, and then the trials.
 """
 
 from collections.abc import Generator
@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from labserver import machines
 from labserver.jobs.kinds.process_tomography.chip import ChipProcess, ChipRecord
 from labserver.jobs.kinds.process_tomography.plan import Plan, Stream
 from labserver.jobs.kinds.process_tomography.trials import Trials
@@ -16,6 +15,7 @@ from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.lab.store.steps import Step
 from labserver.machines.equipment import Equipment
 from labserver.machines.sampled import SampledMachine
+from labserver.qnn.machine import Load
 from labserver.quantum.algebra import Complex
 from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.quantum.unitaries import gate_fidelity, phase_aligned, similarity
@@ -27,7 +27,6 @@ from labserver.specs.process_tomography import (
     Trial,
 )
 from labserver.specs.values import decode_array, encode_array
-from sequences.device import Device
 
 _QUBIT_ORDER = "q[0] is the first Kronecker factor of the unitary. Qiskit's matrices put it last."
 
@@ -35,13 +34,14 @@ _QUBIT_ORDER = "q[0] is the first Kronecker factor of the unitary. Qiskit's matr
 def resolve(spec: ProcessTomographyJob, equipment: Equipment) -> Resolved[ProcessTomographyJob]:
     plan = Plan.of(spec, equipment)
     plan.check_limits()
-    steps, chip = spec.trials * plan.epochs, _chip(plan, equipment.device)
+    steps, chip = spec.trials * plan.epochs, _chip(plan)
     if chip is None:
         details = {"swap_test_shots": spec.trials * plan.trial_shots} if plan.swap_shots else {}
         return Resolved(plan.spec, False, steps, details=details, footprint=plan.footprint)
-    machine = machines.named(plan.backend, equipment)
+    machine = plan.machine
     chip.check(plan.training_states, machine)
     inputs = plan.training_states + plan.validation_states
+    at_once = _inputs_a_step(plan)
     shots = inputs * _input_shots(plan, chip)
     return Resolved(
         plan.spec,
@@ -50,13 +50,14 @@ def resolve(spec: ProcessTomographyJob, equipment: Equipment) -> Resolved[Proces
         shots=shots,
         chip_seconds=shots * chip.shot_seconds(machine),
         loads=inputs,
+        requests=[Load(inputs // at_once, at_once * len(chip.settings), plan.spec.shots or 0)],
         footprint=plan.footprint,
     )
 
 
 def run(spec: ProcessTomographyJob, context: Context) -> Steps:
     plan = Plan.of(spec, context.equipment)
-    chip = _chip(plan, context.device)
+    chip = _chip(plan)
     if chip is None:
         result = yield from _learn_known(plan, context)
     else:
@@ -64,15 +65,15 @@ def run(spec: ProcessTomographyJob, context: Context) -> Steps:
     return Outcome(result, result.accuracy)
 
 
-def _chip(plan: Plan, device: Device) -> ChipProcess | None:
+def _chip(plan: Plan) -> ChipProcess | None:
     process = plan.spec.process
-    if isinstance(process, CircuitProcess) and plan.is_measured:
-        return ChipProcess.of(process, device)
+    if isinstance(process, CircuitProcess) and plan.machine.takes_shots:
+        return ChipProcess.of(process, plan.machine)
     return None
 
 
 def _learn_known(plan: Plan, context: Context) -> Generator[Step, None, ProcessTomographyResult]:
-    target = plan.target(context.device, context.first_calibration)
+    target = plan.target()
     training, validation = plan.examples(target)
     trials = Trials(plan, training, validation, context)
     yield from trials.steps()
@@ -98,7 +99,7 @@ def _learn_known(plan: Plan, context: Context) -> Generator[Step, None, ProcessT
 def _learn_chip(
     plan: Plan, chip: ChipProcess, context: Context
 ) -> Generator[Step, None, ProcessTomographyResult]:
-    machine = context.machine(plan.backend)
+    machine = context.machine(plan.machine.name)
     assert isinstance(machine, SampledMachine)
     record = yield from _measure(plan, chip, machine, context)
     examples = record.examples(plan.training_states)
@@ -114,28 +115,31 @@ def _learn_chip(
 def _measure(
     plan: Plan, chip: ChipProcess, machine: SampledMachine, context: Context
 ) -> Generator[Step, None, ChipRecord]:
-    """Measure one input a step.
-
-    If the calibration changes before the last, all are measured anew.
-    """
+    """If the calibration changes before the last input, all are measured anew."""
     inputs = chip.inputs(plan.training_states + plan.validation_states)
     parts = _measurements(context)
     kept = [part for part in parts if part["calibration_id"] == parts[-1]["calibration_id"]]
-    if 0 < len(kept) < len(inputs) and kept[0]["calibration_id"] != context.active.id:
+    if 0 < len(kept) < len(inputs) and kept[0]["calibration_id"] != machine.calibration_id:
         kept = []
-    for number, letters in enumerate(inputs[len(kept) :], start=len(parts)):
+    number, intended = len(parts), encode_array(chip.intended(machine))
+    while some := inputs[len(kept) :][: _inputs_a_step(plan)]:
         machine.seed(context.noise_seed, Stream.CHIP, number)
-        output = chip.measure(letters, plan.spec.shots or 0, machine)
-        part = {
-            "output": output.model_dump(),
-            "calibration_id": context.active.id,
-            "intended": encode_array(chip.intended(context.active.calibration)),
-        }
-        kept.append(part)
-        yield Step(len(kept), parts={number: part})
+        shared = {"calibration_id": machine.calibration_id, "intended": intended}
+        measured = chip.measure(some, plan.spec.shots or 0, machine)
+        new = [{"output": output.model_dump()} | shared for output in measured]
+        kept += new
+        yield Step(len(kept), parts=dict(enumerate(new, start=number)))
+        number += len(new)
     outputs = [MeasuredOutput(**part["output"]) for part in kept]
-    intended = decode_array(kept[0]["intended"])
-    return ChipRecord(chip.qubits, kept[0]["calibration_id"], intended, outputs)
+    first = kept[0]
+    return ChipRecord(
+        chip.qubits, first["calibration_id"], decode_array(first["intended"]), outputs
+    )
+
+
+def _inputs_a_step(plan: Plan) -> int:
+    """One; or all, where each step would wait in a provider's queue."""
+    return plan.training_states + plan.validation_states if plan.machine.is_remote else 1
 
 
 def _measurements(context: Context) -> list[dict[str, Any]]:

@@ -14,8 +14,8 @@ _DASK_BYTES = 2 * PROCESS_BYTES
 
 def footprint(points: Sequence[ResolvedPoint]) -> Footprint:
     jobs = [point.job for point in points]
-    computed = [job.footprint.own_bytes + _DASK_BYTES for job in jobs if not job.needs_rack]
-    played = [job.footprint for job in jobs if job.needs_rack]
+    computed = [job.footprint.own_bytes + _DASK_BYTES for job in jobs if not job.is_played]
+    played = [job.footprint for job in jobs if job.is_played]
     specs = _BYTES_PER_SPEC_CHARACTER * sum(point.characters for point in points)
     parts = sum(job.footprint.result_bytes for job in jobs)
     return Footprint(

@@ -13,9 +13,9 @@ from labserver.errors import InputError, Problem
 from labserver.jobs import kinds
 from labserver.jobs.kinds.running import Context, Outcome, Resolved
 from labserver.jobs.kinds.sweep.history import PointHistory, resumed
-from labserver.lab.folder import Version
 from labserver.lab.store.steps import Step
 from labserver.machines.equipment import Equipment
+from labserver.qnn.machine import Load
 from labserver.specs.jobs import KINDS, JobSpec, parse_job
 
 _MOST_STEPS = 20_000_000
@@ -75,14 +75,25 @@ def sequences(points: Iterable[ResolvedPoint]) -> list[list[ResolvedPoint]]:
     return groups
 
 
+def requests(points: Iterable[ResolvedPoint]) -> list[Load]:
+    """Those of the played points, where a group's are one."""
+    found: list[Load] = []
+    for group in sequences(points):
+        own = [load for point in group for load in point.job.requests]
+        if group[0].job.share:
+            circuits, is_corrected = (
+                sum(each.circuits for each in own),
+                any(e.is_corrected for e in own),
+            )
+            own = [Load(1, circuits, own[0].shots, is_corrected)]
+        found += own
+    return found
+
+
 def compute(spec: JobSpec, equipment: Equipment, number: int) -> dict[str, Any]:
-    """Run a point that needs no rack to its end, wherever Dask puts it. Returns its part."""
+    """Run a computed point to its end, wherever Dask puts it. Returns its part."""
     history = PointHistory()
-    device, calibration, plugins = equipment.device, equipment.calibration, equipment.plugins
-    active = Version(0, calibration)
-    context = Context(
-        spec.seed or 0, history, device, calibration, active, None, number, None, plugins
-    )
+    context = Context(spec.seed or 0, history, equipment, number)
     steps = kinds.runner(spec.kind).run(spec, context)
     # One thread is fastest on these small matrices, and gives every worker the same rounding.
     with threadpool_limits(1):
@@ -96,7 +107,7 @@ def compute(spec: JobSpec, equipment: Equipment, number: int) -> dict[str, Any]:
 
 
 def play(point: ResolvedPoint, context: Context, steps_before: int) -> Iterator[Step]:
-    """Run a point on the rack. Its epochs are the sweep's, with runs numbered on from the last."""
+    """Play a point. Its epochs are the sweep's, with runs numbered on from the last."""
     history, first_run = resumed(point.number, context)
     spec = point.job.spec
     with closing(
@@ -128,7 +139,7 @@ def play(point: ResolvedPoint, context: Context, steps_before: int) -> Iterator[
 def play_together(
     points: Sequence[ResolvedPoint], context: Context, steps_before: int
 ) -> Iterator[Step]:
-    """Run points as one sequence on the rack. All are stored when it ends."""
+    """Play points as one sequence, or one batch. All are stored when it ends."""
     specs = [point.job.spec for point in points]
     runner: Any = kinds.runner(specs[0].kind)
     first = replace(context, seed=specs[0].seed or 0, point=points[0].number)

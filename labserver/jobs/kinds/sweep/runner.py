@@ -16,6 +16,7 @@ from labserver.jobs.kinds.sweep.points import (
     compute,
     play,
     play_together,
+    requests,
     resolve_point,
     sequences,
 )
@@ -31,7 +32,7 @@ _MOST_NOTES = 20
 
 
 def resolve(spec: SweepJob, equipment: Equipment) -> Resolved[SweepJob]:
-    spec = _on_time_grid(spec)
+    spec = _on_time_grid(spec) if equipment.device else spec
     points, checked = survey(spec, equipment)
     check_totals(points)
     jobs = [point.job for point in points]
@@ -47,6 +48,7 @@ def resolve(spec: SweepJob, equipment: Equipment) -> Resolved[SweepJob]:
         algorithm=_shared_algorithm(jobs),
         footprint=footprint(points),
         loads=sum(job.share.fraction if job.share else job.rack_loads for job in jobs),
+        requests=requests(points),
         advice=lambda: [f"At point 0: {warning}" for warning in jobs[0].advice()],
         has_ordered_angles=any(job.has_ordered_angles for job in jobs),
         supplied=all(job.supplied for job in jobs),
@@ -84,7 +86,7 @@ def _every_point(spec: SweepJob, context: Context) -> list[ResolvedPoint]:
         for number, (values, job) in enumerate(checking_in(spec.points()))
     ]
     check_totals(points)
-    footprint(points).check(on_rack=context.rack is not None)
+    footprint(points).check(on_rack=context.ready.player is not None)
     return points
 
 
@@ -109,20 +111,20 @@ def _playable(duration_ns: Any) -> Any:
 
 
 def _steps(points: list[ResolvedPoint], context: Context) -> Generator[Step, None, None]:
-    """Run the unfinished points. Computed ones go first, so only rack points leave checkpoints."""
+    """Run the unfinished points. Computed ones go first, so only played ones leave checkpoints."""
     stored = context.history.parts().keys()
     done = sum(points[number].job.steps for number in stored)
     left = [point for point in points if point.number not in stored]
     tasks = {
         point.number: (point.job.spec, context.equipment, point.number)
         for point in left
-        if not point.job.needs_rack
+        if not point.job.is_played
     }
     with closing(in_parallel(compute, tasks, most_at_once(points))) as arrivals:
         for parts in arrivals:
             done += sum(points[number].job.steps for number in parts)
             yield Step(done, parts=parts)
-    for group in sequences(point for point in left if point.job.needs_rack):
+    for group in sequences(point for point in left if point.job.is_played):
         if group[0].job.share:
             yield from play_together(group, context, done)
         else:

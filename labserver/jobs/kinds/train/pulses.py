@@ -21,7 +21,7 @@ def played(stored: StoredJob[TrainJob, TrainResult], choice: Choice) -> Played:
     problem = posed(stored, epoch.calibration_id)
     network, plan = problem.network, method_for(problem).plan
     if not (problem.machine.plays_pulses and isinstance(network, Network)):
-        raise ConflictError("this training is computed, and sends no pulses")
+        raise ConflictError("this training did not play on the rack, and sent no pulses")
     probe = pick(plan, choice.layer, "layer")
     rho = pick(list(problem.task.inputs), choice.input, "input")
     body = bodies(network, np.array(epoch.parameters), rho)[probe.layer - 1]

@@ -37,6 +37,7 @@ def resolve(spec: TrainJob, equipment: Equipment) -> Resolved[TrainJob]:
         steps=spec.runs * (method.epochs + 1),
         shots=spec.runs * sum(shots) * machine.takes_shots,
         chip_seconds=spec.runs * cost.chip_seconds(shots, training),
+        requests=cost.loads(training),
         details={"parameters": problem.network.size} | method.details,
         algorithm=method.algorithm,
         advice=partial(reach.advice, problem),
@@ -49,7 +50,7 @@ def resolve(spec: TrainJob, equipment: Equipment) -> Resolved[TrainJob]:
 def run(spec: TrainJob, context: Context) -> Steps:
     # The calibration at the job's start fixes the task. The network is played under the active one.
     at_start = machines.named(spec.backend, context.equipment, spec.noise)
-    problem = Problem.of(spec, at_start, context.plugins)
+    problem = Problem.of(spec, at_start, context.ready.plugins)
     problem = problem.on(context.machine(spec.backend, spec.noise))
     training, task = Training(problem, context.seed, context.noise_seed), problem.task
     yield from steps(training, context.history, batch_size(training))

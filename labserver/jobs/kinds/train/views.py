@@ -5,7 +5,6 @@ from typing import TypeAlias
 
 from labserver import machines
 from labserver.jobs.reports.stored import StoredJob, pick
-from labserver.machines.equipment import Equipment
 from labserver.qnn.backpropagation import propagate
 from labserver.qnn.problem import Problem
 from labserver.quantum.algebra import Complex
@@ -21,7 +20,7 @@ _Stored: TypeAlias = StoredJob[TrainJob, TrainResult]
 
 def posed(stored: _Stored, calibration_id: int | None = None) -> Problem:
     """The job's problem under this calibration, or else its first. It runs no plug-in."""
-    spec, equipment = stored.spec, Equipment(stored.device, stored.calibration(calibration_id))
+    spec, equipment = stored.spec, stored.equipment(calibration_id)
     return Problem.of(spec, machines.named(spec.backend, equipment, spec.noise))
 
 

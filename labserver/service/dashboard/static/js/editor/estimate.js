@@ -14,16 +14,20 @@ function reading({ field, file, found, remarks }) {
 }
 
 export function estimateView(estimate) {
-  const { spec, needs_rack: needsRack } = estimate;
+  const { spec, needs_rack: needsRack, machine } = estimate;
   const facts = showFacts(h("dl.facts"), [
     ["Kind", titled(spec.kind)],
-    ["Runs on", needsRack ? "The rack" : "A compute worker"],
+    ["Runs on", needsRack ? "The rack" : machine ? `${machine.name} (${machine.model})` : "A compute worker"],
     ["Source", sourceOf({ ...estimate, kind: spec.kind })],
     ...(estimate.algorithm ? [["Algorithm", capitalised(estimate.algorithm.name)]] : []),
     ...Object.entries(estimate.details).map(([name, figure]) => [titled(name), count(figure)]),
     ["Steps", count(estimate.steps)],
-    ["Shots", count(estimate.shots)],
-    ["Chip time", estimate.chip_seconds ? duration(estimate.chip_seconds) : "None"],
+    machine && ["Batches", count(machine.batches)],
+    machine && ["Circuits", count(machine.circuits)],
+    ["Shots", count((machine ?? estimate).shots)],
+    machine
+      ? ["Time, without any queue", duration(machine.seconds)]
+      : ["Chip time", estimate.chip_seconds ? duration(estimate.chip_seconds) : "None"],
     ...(estimate.rack_seconds ? [["On real instruments", duration(estimate.rack_seconds)]] : []),
     ["Storage", size(estimate.storage_bytes)],
   ]);
@@ -32,7 +36,7 @@ export function estimateView(estimate) {
     ...(spec.notes ?? []),
     estimate.algorithm?.reason,
     ...estimate.warnings,
-    needsRack && spec.method === "efficient" && "These are the most it can take: a run stops once it converges.",
+    (needsRack || machine) && spec.method === "efficient" && "These are the most it can take: a run stops once it converges.",
   ];
   return h("div.stack", facts, notes.filter(Boolean).map((note) => h("p.caption", note)));
 }

@@ -9,7 +9,6 @@ const BY_KIND = {
   circuit: ["backend", "shots"],
   process_tomography: ["trials", "shots"],
 };
-const BACKENDS = ["", "rack", "noisy", "ideal"];
 
 /** With the indented lines that a long value goes on in. */
 const lineOf = (key) => new RegExp(`^${key}:[ \\t]*(.*(?:\\n +[^\\s#].*)*)\\n?`, "m");
@@ -31,6 +30,8 @@ function write(text, key, value) {
 export class Fields {
   #node;
   #editor;
+  /** The lab's own, once they are known. */
+  backends = [];
 
   constructor(node, editor) {
     [this.#node, this.#editor] = [node, editor];
@@ -42,7 +43,7 @@ export class Fields {
     const kind = read(text, "kind");
     const own = Object.hasOwn(BY_KIND, kind) ? BY_KIND[kind] : [];
     const keys = kind ? ["name", ...own, "seed", "priority"] : [];
-    show(this.#node, keys, () => keys.map((key) => this.#field(key)));
+    show(this.#node, [keys, this.backends], () => keys.map((key) => this.#field(key)));
     for (const control of this.#controls) {
       if (control !== document.activeElement) control.value = read(text, control.name);
     }
@@ -66,7 +67,7 @@ export class Fields {
     const shared = { id, name, oninput, "aria-describedby": problem };
     const control =
       name === "backend"
-        ? h("select", shared, BACKENDS.map((value) => h("option", { value }, value || "default")))
+        ? h("select", shared, ["", ...this.backends].map((value) => h("option", { value }, value || "default")))
         : h("input", { ...shared, placeholder: "default", autocomplete: "off" });
     const parts = [h("label", { for: id }, titled(name)), control, h("p.problem", { id: problem })];
     return h("div.field", { class: name === "name" && "wide" }, parts);

@@ -13,7 +13,7 @@ import { layerName } from "./network.js";
 
 /** A network with more layers than this shows one at a time. */
 const MOST_LAYERS = 3;
-const STATE_TITLES = { ideal: "Computed", noisy: "Computed with noise", rack: "From tomography" };
+const STATE_TITLES = { ideal: "Computed", noisy: "Computed with noise" };
 
 export class EpochPanel {
   #run = h("select", { onchange: () => this.choose(Number(this.#run.value), null) });
@@ -131,7 +131,7 @@ export class EpochPanel {
     };
     const isOutput = layer === problem.layers.length - 1;
     const goal = problem.exact === null ? "Target" : "Target: the ground state";
-    const title = STATE_TITLES[this.#job.spec.backend];
+    const title = this.#job.machine || this.#job.needs_rack ? "From tomography" : STATE_TITLES[this.#job.spec.backend];
     const entries = [
       { title, note: isPartial && "partly measured", matrix: state },
       target && beside(isOutput ? goal : "In the target network", target),

@@ -20,6 +20,7 @@ const tintOf = (layer, { layers }) => seriesVariable(layer === 0 ? 0 : layer ===
 export const isUnrolled = (problem) =>
   problem.on_device ? problem.resets.flat().length > 0 : problem.layers.length > MOST_COLUMNS;
 
+/** Without a `device`, only the network's own qubits are drawn. */
 export function networkDrawing(problem, device, isUnitary) {
   const label = `Layers: ${problem.layers.map((qubits) => qubits.join(", ")).join("; ")}`;
   const [drawing, ...remarks] = (isUnrolled(problem) ? byLayer : byQubit)(label, problem, device, isUnitary);
@@ -44,7 +45,7 @@ function byQubit(label, problem, device, isUnitary) {
     directed: true,
     tag: isNumbered ? String(index + 1) : null,
   }));
-  for (const { qubits } of problem.on_device ? device.gates : []) {
+  for (const { qubits } of device ? device.gates : []) {
     if (!links.has(pair(qubits))) edges.unshift({ ends: qubits, idle: true });
   }
   const describe = (qubit) => {
@@ -52,7 +53,7 @@ function byQubit(label, problem, device, isUnitary) {
     if (layer < 0) return { idle: true };
     return { note: layerName(layer, problem), tint: tintOf(layer, problem) };
   };
-  const columns = problem.on_device ? chipColumns(device) : problem.layers;
+  const columns = device ? chipColumns(device) : problem.layers;
   return [
     h("div", graph(label, columns, describe, edges)),
     isNumbered && "They are numbered in the order of their angles.",

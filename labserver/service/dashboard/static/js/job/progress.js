@@ -38,5 +38,5 @@ export class Progress {
 
 function waitingFor(job) {
   if (job.state === "paused") return "Paused until it is resumed";
-  return job.needs_rack ? "Waiting for the rack" : "Waiting for a worker";
+  return job.needs_rack ? "Waiting for the rack" : `Waiting for ${job.machine ?? "a worker"}`;
 }

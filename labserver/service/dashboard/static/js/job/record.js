@@ -6,6 +6,7 @@ import { capitalised, count, duration, moment } from "../lib/format.js";
 import { stage } from "../lib/jobs.js";
 import { traitsOf } from "../lib/kinds.js";
 import { messageOf } from "../lib/live.js";
+import { machineLink } from "../machines/list.js";
 
 const MOST_CHARACTERS = 50_000;
 
@@ -22,7 +23,9 @@ export class Record {
   async update(job) {
     show(byId("facts"), [job.state, job.started_at, job.calibration_id], () => facts(job));
     if (this.#stage === null) await showSpec(job);
-    if (this.#stage === `${stage(job)} ${job.request}`) return;
+    // A machine's troubles are logged while its job stands still.
+    const isWaiting = job.machine && job.state === "running";
+    if (!isWaiting && this.#stage === `${stage(job)} ${job.request}`) return;
     const fresh = await getAll(`/jobs/${job.id}/log`, { after: this.#log.at(-1)?.id });
     [this.#log, this.#stage] = [this.#log.concat(fresh), `${stage(job)} ${job.request}`];
     show(byId("log"), this.#log.length, () =>
@@ -44,8 +47,11 @@ async function showSpec(job) {
 function facts(job) {
   const link = (id) => h("a", { href: `/device?calibration=${id}` }, `Version ${id}`);
   const seconds = (new Date(job.finished_at) - new Date(job.started_at)) / 1000;
+  const use = job.result?.machine;
   const entries = [
     job.calibration_id && ["Calibration at the start", link(job.calibration_id)],
+    job.machine && ["Machine", [machineLink(job.machine), use && ` (${use.model})`]],
+    use && ["Sent to it", `${count(use.circuits)} circuits, ${count(use.shots)} shots, in ${count(use.batches)} batch${use.batches === 1 ? "" : "es"}`],
     ["Submitted", moment(job.created_at)],
     job.submitted_by && ["By", job.submitted_by],
     job.started_at && job.finished_at && ["From start to end", duration(seconds)],

@@ -67,8 +67,8 @@ export class View {
 
   async #drawNetwork(job) {
     const { problem } = this.#runs;
-    const device =
-      problem.on_device && ((await get(`/jobs/${job.id}/setup`)).device ?? (await get("/device")));
+    const setup = problem.on_device && !job.machine && (await get(`/jobs/${job.id}/setup`));
+    const device = setup && (setup.device ?? (job.started_at ? null : await get("/device")));
     const isUnitary = job.spec.network.perceptron === "unitary";
     this.#network.append(...networkDrawing(problem, device, isUnitary));
     if (isUnrolled(problem)) this.#curvesAndNetwork.className = "stack";

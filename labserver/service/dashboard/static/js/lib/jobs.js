@@ -41,11 +41,13 @@ export function stateBadge({ state, request }) {
 export function sourceOf(job) {
   if (job.simulated) return "Simulated";
   if (job.needs_rack) return "Real rack";
+  if (job.machine) return "Not known to be simulated";
   return ["fit", "calibrate"].includes(job.kind) ? "Supplied data" : "Supplied counts";
 }
 
 /** The source with its backend, such as "Noisy model" or "Simulated rack". */
 export function backendOf(job) {
+  if (job.machine) return job.simulated ? `${job.machine}, simulated` : job.machine;
   if (job.needs_rack) return job.simulated ? "Simulated rack" : "Real rack";
   return job.simulated ? `${capitalised(job.backend ?? "computed")} model` : sourceOf(job);
 }

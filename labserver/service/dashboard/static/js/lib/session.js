@@ -77,8 +77,8 @@ function signIn() {
 }
 
 async function showRack() {
-  const { simulated, state } = await get("/instruments", { snapshot: false });
+  const { simulated, state, has_chip: hasChip } = await get("/instruments", { snapshot: false });
   const kind = { true: "Simulated rack", false: "Real rack", null: "Rack" }[simulated];
   const tone = state === "held" ? "bad" : simulated === false ? "good" : "warn";
-  show(byId("rack-badge"), [kind, state], () => badge(`${kind} · ${state}`, tone));
+  show(byId("rack-badge"), [kind, state], () => hasChip && badge(`${kind} · ${state}`, tone));
 }

@@ -6,11 +6,12 @@ import { Fields } from "../editor/fields.js";
 import { Files } from "../editor/files.js";
 import { leaveFor } from "../editor/kept.js";
 import { Starts } from "../editor/starts.js";
-import { post } from "../lib/api.js";
+import { get, post } from "../lib/api.js";
 import { byId, fill, say } from "../lib/dom.js";
 import { debounced, keepCurrent, loader, messageOf } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
 import { placeholder } from "../lib/widgets.js";
+import { readMachines } from "../machines/list.js";
 
 const submit = byId("submit");
 /** Counts the changes, so that the answer about an older text is not shown against a newer. */
@@ -74,4 +75,8 @@ addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 await openSession();
 files.load();
 const isOperator = document.body.dataset.role === "operator";
-keepCurrent(() => isOperator && starts.load(new URLSearchParams(location.search)), null);
+keepCurrent(async () => {
+  const [rack, { machines }] = await Promise.all([get("/instruments", { snapshot: false }), readMachines()]);
+  fields.backends = [...(rack.has_chip ? ["rack", "noisy"] : []), "ideal", ...machines.map(({ name }) => name)];
+  if (isOperator) await starts.load(new URLSearchParams(location.search));
+}, null);

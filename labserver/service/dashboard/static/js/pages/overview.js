@@ -1,4 +1,4 @@
-// The overview: the rack, what is running, what is waiting, and what has ended.
+// The overview: the rack and the machines, what is running, what is waiting, and what has ended.
 
 import { Card } from "../job/card.js";
 import { get, getAll } from "../lib/api.js";
@@ -8,6 +8,7 @@ import { backendOf, ENDED, hasValue, jobLink, purified, stateBadge, tagLinks } f
 import { debounced, keepCurrent } from "../lib/live.js";
 import { openSession } from "../lib/session.js";
 import { onPhones, placeholder, showFacts, table } from "../lib/widgets.js";
+import { machineTable, readMachines } from "../machines/list.js";
 
 const PAGE = 12;
 const FILTERS = ["search", "tag", "kind", "state"];
@@ -57,6 +58,7 @@ async function showRack(waiting) {
     get("/calibrations", { limit: 1 }),
   ]);
   const paused = waiting.filter((job) => job.state === "paused").length;
+  byId("rack").hidden = !rack.has_chip;
   showFacts(byId("rack"), [
     ["Instruments", ...INSTRUMENTS[rack.simulated]],
     ["Rack", capitalised(rack.state), RACK_STATES[rack.state]],
@@ -65,6 +67,12 @@ async function showRack(waiting) {
     ["Instrument faults", count(rack.faults), rack.faults > 0 && "Each interrupted a job"],
   ]);
   say(byId("rack-reason"), rack.reason && `The rack is held: ${rack.reason}`);
+}
+
+async function showMachines() {
+  const found = await readMachines();
+  byId("machines").hidden = !found.machines.length && !found.problem;
+  show(byId("machine-list"), [found, Math.floor(Date.now() / 60_000)], () => machineTable(found));
 }
 
 async function showRunning(jobs) {
@@ -87,7 +95,7 @@ function showQueue(jobs) {
   const entry = (job) => {
     const about = [
       `Job ${job.id}`,
-      job.needs_rack ? "on the rack" : (job.backend ?? "computed"),
+      job.needs_rack ? "on the rack" : job.machine ? `on ${job.machine}` : (job.backend ?? "computed"),
       job.priority && `priority ${exactly(job.priority)}`,
     ];
     const text = h("div", jobLink(job), h("p.caption", about.filter(Boolean).join(" · ")));
@@ -125,7 +133,7 @@ const refresh = keepCurrent(async () => {
     job.state === "running" ? "running" : "waiting",
   );
   showQueue(waiting);
-  await Promise.all([showRack(waiting), showPast(), showRunning(running)]);
+  await Promise.all([showRack(waiting), showMachines(), showPast(), showRunning(running)]);
 }, 1500);
 
 function turnTo(pages) {

@@ -1,7 +1,8 @@
 """What one qubit undergoes from one pulse to the end of the next, as a Pauli transfer matrix."""
 
 from enum import IntEnum
-from math import tau
+from math import pi, tau
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,8 @@ class Flaw(IntEnum):
     """The share by which the qubit turns too far."""
     DETUNING_MHZ = 1
     STARK = 2
-    """The phase that a pulse adds, in radians for each squared radian of its angle."""
+    """The phase that a pulse adds, in radians for each squared radian of its angle. For a pulse
+    of fixed angle, in radians."""
     RELAXATION_PER_US = 3
     DEPHASING_PER_US = 4
     PHASE_RAD = 5
@@ -29,15 +31,26 @@ class Flaw(IntEnum):
     POLARISING = 8
 
 
-def transfer(angles: Real, axes: Real, idle_us: Real, turning_us: float, flaws: Real) -> Real:
-    """A wait and then a rotation: (...) and flaws of (..., Flaw) -> (..., 4, 4).
+class Drive(NamedTuple):
+    """How a machine plays a rotation. The model has it as two halves, with a phase between them."""
 
-    A pulse is two half rotations. For `turning_us` of the wait, the qubit is between them.
-    """
-    flaw = np.moveaxis(flaws, -1, 0)
-    drift = -tau * flaw[Flaw.DETUNING_MHZ]
-    half = _rotation(_ABOUT_X, angles * (1 + flaw[Flaw.GAIN]) / 2)
-    pulse = half @ _rotation(_ABOUT_Z, flaw[Flaw.STARK] * angles**2 + drift * turning_us) @ half
+    turning_us: float
+    """How long the qubit is between the halves."""
+    is_fixed: bool = False
+    """Whether the halves are sx gates, and the phase between them sets the angle."""
+
+
+def transfer(angles: Real, axes: Real, idle_us: Real, drive: Drive, flaws: Real) -> Real:
+    """A wait and then a rotation: (...) and flaws of (..., Flaw) -> (..., 4, 4)."""
+    flaw, turning_us = np.moveaxis(flaws, -1, 0), drive.turning_us
+    drift, gain = -tau * flaw[Flaw.DETUNING_MHZ], 1 + flaw[Flaw.GAIN]
+    if drive.is_fixed:
+        half, side = _rotation(_ABOUT_X, gain * pi / 2), _rotation(_ABOUT_Z, np.array(pi / 2))
+        between = angles + pi + flaw[Flaw.STARK] + drift * turning_us
+        pulse = side @ half @ _rotation(_ABOUT_Z, between) @ half @ side
+    else:
+        half = _rotation(_ABOUT_X, angles * gain / 2)
+        pulse = half @ _rotation(_ABOUT_Z, flaw[Flaw.STARK] * angles**2 + drift * turning_us) @ half
     if axes.any():
         pulse = _rotation(_ABOUT_Z, axes) @ pulse @ _rotation(_ABOUT_Z, -axes)
     decay = flaw[Flaw.RELAXATION_PER_US] * idle_us
@@ -48,10 +61,10 @@ def transfer(angles: Real, axes: Real, idle_us: Real, turning_us: float, flaws: 
     return np.asarray(_shrinking(kept, kept, flaw[Flaw.POLARISING]) @ pulse @ wait)
 
 
-def reading(idle_us: Real, turning_us: float, flaws: Real) -> Real:
+def reading(idle_us: Real, drive: Drive, flaws: Real) -> Real:
     """From a qubit's state to the one that tomography reports, whose pulses have flaws too."""
     angles, axes = np.transpose([PRE_ROTATIONS[name] for name in "XYZ"])
-    settings = transfer(angles, axes, idle_us[..., None], turning_us, flaws[..., None, :])
+    settings = transfer(angles, axes, idle_us[..., None], drive, flaws[..., None, :])
     return np.concatenate([settings[..., :1, 0, :], settings[..., 3, :]], axis=-2)
 
 

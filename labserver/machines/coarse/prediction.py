@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from labserver.machines.rack.pulses import Flaw
-from labserver.machines.rack.steps import Pulse
+from labserver.machines.coarse.pulses import Flaw
+from labserver.machines.coarse.steps import Pulse
 from labserver.pausing import check_in
 from labserver.qnn.chip_model import wrapped
 from labserver.quantum.algebra import Complex, Integer, Real, kron
 from labserver.quantum.pauli import pauli_basis
 
 if TYPE_CHECKING:
-    from labserver.machines.rack.model import PulseModel
+    from labserver.machines.coarse.model import PulseModel
 
 _TO_ELEMENTS = pauli_basis(1).reshape(4, 4).T / 2
 _TO_PAULIS: Complex = pauli_basis(1).reshape(4, 4).conj()

@@ -13,9 +13,9 @@ from math import ceil, comb, pi
 
 import numpy as np
 
-from labserver.machines.rack.prediction import Prediction
-from labserver.machines.rack.pulses import Flaw, reading, transfer
-from labserver.machines.rack.steps import Phases, Steps
+from labserver.machines.coarse.prediction import Prediction
+from labserver.machines.coarse.pulses import Drive, Flaw, reading, transfer
+from labserver.machines.coarse.steps import Phases, Steps
 from labserver.qnn.chip_model import DriftParameters
 from labserver.qnn.network import Network
 from labserver.quantum.algebra import Integer, Real
@@ -46,7 +46,7 @@ class PulseModel:
     """The qubit of each pulse."""
     idle_us: Real
     """From the middle of the qubit's previous pulse to the middle of this one."""
-    turning_us: float
+    drive: Drive
     preparations: Real
     """(inputs, input qubits, 2): the angle and the axis of each preparing pulse."""
 
@@ -111,9 +111,9 @@ class PulseModel:
         idle_us, own = np.split(self.idle_us, cuts), np.split(flaws[:, None], cuts, axis=2)
         preparing, axes = np.moveaxis(self.preparations, -1, 0)
         groups = (
-            transfer(preparing, axes, idle_us[0], self.turning_us, own[0]),
-            transfer(turns[:, None], self.steps.axes_rad, idle_us[1], self.turning_us, own[1]),
-            reading(idle_us[2], self.turning_us, own[2]),
+            transfer(preparing, axes, idle_us[0], self.drive, own[0]),
+            transfer(turns[:, None], self.steps.axes_rad, idle_us[1], self.drive, own[1]),
+            reading(idle_us[2], self.drive, own[2]),
         )
         batch = len(turns), self.inputs
         whole = [np.broadcast_to(group, batch + group.shape[2:]) for group in groups]
