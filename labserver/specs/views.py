@@ -125,6 +125,8 @@ class Diagram(Document):
 class Line(Document):
     name: str
     kind: Literal["drive", "switch", "flux", "readout", "trigger"]
+    drives: list[str] = Field(default_factory=list)
+    """The qubits that share a drive line. The other lines of a qubit are named after it."""
     start_ns: float
     """The first sample's time. Drive and flux samples of equal time reach the chip together."""
     interval_ns: float

@@ -1,6 +1,6 @@
 """The layout of a circuit's diagram."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 from math import pi
 
 import pytest
@@ -8,7 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labserver.jobs.reports.diagram import MOST_SYMBOLS, angle_text, diagram
+from labserver.jobs.reports.timeline import in_time_order
 from sequences.circuits import CZ, Barrier, Circuit, Reset, Rotation, VirtualZ, Wait
+from sequences.scheduler import schedule
 
 QUBITS = ["a", "b", "c", "d"]
 _qubits = st.sampled_from(QUBITS)
@@ -44,3 +46,25 @@ def test_gates_on_other_qubits_share_a_column_and_a_long_circuit_is_cut():
 )
 def test_only_an_exact_fraction_of_pi_is_written_as_one(angle_rad, text):
     assert angle_text(angle_rad) == text
+
+
+_at_a = st.sampled_from(["Q1", "Q2", "Q3", "Q4"])
+_playable = st.one_of(
+    st.builds(Rotation, _at_a, st.just(1.0)),
+    st.builds(VirtualZ, _at_a, st.just(1.0)),
+    st.builds(CZ, st.sampled_from([("Q1", "Q3"), ("Q2", "Q4"), ("Q2", "Q3")])),
+    st.builds(Wait, st.sampled_from([20, 200]), st.tuples(_at_a), st.booleans()),
+)
+
+
+@given(st.lists(_playable, max_size=12))
+def test_what_is_played_after_something_stands_to_its_right(device, calibration, operations):
+    circuit = Circuit(tuple(operations), ("Q1", "Q2", "Q3", "Q4"))
+    shot = schedule(circuit, device, calibration)
+    drawn = in_time_order(diagram(circuit, list(device.qubits)), shot)
+    timed = list(zip(drawn.symbols, shot.slots, strict=True))
+    for first, later in combinations(drawn.symbols, 2):
+        assert first.column < later.column or set(first.qubits).isdisjoint(later.qubits)
+    pulses = [each for each in timed if each[0].shape != "virtual"]
+    for (first, earlier), (second, later) in permutations(pulses, 2):
+        assert first.column < second.column or earlier.end > later.start

@@ -13,6 +13,7 @@ from labserver.errors import ConflictError
 from labserver.jobs import kinds
 from labserver.jobs.reports.diagram import diagram
 from labserver.jobs.reports.stored import AnyStoredJob
+from labserver.jobs.reports.timeline import in_time_order
 from labserver.specs.views import Choice, Line, Pulses, ResetSpan
 from sequences import program
 from sequences.circuits import Reset
@@ -34,10 +35,13 @@ def pulses(stored: AnyStoredJob, choice: Choice) -> Pulses:
     chosen, device = kinds.played(stored, choice), stored.device
     calibration = stored.calibration(chosen.calibration_id)
     entry = Compiler(device, calibration).compile(chosen.circuit)
-    drive_lines = dict.fromkeys(qubit.drive_line for qubit in device.qubits.values())
+    shot = schedule(chosen.circuit, device, calibration)
+    drive_lines: dict[str, list[str]] = {}
+    for name, qubit in device.qubits.items():
+        drive_lines.setdefault(qubit.drive_line, []).append(name)
     lines = [
-        _line(name, "drive", entry.drive, 0, TICK_NS / DRIVE_SAMPLES_PER_TICK)
-        for name in drive_lines
+        _line(name, "drive", entry.drive, 0, TICK_NS / DRIVE_SAMPLES_PER_TICK, qubits)
+        for name, qubits in drive_lines.items()
     ]
     lines += [
         _line(name, kind, entry.control, -calibration.drive_delay_ns, TICK_NS)
@@ -45,8 +49,8 @@ def pulses(stored: AnyStoredJob, choice: Choice) -> Pulses:
     ]
     return Pulses(
         lines=lines,
-        resets=list(_resets(schedule(chosen.circuit, device, calibration))),
-        diagram=diagram(chosen.circuit, list(device.qubits)),
+        resets=list(_resets(shot)),
+        diagram=in_time_order(diagram(chosen.circuit, list(device.qubits)), shot),
         calibration_id=chosen.calibration_id or job.calibration_id,
         inputs=list(chosen.inputs),
         layers=list(chosen.layers),
@@ -76,7 +80,12 @@ def _control_lines(device: Device) -> Iterator[tuple[str, str]]:
 
 
 def _line(
-    name: str, kind: Any, steps: Sequence[program.Segment], start_ns: float, interval_ns: float
+    name: str,
+    kind: Any,
+    steps: Sequence[program.Segment],
+    start_ns: float,
+    interval_ns: float,
+    drives: Sequence[str] = (),
 ) -> Line:
     pieces = [
         np.tile(step.waveforms[name].samples, step.repeats)
@@ -86,5 +95,10 @@ def _line(
     ]
     samples = np.trim_zeros(np.concatenate(pieces), "b").astype(float).round(_DECIMALS)
     return Line(
-        name=name, kind=kind, start_ns=start_ns, interval_ns=interval_ns, samples=samples.tolist()
+        name=name,
+        kind=kind,
+        drives=list(drives),
+        start_ns=start_ns,
+        interval_ns=interval_ns,
+        samples=samples.tolist(),
     )

@@ -56,6 +56,10 @@ def diagram(circuit: Circuit, order: Sequence[str]) -> Diagram:
     )
 
 
+def has_symbol(operation: Operation, wires: Sequence[str]) -> bool:
+    return any(_looks(operation, wires))
+
+
 def angle_text(angle_rad: float) -> str:
     """A simple fraction of pi as that, such as 3π/4; any other angle to three decimals."""
     turns = Fraction(angle_rad / pi).limit_denominator(_FINEST_FRACTION)

@@ -71,7 +71,8 @@ function scale(line, lines) {
 
 function labels(line, top, colours) {
   const place = { xref: "paper", yref: "paper", y: top, yanchor: "bottom", yshift: -2 };
-  const name = { ...place, text: line.name, x: 0, xanchor: "left", font: { color: colours.ink } };
+  const text = line.drives.length ? `${line.name}: ${line.drives.join(", ")}` : line.name;
+  const name = { ...place, text, x: 0, xanchor: "left", font: { color: colours.ink } };
   if (KINDS[line.kind].isMarker) return [name];
   const peak = best(extremes(line).reverse(), Math.abs, true);
   return [name, { ...place, text: `peak ${fixed(1000 * peak, 1)} mV`, x: 1, xanchor: "right" }];
