@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from labserver.errors import ConflictError
 from labserver.jobs.reports.stored import AnyStoredJob
-from labserver.jobs.reports.style import BLUE, GREEN, GREY, ORANGE, PURPLE, panels
+from labserver.jobs.reports.style import AMBER, BLUE, GREEN, GREY, ORANGE, PURPLE, panels
 from labserver.jobs.reports.summary import with_error
 from labserver.specs.process_tomography import Trial
 from labserver.specs.train_result import Baselines, Run, Scores
@@ -112,10 +112,10 @@ def _finals(axes: Axes, finals: list[float], label: str) -> None:
 
 def _test(axes: Axes, test: Scores, label: str, constant: float | None) -> None:
     edges = _edges(test.trained + test.untrained)
-    for name, colour in ("untrained", PURPLE), ("trained", GREEN):
+    for name, colour in ("untrained", AMBER), ("trained", BLUE):
         axes.hist(getattr(test, name), edges, color=colour, alpha=0.75, label=name)
     if constant is not None:
-        axes.axvline(constant, color=ORANGE, linestyle="--", linewidth=1, label="constant, mean")
+        axes.axvline(constant, color="black", linestyle="--", linewidth=1, label="constant, mean")
     axes.set(xlabel=f"{label.removeprefix('Mean ').capitalize()}, best run", ylabel="Test states")
     axes.legend(edgecolor="none", framealpha=0.9)
     _few_ticks(axes)

@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from labserver.jobs.reports.style import heat_map, literal
+from labserver.jobs.reports.style import SERIES, heat_map, literal
 from labserver.specs.calibrate import Plot
 
 
@@ -13,7 +13,7 @@ def draw_plot(axes: Axes, plot: Plot) -> None:
     colours: dict[str, str] = {}
     for series in plot.series:
         label = "" if series.name in colours else literal(series.name)
-        colour = colours.setdefault(series.name, f"C{len(colours)}")
+        colour = colours.setdefault(series.name, SERIES[len(colours) % len(SERIES)])
         style = "." if series.style == "points" else "-"
         axes.errorbar(series.x, series.y, series.error, fmt=style, color=colour, label=label)
     if len(colours) > 1:

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from labserver.jobs.reports.style import BLUE, panels
+from labserver.jobs.reports.style import BLUE, SIGNED, panels
 from labserver.quantum.algebra import Complex, expectation, qubit_count
 from labserver.quantum.measurement import outcome_labels
 from labserver.quantum.pauli import pauli_basis, pauli_labels
@@ -28,14 +28,13 @@ def state_figure(
 def _matrix(figure: Figure, axes: dict[str, Axes], rho: Complex) -> None:
     labels, reach = outcome_labels(qubit_count(len(rho))), np.abs(rho).max()
     for name, part in ("Re", rho.real), ("Im", rho.imag):
-        image = axes[name].imshow(part, cmap="RdBu_r", vmin=-reach, vmax=reach)
+        image = axes[name].imshow(part, cmap=SIGNED, vmin=-reach, vmax=reach)
         axes[name].set_title(rf"{name} $\rho$")
         axes[name].set_xticks(range(len(rho)), labels, rotation=90 * (len(rho) > 8))
         axes[name].set_yticks(range(len(rho)), labels)
         axes[name].spines[:].set_visible(True)
         for (row, column), value in np.ndenumerate(part) if len(rho) <= 4 else ():
-            colour = "white" if abs(value) > 0.6 * reach else "black"
-            axes[name].text(column, row, f"{value:z.3f}", ha="center", va="center", color=colour)
+            axes[name].text(column, row, f"{value:z.3f}", ha="center", va="center")
     figure.colorbar(image, ax=[axes["Re"], axes["Im"]], shrink=0.8)
 
 

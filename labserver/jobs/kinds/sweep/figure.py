@@ -16,7 +16,7 @@ from labserver.jobs.kinds.sweep import quantity
 from labserver.jobs.kinds.sweep.grid import Axis, grid_axes, grid_rows
 from labserver.jobs.reports.learning import BASELINE_NAMES
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.style import BLUE, ORANGE, heat_map, literal, panels
+from labserver.jobs.reports.style import BLUE, ORANGE, heat_map, literal, panels, tick_names
 from labserver.quantum.algebra import Real
 from labserver.specs.sweep import SweepJob, SweepResult, first_job
 
@@ -102,7 +102,7 @@ def _averaged(cubes: dict[str, Real], axis: int) -> dict[str, Real]:
 
 def _curves(axes: Axes, x: Axis, others: list[Axis], curves: dict[str, Real]) -> None:
     ticks = x.ticks if x.is_numeric else [literal(tick) for tick in x.ticks]
-    names = [", ".join(map(str, place)) for place in product(*(axis.ticks for axis in others))]
+    names = [", ".join(place) for place in product(*(tick_names(axis.ticks) for axis in others))]
     colours: Any = colormaps["viridis"](np.linspace(0, 0.85, len(names))) if others else [BLUE]
     line, medians = "-" if x.is_numeric else "", curves.get("median", curves["value"])
     has_medians = bool((np.abs(medians - curves["value"]) > 0).any())
