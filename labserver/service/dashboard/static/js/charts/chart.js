@@ -50,7 +50,7 @@ class Chart extends HTMLElement {
     window.Plotly?.purge(this.#plot);
   }
 
-  /** `build(colours, range)` returns a figure. It is called again whenever either changes. */
+  /** `build(colours, range, width)` returns a figure. It is called again whenever one changes. */
   draw(build) {
     this.#build = build;
     this.style.removeProperty("height");
@@ -85,8 +85,8 @@ class Chart extends HTMLElement {
     await new Promise(requestAnimationFrame);
     this.#isDue = false;
     if (!this.#build || !this.clientWidth) return;
-    const { data, layout } = toPlotly(this.#build(palette(), this.range), palette());
     const size = { width: this.clientWidth, height: this.clientHeight };
+    const { data, layout } = toPlotly(this.#build(palette(), this.range, size.width), palette(), size.width);
     if (this.range) layout.xaxis.range = [...this.range];
     const isNew = !this.#plot.on;
     Plotly.react(this.#plot, data, { ...layout, ...size, uirevision: this.#revision }, CONFIG);

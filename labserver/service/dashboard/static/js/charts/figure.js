@@ -4,6 +4,8 @@
 // trace's `hovertemplate` is not: a user's text belongs in its `name` or `text`.
 
 const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;" };
+/** In a narrower chart, a colour bar beside a map would leave the map little room. */
+const NARROW_PX = 480;
 
 function literal(value) {
   if (Array.isArray(value)) return typeof value[0] === "string" ? value.map(literal) : value;
@@ -17,7 +19,7 @@ function escaped(object, keys) {
 
 function axis({ title = "", ...options }, colours) {
   return {
-    title: { text: literal(title), standoff: 10 },
+    title: { text: literal(title).replaceAll("\n", "<br>"), standoff: 10 },
     gridcolor: colours.line,
     linecolor: colours.edge,
     zeroline: false,
@@ -30,12 +32,20 @@ function axis({ title = "", ...options }, colours) {
   };
 }
 
-export function toPlotly({ traces, x, y, rows = [y], annotations = [], layout }, colours) {
+function withBarAbove(trace) {
+  if (!trace.colorbar) return trace;
+  const title = { ...trace.colorbar.title, side: "top" };
+  const place = { orientation: "h", y: 1, yanchor: "bottom", xpad: 0, ypad: 10, tickangle: 0, nticks: 5 };
+  return { ...trace, colorbar: { ...trace.colorbar, ...place, title } };
+}
+
+export function toPlotly({ traces, x, y, rows = [y], annotations = [], layout }, colours, width) {
   const style = getComputedStyle(document.body);
   const font = { family: style.fontFamily, size: 0.86 * parseFloat(style.fontSize) };
   const yAxes = rows.map((row, index) => [`yaxis${index ? index + 1 : ""}`, axis(row, colours)]);
+  const fitted = width < NARROW_PX ? traces.map(withBarAbove) : traces;
   return {
-    data: traces.map((trace) => escaped(trace, ["name", "text", "x", "y"])),
+    data: fitted.map((trace) => escaped(trace, ["name", "text", "x", "y"])),
     layout: {
       font: { ...font, color: colours.muted },
       paper_bgcolor: "rgba(0, 0, 0, 0)",

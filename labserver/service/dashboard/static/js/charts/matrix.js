@@ -6,6 +6,8 @@ import { most } from "../lib/numbers.js";
 
 /** A larger matrix is drawn as pixels. */
 const LARGEST_TABLE = 8;
+/** Of more rows, only every second or fourth is named. */
+const MOST_NAMED = 16;
 const PARTS = { re: "Re", im: "Im" };
 
 /** Translucent, so that it suits either theme and leaves the digits readable. */
@@ -47,7 +49,9 @@ function asPixels(name, rows, limit) {
       pen.fillRect(j, i, 1, 1);
     }
   }
-  return h("div", h("p.caption", `${name}, ${size} × ${size}`), canvas);
+  const step = Math.ceil(size / MOST_NAMED);
+  const names = () => rows.map((_, index) => h("span", index % step ? null : bits(index, size)));
+  return h("div.pixels", h("b", name), h("div.column-names", names()), h("div.row-names", names()), canvas);
 }
 
 /** Each entry is {title, note, matrix, errors}. They stand side by side, on one colour scale. */

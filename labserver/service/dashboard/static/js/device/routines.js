@@ -5,39 +5,12 @@ import { plotFigure } from "../charts/plot.js";
 import { PartFeed } from "../job/feeds.js";
 import { get } from "../lib/api.js";
 import { h, say, show } from "../lib/dom.js";
-import { measuredFormat, titled } from "../lib/format.js";
+import { measuredFormat } from "../lib/format.js";
 import { hasEnded, stage } from "../lib/jobs.js";
 import { badge, placeholder, press, table } from "../lib/widgets.js";
-
-const TITLES = {
-  t1: "T1",
-  t2: "T2",
-  t2_echo: "Echo",
-  zz: "ZZ",
-  drag: "DRAG",
-  pi_amplitude: "Rabi",
-  frequency: "Ramsey",
-};
-const UNITS = {
-  v: "V",
-  ns: "ns",
-  us: "µs",
-  ghz: "GHz",
-  mhz: "MHz",
-  rad: "rad",
-  db: "dB",
-  dbm: "dBm",
-  sigma: "σ",
-};
+import { routineTitle, valueHeading } from "./headings.js";
 
 const hasFailed = (record) => record.verdict === "failed";
-
-/** "t1_us" -> "T1 (µs)" */
-function heading(name) {
-  const [, stem, suffix] = name.match(/^(.*?)(?:_([a-z]+))?$/);
-  if (!Object.hasOwn(UNITS, suffix)) return titled(name);
-  return `${stem === "zz" ? "ZZ" : titled(stem)} (${UNITS[suffix]})`;
-}
 
 export class Routines {
   #feed = new PartFeed();
@@ -94,7 +67,7 @@ export class Routines {
       [...groups].map(([name, group]) => {
         const failure = group.find(hasFailed);
         const mark = failure && h("span.failed", "✕ failed");
-        return this.#button(failure ?? group[0], name, TITLES[name] ?? titled(name), mark);
+        return this.#button(failure ?? group[0], name, routineTitle(name), mark);
       }),
     );
     const group = groups.get(record.routine);
@@ -126,7 +99,7 @@ export class Routines {
     const names = new Set(group.flatMap((record) => Object.keys(record.values)));
     const values = [...names].map((name) => {
       const format = measuredFormat(group.flatMap((record) => record.values[name] ?? []));
-      return [heading(name), (record) => format(record.values[name]), "number"];
+      return [valueHeading(group[0].routine, name), (record) => format(record.values[name]), "number"];
     });
     return table("Fitted values", [["Target", target], ["Verdict", verdict], ...values], group);
   }

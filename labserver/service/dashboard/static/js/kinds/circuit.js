@@ -69,7 +69,7 @@ function circuitResult(job) {
   const main = rho
     ? expectations(
         { values: pauliExpectations(rho), ideal: ideal && pauliExpectations(ideal) },
-        `Pauli string on ${qubits.join(", ")}, of ρ below`,
+        `Pauli string on ${qubits.join(", ")}`,
       )
     : panel("Outcomes", outcomes(result, qubits));
   return [

@@ -9,10 +9,12 @@ const MOST_IN_COLUMN = 7;
 /** With true minus signs. */
 export const typeset = (text) => text.replaceAll("-", "−");
 
-export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+const raised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+/** A first word such as q0 or device.yaml is a name, and keeps its case. */
+export const capitalised = (text) => (/^[a-z]+(?:\d|[._[]\w)/.test(text) ? text : raised(text));
 export const sentence = (text) => capitalised(text).replace(/(?<![.?])$/, ".");
 /** "pi_amplitude" -> "Pi amplitude" */
-export const titled = (name) => capitalised(name.replaceAll("_", " "));
+export const titled = (name) => raised(name.replaceAll("_", " "));
 
 export const count = (value) => value.toLocaleString("en");
 export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
