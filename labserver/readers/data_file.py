@@ -10,14 +10,16 @@ from labserver.quantum.algebra import Complex
 from labserver.readers.array_tables import Shape, table_array
 from labserver.readers.arrays import to_array
 from labserver.readers.binary import binary_arrays, is_matlab, is_workbook
+from labserver.readers.choices import chosen_variables, variable_array
 from labserver.readers.columns import Column
 from labserver.readers.datasets import dataset_variables
 from labserver.readers.documents import parse_text
+from labserver.readers.long_tables import as_matrix, exported_variables
 from labserver.readers.printouts import find_printout
 from labserver.readers.reading import QUALIFIER, Reading
 from labserver.readers.rows import read_rows
 from labserver.readers.text import decode, listed, quoted
-from labserver.readers.variables import Variable, array_variables, chosen_variables, variable_array
+from labserver.readers.variables import Variable, array_variables
 
 
 @dataclass
@@ -60,7 +62,9 @@ class DataFile:
     def variables(self) -> list[Variable] | None:
         """What a dataset or a record array holds; or any arrays, if `columns` names some."""
         if self.arrays is None:
-            return dataset_variables(self.data)
+            is_table = self.reading.options.keys() & {"skip", "header", "block"}
+            own = None if is_table else exported_variables(self.data)
+            return own or dataset_variables(self.data)
         has_records = any(array.dtype.names for array in self.arrays.values())
         is_wanted = has_records or "columns" in self.reading.options
         return list(array_variables(self.arrays)) if is_wanted else None
@@ -91,7 +95,7 @@ class DataFile:
     def array(self, shape: Shape = "square") -> Complex:
         """The file's array. A stack of matrices runs along the first axis."""
         if self.variables is not None:
-            array = self._of_variables(self.variables)
+            array = self._of_variables(self.variables, shape)
         elif self.content is None:
             array, self.columns = table_array(read_rows(self.text), self.reading, shape)
         elif not isinstance(self.content, dict):
@@ -103,10 +107,14 @@ class DataFile:
         self.reading.found.append(f"{' x '.join(map(str, array.shape))} numbers")
         return array
 
-    def _of_variables(self, variables: list[Variable]) -> Complex:
+    def _of_variables(self, variables: list[Variable], shape: Shape) -> Complex:
         self.chosen = chosen_variables(variables, self.name, self.reading)
         self.columns = [each.column for each in self.chosen]
-        return variable_array(self.chosen, as_columns=bool(self.reading.names("columns")))
+        if self.reading.names("columns"):
+            return variable_array(self.chosen, as_columns=True)
+        (only,) = self.chosen
+        whole = only if shape == "rows" else as_matrix(only, variables, self.reading)
+        return variable_array([whole], as_columns=False)
 
     def _named_array(self, entries: dict[Any, Any]) -> Complex:
         names = [name for name, value in entries.items() if _may_be_array(value)]

@@ -9,12 +9,14 @@ import numpy as np
 from labserver.quantum.algebra import Complex
 from labserver.readers.angles import radians_per_unit
 from labserver.readers.arrays import compact, to_array
+from labserver.readers.choices import chosen_variables
 from labserver.readers.columns import Cell
 from labserver.readers.count_tables import table_counts
 from labserver.readers.counts import has_shots, parse_count, parse_counts, readout_rows
 from labserver.readers.data_file import DataFile
 from labserver.readers.hamiltonian_tables import choose_rows
 from labserver.readers.hamiltonians import has_labels, labelled_terms, parse_hamiltonian
+from labserver.readers.long_tables import counts_by_setting
 from labserver.readers.numbers import number
 from labserver.readers.pauli_text import QubitOrder
 from labserver.readers.rows import GROUPED, read_rows
@@ -87,8 +89,11 @@ def _matrices(file: DataFile) -> list[Any]:
 
 def _counts(file: DataFile) -> Any:
     if file.variables is not None:
-        raise ValueError("counts are not read from named variables; save them as CSV or JSON")
-    if (content := file.content) is None:
+        counts, *more = chosen_variables(file.variables, "counts", file.reading)
+        if more:
+            raise ValueError("expected one variable of counts, beside setting and outcome")
+        tally = parse_counts(counts_by_setting(counts, file.variables, file.reading), file.reading)
+    elif (content := file.content) is None:
         tally = table_counts(read_rows(file.text), file.reading)
     else:
         if file.arrays is not None:

@@ -202,11 +202,12 @@ def test_a_training_shows_its_stored_numbers_and_the_slider_picks_an_epoch(full,
 
     buttons = page.locator("#downloads button")
     assert {button.get_attribute("value") for button in buttons.all()} == set(exports.FORMATS)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="CSV").click()
-    file = exports.export(full.lab.store, job.id, "csv")
-    assert download.value.suggested_filename == file.filename
-    assert download.value.path().read_bytes() == file.data
+    for button, table in ("CSV", None), ("states", "states"):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=button, exact=True).click()
+        file = exports.export(full.lab.store, job.id, "csv", table)
+        assert download.value.suggested_filename == file.filename
+        assert download.value.path().read_bytes() == file.data
 
 
 def test_a_measured_curve_has_error_bars_and_can_be_set_against_shots(full, tab):

@@ -22,7 +22,8 @@ SMALL = {"kind": "train", "backend": "ideal", "network": {"layers": [1, 1]}, "ep
 JOBS = {
     "rack": example("h2", name='=HYPERLINK("x");+1 $\\oops$ 量子', epochs=2, restarts=2, shots=100)
     | {"network": {"layers": [["Q1"], ["Q3"]]}}
-    | {"task": {"kind": "ground_state", "hamiltonian": "Z0"}},
+    | {"task": {"kind": "ground_state", "hamiltonian": "Z0"}}
+    | {"drift_check": {"every": 2, "tolerance_mhz": 1}},
     "energy": example("h2", backend="ideal", epochs=4),
     "channel": example("two-qubit-channel", backend="ideal", epochs=3, restarts=2, test_states=5),
     "tomography": load_job(EXAMPLES / "tomography.yaml") | {"bootstrap": 5},

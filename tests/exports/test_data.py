@@ -56,7 +56,7 @@ def test_json_has_the_raw_counts_and_the_station(shelf):
 
 def test_netcdf_has_labelled_dimensions(shelf):
     job, dataset = shelf.job("channel"), xr.load_dataset(shelf.file("channel", "netcdf"))
-    assert dict(dataset.sizes) == {"run": 2, "epoch": 3, "angle": 16, "test_state": 5}
+    assert dict(dataset["parameters"].sizes) == {"run": 2, "epoch": 3, "angle": 16}
     assert dataset["value"].to_numpy().tolist() == curves(job)
     second = job.result["runs"][1]
     assert dataset["final_parameters"].sel(run=1).to_numpy().tolist() == second["parameters"]

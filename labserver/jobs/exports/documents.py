@@ -2,8 +2,10 @@
 
 import io
 import json
+from typing import Any
 
 from labserver.errors import ConflictError
+from labserver.jobs.kinds.sweep.so_far import finished_points
 from labserver.jobs.reports.stored import AnyStoredJob
 from labserver.readers.documents import as_yaml, parse_text
 
@@ -12,8 +14,13 @@ _READABLE_CHARACTERS = 100_000
 
 
 def write_json(stored: AnyStoredJob) -> bytes:
-    """The job document, with `device`, `station` and `epochs` added."""
+    """The job document, with `device`, `station` and `epochs` added.
+
+    A job without a result also has `parts`: the runs, points or routines that have finished.
+    """
     document = stored.job.model_dump(mode="json") | stored.setup
+    if not stored.has_result:
+        document["parts"] = [{"number": n, "document": part} for n, part in _parts(stored).items()]
     # Epochs are written one by one: as Python objects they would take several times the memory.
     output = io.BytesIO()
     output.write(json.dumps(document).removesuffix("}").encode() + b', "epochs": [')
@@ -26,6 +33,12 @@ def write_json(stored: AnyStoredJob) -> bytes:
             )
     output.write(b"]}\n")
     return output.getvalue()
+
+
+def _parts(stored: AnyStoredJob) -> dict[int, dict[str, Any]]:
+    if stored.job.kind == "sweep":
+        return {n: point.model_dump(mode="json") for n, point in finished_points(stored).items()}
+    return {number: part for number, part in stored.parts().items() if number >= 0}
 
 
 def write_job(stored: AnyStoredJob) -> bytes:

@@ -16,13 +16,15 @@ class _Format(NamedTuple):
     media_type: str
     module: str
     """The module of this package that has the function `write_<format>`."""
+    has_tables: bool = False
+    """Whether that function also takes the name of the one table to write."""
 
 
 _FORMATS = {
-    "csv": _Format("csv", "text/csv; charset=utf-8", "spreadsheet"),
+    "csv": _Format("csv", "text/csv; charset=utf-8", "spreadsheet", has_tables=True),
     "json": _Format("json", "application/json", "documents"),
-    "netcdf": _Format("nc", "application/x-netcdf", "netcdf"),
-    "qcodes": _Format("db", "application/vnd.sqlite3", "qcodes_database"),
+    "netcdf": _Format("nc", "application/x-netcdf", "netcdf", has_tables=True),
+    "qcodes": _Format("db", "application/vnd.sqlite3", "qcodes_database", has_tables=True),
     "qasm": _Format("qasm", "text/plain; charset=utf-8", "qasm"),
     "png": _Format("png", "image/png", "figures"),
     "pdf": _Format("pdf", "application/pdf", "figures"),
@@ -38,16 +40,21 @@ class Export(NamedTuple):
     data: bytes
 
 
-def export(store: "Store", job_id: int, format: str) -> Export:  # noqa: A002
-    """Raises NotFoundError, InputError for an unknown format, ConflictError for an unsuited one."""
+def export(store: "Store", job_id: int, format: str, table: str | None = None) -> Export:  # noqa: A002
+    """Raises NotFoundError; InputError for an unknown format or table; or else ConflictError."""
     from labserver.jobs.kinds import stored_job
 
     if format not in _FORMATS:
         raise InputError(f"expected one of {', '.join(FORMATS)}, got {format!a:.60}", "format")
-    suffix, media_type, module = _FORMATS[format]
+    suffix, media_type, module, has_tables = _FORMATS[format]
+    if table is not None and not has_tables:
+        takers = ", ".join(name for name, each in _FORMATS.items() if each.has_tables)
+        raise InputError(f"{format} has no tables to choose among; {takers} have", "table")
     stored = stored_job(store, job_id)
     write = getattr(load(f"labserver.jobs.exports.{module}"), f"write_{format}")
-    return Export(f"{_stem(job_id, stored.job.name)}.{suffix}", media_type, write(stored))
+    data = write(stored, table) if has_tables else write(stored)
+    stem = "-".join(filter(None, [_stem(job_id, stored.job.name), table])).replace("_", "-")
+    return Export(f"{stem}.{suffix}", media_type, data)
 
 
 def _stem(job_id: int, name: str) -> str:

@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from labserver.jobs import kinds
+from labserver.jobs.exports.tables import tables_in_file
 from labserver.jobs.reports.stored import AnyStoredJob
 from labserver.jobs.reports.tables import LIST_AXES, Table
 
 
-def write_netcdf(stored: AnyStoredJob) -> bytes:
-    dataset = xr.merge(
-        [_dataset(table) for table in kinds.tables(stored)], join="outer", compat="equals"
-    )
+def write_netcdf(stored: AnyStoredJob, name: str | None) -> bytes:
+    tables, note = tables_in_file(stored, name)
+    dataset = xr.merge(list(map(_dataset, tables)), join="outer", compat="equals")
     documents = {"spec": stored.job.spec} | stored.setup
-    dataset.attrs = stored.facts | {k: json.dumps(v) for k, v in documents.items() if v}
+    dataset.attrs = stored.facts | note | {k: json.dumps(v) for k, v in documents.items() if v}
     with TemporaryDirectory() as folder:
         path = Path(folder, "job.nc")
         dataset.to_netcdf(path, engine="h5netcdf")

@@ -10,19 +10,18 @@ from qcodes.dataset import InterDependencies_, connect, new_data_set
 from qcodes.dataset.experiment_container import Experiment
 from qcodes.parameters import ParamSpecBase
 
-from labserver.jobs import kinds
+from labserver.jobs.exports.tables import tables_in_file
 from labserver.jobs.reports.stored import AnyStoredJob
 from labserver.jobs.reports.tables import LIST_AXES, Table
 
 
-def write_qcodes(stored: AnyStoredJob) -> bytes:
+def write_qcodes(stored: AnyStoredJob, name: str | None) -> bytes:
     """Write the database on a connection of its own, leaving QCoDeS's default database alone."""
-    runs = [run for table in kinds.tables(stored) for run in _without_lists(table)]
-    job, setup = stored.job, stored.setup
+    tables, note = tables_in_file(stored, name)
+    runs = [run for table in tables for run in _without_lists(table)]
+    job, setup, facts = stored.job, stored.setup, stored.facts | note
     snapshot = {"station": setup["station"]} if setup["station"] else {}
-    metadata = {
-        f"labserver_{name.removeprefix('labserver_')}": v for name, v in stored.facts.items()
-    }
+    metadata = {f"labserver_{key.removeprefix('labserver_')}": v for key, v in facts.items()}
     metadata["labserver_spec"] = json.dumps(job.spec)
     with TemporaryDirectory() as folder:
         path = Path(folder, "job.db")
@@ -35,25 +34,23 @@ def write_qcodes(stored: AnyStoredJob) -> bytes:
                 dataset = new_data_set(table.name, experiment.exp_id, conn=connection)
                 dataset.prepare(snapshot=snapshot, interdeps=_dependencies(table))
                 dataset.add_results(list(table.rows()))
-                for name, value in metadata.items():
-                    dataset.add_metadata(name, value)
+                for key, value in metadata.items():
+                    dataset.add_metadata(key, value)
                 dataset.mark_completed()
         return path.read_bytes()
 
 
 def _without_lists(table: Table) -> Iterator[Table]:
     """Each column of lists becomes a table of its own, with one more axis."""
-    scalars = {name: cells for name, cells in table.columns.items() if name not in LIST_AXES}
+    scalars = ({k: cell for k, cell in row.items() if k not in LIST_AXES} for row in table.rows())
     yield Table(table.name, table.axes, scalars, table.labels, table.units)
     for name in (name for name in table.columns if name in LIST_AXES):
-        axes = (*table.axes, LIST_AXES[name])
         rows = [
-            (*(row[axis] for axis in table.axes), index, value)
+            {axis: row[axis] for axis in table.axes} | {LIST_AXES[name]: index, name: value}
             for row in table.rows()
             for index, value in enumerate(row[name] or ())
         ]
-        columns = map(list, zip(*rows, strict=True))
-        yield Table(name, axes, dict(zip((*axes, name), columns, strict=True)), {})
+        yield Table(name, (*table.axes, LIST_AXES[name]), iter(rows))
 
 
 def _dependencies(table: Table) -> InterDependencies_:

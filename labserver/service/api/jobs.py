@@ -7,6 +7,8 @@ from fastapi import APIRouter, Header, Query, Response
 
 from labserver import limits
 from labserver.jobs import drafts, exports, intake
+from labserver.jobs.exports.tables import OfferedTable, offered
+from labserver.jobs.kinds import stored_job
 from labserver.jobs.written import written_job
 from labserver.lab import Lab
 from labserver.readers.text import decode
@@ -172,6 +174,12 @@ def read_log(lab: TheLab, job_id: Id, after: After = None, limit: Limit = 100) -
     return lab.store.log.page(job_id, after or 0, limit)
 
 
+@_one.get("/tables")
+def list_tables(lab: TheLab, job_id: Id) -> list[OfferedTable]:
+    """The tables that can be exported so far. The first is the one that csv holds by default."""
+    return offered(stored_job(lab.store, job_id))
+
+
 @_one.get(
     "/export",
     response_class=Response,
@@ -181,10 +189,13 @@ def export_job(
     lab: TheLab,
     job_id: Id,
     form: Annotated[str, Query(alias="format", json_schema_extra={"enum": [*exports.FORMATS]})],
+    table: Annotated[
+        str | None, Query(description="For csv, netcdf and qcodes: only this one of its `tables`.")
+    ] = None,
 ) -> Response:
     """The job as a file that other tools open."""
     with _exporting:
-        file = exports.export(lab.store, job_id, form)
+        file = exports.export(lab.store, job_id, form, table)
     headers = {"Content-Disposition": f'attachment; filename="{file.filename}"'}
     return Response(file.data, media_type=file.media_type, headers=headers)
 

@@ -53,8 +53,8 @@ class Direct:
     def log(self, job: int) -> list[LogEntry]:
         return list(every_item(lambda after: self._store.log.page(job, after or 0, _PAGE)))
 
-    def export(self, job: int, format: str, to: Path) -> Path:  # noqa: A002
-        file = exports.export(self._store, job, format)
+    def export(self, job: int, format: str, to: Path, *, table: str | None = None) -> Path:  # noqa: A002
+        file = exports.export(self._store, job, format, table)
         return save_export(file.filename, file.data, to)
 
     def pause(self, job: int) -> Job:

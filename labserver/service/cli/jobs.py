@@ -130,6 +130,10 @@ def export(
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The file to write, or a folder to put it in.")
     ] = Path(),
+    table: Annotated[
+        str | None,
+        typer.Option(help="Only this table, such as runs or states. A wrong name lists them."),
+    ] = None,
     lab: LabOption = None,
     url: UrlOption = None,
 ) -> None:
@@ -139,15 +143,15 @@ def export(
     if not form:
         raise InputError(f"give one of {', '.join(FORMATS)}", "--format")
     with connect(lab, url) as service:
-        print(save(service, job_id, form, output))
+        print(save(service, job_id, form, output, table))
 
 
 VERBS = (submit, jobs, show, watch, pause, resume, cancel, export)
 
 
-def save(service: Service, job_id: int, form: str, to: Path) -> Path:
+def save(service: Service, job_id: int, form: str, to: Path, table: str | None = None) -> Path:
     try:
-        return service.export(job_id, form, to)
+        return service.export(job_id, form, to, table=table)
     except OSError as error:
         raise InputError(f"cannot write {to}: {error.strerror}") from error
 

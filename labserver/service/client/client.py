@@ -132,11 +132,11 @@ class Client:
             raise ConflictError(f"job {found.id} has no result: it is {found.state}")
         return arrays.result_with_arrays(found)
 
-    def dataset(self, job: JobRef) -> "xarray.Dataset":
-        """All of the job's tables, with named axes. A training that is running has its epochs."""
+    def dataset(self, job: JobRef, table: str | None = None) -> "xarray.Dataset":
+        """The job's tables so far, or one of them, with named axes."""
         import xarray
 
-        data = self._link.get(f"{_path(job)}/export", format="netcdf").content
+        data = self._link.get(f"{_path(job)}/export", format="netcdf", table=table).content
         return xarray.load_dataset(io.BytesIO(data), engine="h5netcdf")
 
     def plot(self, job: JobRef, page: int = 0) -> "Figure":
@@ -149,9 +149,19 @@ class Client:
         """The job's starts, pauses, faults and warnings, oldest first."""
         return [LogEntry(**item) for item in self._link.items(f"{_path(job)}/log", limit=1000)]
 
-    def export(self, job: JobRef, format: str, to: str | PathLike[str] = ".") -> Path:  # noqa: A002
-        """Save the job as the file `to`, or in the folder `to` under the server's name for it."""
-        reply = self._link.get(f"{_path(job)}/export", format=format)
+    def export(
+        self,
+        job: JobRef,
+        format: str,  # noqa: A002
+        to: str | PathLike[str] = ".",
+        *,
+        table: str | None = None,
+    ) -> Path:
+        """Save the job as the file `to`, or in the folder `to` under the server's name for it.
+
+        `table` chooses one of the job's tables, such as "runs" or "states".
+        """
+        reply = self._link.get(f"{_path(job)}/export", format=format, table=table)
         name = reply.headers["Content-Disposition"].split('"')[1]
         return save_export(name, reply.content, Path(to))
 

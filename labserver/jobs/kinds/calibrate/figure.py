@@ -5,6 +5,7 @@ from math import ceil
 from matplotlib.figure import Figure
 
 from labserver.errors import ConflictError
+from labserver.jobs.kinds.calibrate.so_far import finished_routines
 from labserver.jobs.reports.plots import draw_plot
 from labserver.jobs.reports.stored import StoredJob
 from labserver.jobs.reports.style import literal, panels
@@ -15,7 +16,7 @@ _COLUMNS, _ROWS = 3, 4
 
 def pages(stored: StoredJob[CalibrateJob, CalibrateResult]) -> list[Figure]:
     """Pages of plots, with those of failed routines first."""
-    done = sorted(stored.result.routines, key=lambda routine: routine.verdict == "passed")
+    done = sorted(finished_routines(stored), key=lambda routine: routine.verdict == "passed")
     plots = [(routine, plot) for routine in done for plot in routine.plots]
     if not plots:
         raise ConflictError(f"the routines of job {stored.job.id} made no plots")

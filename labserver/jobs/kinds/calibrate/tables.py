@@ -1,16 +1,20 @@
-"""Every value that a calibration's routines fitted."""
+"""Every value that a calibration's routines fitted, and their plots."""
 
 from collections.abc import Iterator
 from typing import Any
 
+from labserver.jobs.kinds.calibrate.so_far import finished_routines
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.tables import Table, table
+from labserver.jobs.reports.tables import Table, plots_table, table
 from labserver.specs.calibrate import CalibrateJob, CalibrateResult, RoutineRecord
 
 
 def tables(stored: StoredJob[CalibrateJob, CalibrateResult]) -> Iterator[Table]:
-    rows = (row for routine in stored.result.routines for row in _rows(routine))
-    yield table("values", ("entry",), ({"entry": i} | row for i, row in enumerate(rows)))
+    routines = finished_routines(stored)
+    rows = enumerate(row for routine in routines for row in _rows(routine))
+    about = "Each routine's verdict and fitted values"
+    yield table("values", ("entry",), ({"entry": i} | row for i, row in rows), about=about)
+    yield plots_table((f"{each.routine}, {each.target}", each.plots) for each in routines)
 
 
 def _rows(routine: RoutineRecord) -> list[dict[str, Any]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.tables import Table, table
+from labserver.jobs.reports.tables import Table, plots_table, table
 from labserver.specs.fit import FitJob, FitResult
 
 
@@ -14,11 +14,13 @@ def tables(stored: StoredJob[FitJob, FitResult]) -> Iterator[Table]:
     names += ["residual"] * bool(result.values)
     columns = {"x": result.plots[0].series[0].x}
     columns |= {name: plot.series[0].y for name, plot in zip(names, result.plots, strict=True)}
+    labels = {"x": result.plots[0].x_label, "y": result.plots[0].y_label}
     rows = (
         {"point": number} | dict(zip(columns, cells, strict=True))
         for number, cells in enumerate(zip(*columns.values(), strict=True))
     )
-    yield table("points", ("point",), rows)
+    yield table("points", ("point",), rows, labels, about="Each fitted point, with its residual")
+    yield plots_table([(None, result.plots)])
 
 
 def values_table(result: FitResult, prefix: str = "") -> Table:
@@ -30,4 +32,4 @@ def values_table(result: FitResult, prefix: str = "") -> Table:
         {"quantity": name} | {prefix + column: cell for column, cell in found}
         for name, found in result.values.items()
     )
-    return table("fit", ("quantity",), rows)
+    return table("fit", ("quantity",), rows, about="The fitted values, with their errors")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.tables import Table, matrix_table, table
+from labserver.jobs.reports.tables import Table, matrix_rows, table
 from labserver.specs.predict import PredictJob, PredictResult
 
 
@@ -12,6 +12,8 @@ def tables(stored: StoredJob[PredictJob, PredictResult]) -> Iterator[Table]:
     rows = (
         {"input": index} | row
         for index, rho in enumerate(outputs)
-        for row in matrix_table("rho", rho, errors[index] if errors else None).rows()
+        for row in matrix_rows(rho=rho, rho_error=errors[index] if errors else None)
     )
-    yield table("outputs", ("input", "row", "column"), rows)
+    yield table(
+        "outputs", ("input", "row", "column"), rows, about="The density matrix of each output"
+    )

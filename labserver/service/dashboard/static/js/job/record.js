@@ -4,25 +4,24 @@ import { exported, getAll } from "../lib/api.js";
 import { byId, h, say, show } from "../lib/dom.js";
 import { capitalised, count, duration, moment } from "../lib/format.js";
 import { stage } from "../lib/jobs.js";
-import { traitsOf } from "../lib/kinds.js";
-import { messageOf } from "../lib/live.js";
 import { machineLink } from "../machines/list.js";
+import { Downloads } from "./downloads.js";
 
 const MOST_CHARACTERS = 50_000;
 
 export class Record {
   #log = [];
   #stage = null;
+  #downloads;
 
   constructor(jobId) {
-    for (const button of byId("downloads").children) {
-      button.addEventListener("click", () => download(jobId, button));
-    }
+    this.#downloads = new Downloads(jobId);
   }
 
   async update(job) {
     show(byId("facts"), [job.state, job.started_at, job.calibration_id], () => facts(job));
     if (this.#stage === null) await showSpec(job);
+    await this.#downloads.update(job);
     // A machine's troubles are logged while its job stands still.
     const isWaiting = job.machine && job.state === "running";
     if (!isWaiting && this.#stage === `${stage(job)} ${job.request}`) return;
@@ -41,7 +40,6 @@ async function showSpec(job) {
   const rest = text.length - MOST_CHARACTERS;
   const cut = `\n… and ${count(rest)} more characters: download the job file.`;
   say(byId("spec"), rest > 0 ? text.slice(0, MOST_CHARACTERS) + cut : text);
-  byId("downloads").querySelector("[value=qasm]").hidden = !traitsOf(job.kind).has_qasm;
 }
 
 function facts(job) {
@@ -59,21 +57,4 @@ function facts(job) {
     ["Version of labserver", job.software_version],
   ];
   return entries.filter(Boolean).map(([name, value]) => h("div", h("dt", name), h("dd", value)));
-}
-
-/** Through a request of our own, since a link cannot carry the token. */
-async function download(jobId, button) {
-  const problem = byId("download-problem");
-  problem.textContent = "";
-  button.setAttribute("aria-busy", "true");
-  try {
-    const file = await exported(jobId, button.value);
-    const href = URL.createObjectURL(file);
-    h("a", { href, download: file.name }).click();
-    URL.revokeObjectURL(href);
-  } catch (error) {
-    problem.textContent = messageOf(error);
-  } finally {
-    button.removeAttribute("aria-busy");
-  }
 }

@@ -79,10 +79,10 @@ export async function jobsOfKinds(kinds, query) {
 }
 
 /** A job's export, as a File. */
-export function exported(jobId, format) {
+export function exported(jobId, format, table) {
   const read = async (reply) => {
     const [, name] = reply.headers.get("Content-Disposition").match(/filename="(.+)"/);
     return new File([await reply.blob()], name);
   };
-  return request(address(`/jobs/${jobId}/export`, { format }), read, {});
+  return request(address(`/jobs/${jobId}/export`, { format, table }), read, {});
 }
