@@ -19,6 +19,7 @@ from labserver.readers.printouts import find_printout
 from labserver.readers.reading import QUALIFIER, Reading
 from labserver.readers.rows import read_rows
 from labserver.readers.text import decode, listed, quoted
+from labserver.readers.touchstone import touchstone_variables
 from labserver.readers.variables import Variable, array_variables
 
 
@@ -62,9 +63,12 @@ class DataFile:
     def variables(self) -> list[Variable] | None:
         """What a dataset or a record array holds; or any arrays, if `columns` names some."""
         if self.arrays is None:
-            is_table = self.reading.options.keys() & {"skip", "header", "block"}
-            own = None if is_table else exported_variables(self.data)
-            return own or dataset_variables(self.data)
+            if (dataset := dataset_variables(self.data)) is not None:
+                return dataset
+            if self.reading.options.keys() & {"skip", "header", "block"}:
+                return None  # These options ask for the reader of any table.
+            own = exported_variables(self.data)
+            return own or touchstone_variables(self.data, self.suffix, self.reading)
         has_records = any(array.dtype.names for array in self.arrays.values())
         is_wanted = has_records or "columns" in self.reading.options
         return list(array_variables(self.arrays)) if is_wanted else None
