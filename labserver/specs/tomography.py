@@ -170,7 +170,10 @@ class GoodnessOfFit(Document):
     chi_squared: float
     degrees_of_freedom: int
     p_value: float
-    """The chance that shot noise alone leaves so large a misfit."""
+    """The chance that shot noise alone leaves so large a misfit.
+
+    With no degrees of freedom nothing is tested, and this is 1 whatever the counts.
+    """
 
 
 class TomographyResult(Document):

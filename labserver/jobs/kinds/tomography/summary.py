@@ -5,7 +5,11 @@ from labserver.specs.tomography import TomographyResult
 
 
 def summarise(result: TomographyResult) -> Summary:
-    yield from facts(result, "warnings")
+    if result.goodness_of_fit and result.goodness_of_fit.degrees_of_freedom < 1:
+        yield from facts(result, "warnings", "goodness_of_fit")
+        yield "Goodness of fit: not tested, since the fit leaves no degrees of freedom"
+    else:
+        yield from facts(result, "warnings")
     yield from (f"Warning: {warning}" for warning in result.warnings)
 
 

@@ -19,11 +19,7 @@ function tomographyResult({ spec, result }) {
       tile("Root fidelity", "fidelity"),
       tile("Squared fidelity", "fidelity_squared"),
       tile("Purity", "purity"),
-      fit && [
-        "Goodness of fit",
-        fit.p_value < 0.001 ? "p < 0.001" : `p = ${fit.p_value.toPrecision(2)}`,
-        `χ² = ${fit.chi_squared.toFixed(1)}, ${fit.degrees_of_freedom} degrees of freedom`,
-      ],
+      fit && ["Goodness of fit", ...verdict(fit)],
       ["Shots", result.shots ? count(result.shots) : "Not given", `Solver: ${result.solver_status}`],
     ]),
     h(
@@ -32,5 +28,13 @@ function tomographyResult({ spec, result }) {
       expectations(paulis, "Pauli string, qubit 0 first"),
     ),
     countTable(spec.counts),
+  ];
+}
+
+function verdict({ chi_squared, degrees_of_freedom, p_value }) {
+  if (degrees_of_freedom < 1) return ["Not tested", "The fit leaves no degrees of freedom"];
+  return [
+    p_value < 0.001 ? "p < 0.001" : `p = ${p_value.toPrecision(2)}`,
+    `χ² = ${chi_squared.toFixed(1)}, ${degrees_of_freedom} degrees of freedom`,
   ];
 }
