@@ -13,24 +13,32 @@ from numpy.typing import NDArray
 from labserver.readers.choices import called, in_row
 from labserver.readers.reading import Reading
 from labserver.readers.rows import check_length
-from labserver.readers.text import decode
+from labserver.readers.text import decode, plain
 from labserver.readers.variables import RECORD, Variable
 
-_OWN_HEADER = re.compile(rb"[^\n]*,job,job_name,source\r?\n")
+_OWN_COLUMNS = {"job", "job_name", "source"}
+_HEADER_BYTES = 2**20
 _ITEM = re.compile(r"(\w*parameters|gradient|test_\w+)_\d+")
 _SEVERAL = "it has several {}; beside file, choose one with row, as in row: {{run: 0}}"
 
 
 def exported_variables(data: bytes) -> list[Variable] | None:
     """The columns of a CSV file that labserver exported. None for any other file."""
-    if not _OWN_HEADER.match(data):
+    first = decode(data[:_HEADER_BYTES], strict=False).partition("\n")[0].replace('"', "")
+    # A spreadsheet that saves the file again may choose another delimiter, and decimal commas.
+    marks = (mark for mark in ",;\t" if set(map(str.strip, first.split(mark))) >= _OWN_COLUMNS)
+    if not (mark := next(marks, None)):
         return None
     check_length(text := decode(data, strict=False))
     try:
-        header, *rows = filter(None, csv.reader(io.StringIO(text)))
-        arrays = dict(zip(header, map(_array, zip(*rows, strict=True)), strict=True))
+        lines = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True)
+        header, *rows = filter(any, (list(map(str.strip, line)) for line in lines))
+        columns = zip(header, zip(*rows, strict=True), strict=True)
+        arrays = {name: _array(cells, mark) for name, cells in columns}
     except (csv.Error, ValueError):
         return None  # It was edited, and the reader of any table will say what is wrong.
+    if len(arrays) < len(header):
+        return None
     lists = defaultdict(list)
     for name, values in arrays.items():
         if item := _ITEM.fullmatch(name):
@@ -80,8 +88,9 @@ def _beside(
     return np.broadcast_to(guide.values.reshape(shape), variable.values.shape).ravel()
 
 
-def _array(cells: tuple[str, ...]) -> NDArray[Any]:
+def _array(cells: tuple[str, ...], delimiter: str) -> NDArray[Any]:
+    pointed = cells if delimiter == "," else (cell.replace(",", ".") for cell in cells)
     try:
-        return np.array([float(cell or "nan") for cell in cells])
+        return np.array([float(plain(cell) or "nan") for cell in pointed])
     except ValueError:
         return np.array(cells)

@@ -149,3 +149,11 @@ def test_an_export_reads_back(shelf, tmp_path, form):
     assert [list(row.values()) for row in counts.values()] == layer.counts[0]
     with pytest.raises(InputError, match="choose one with row"):
         read("counts", "counts", key="counts")
+
+
+@pytest.mark.parametrize("options", [{"sep": ";", "decimal": ","}, {"sep": "\t", "quoting": 1}])
+def test_an_export_reads_back_after_a_spreadsheet_has_saved_it(shelf, tmp_path, options):
+    job = shelf.job("tomography")
+    frame_of(shelf.lab, job.id).iloc[::-1, ::-1].to_csv(tmp_path / "a.csv", **options)
+    rho = inline_files({"target": {"file": "a.csv", "key": "rho"}}, tmp_path)["target"]
+    np.testing.assert_allclose(to_array(rho), to_array(job.result["rho"]), atol=1e-14)
