@@ -1,10 +1,11 @@
-"""Kill the service at random moments, and compare a rack job with an undisturbed run of it.
+"""Kill the service at random moments, and compare a job with an undisturbed run of it.
 
-python -m benchmarks.kills
+python -m benchmarks.kills [--machine]
 .ci/with-postgres python -m benchmarks.kills --postgres
 """
 
 import argparse
+import os
 import random
 import sys
 import tempfile
@@ -15,8 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from labserver.lab import Lab
+from tests.support.cloud import Cloud
 from tests.support.databases import new_postgres_database
 from tests.support.jobs import ended, run, small_training, story, submit, wait_for
+from tests.support.machines import machine_lab, training
 from tests.support.server import Server, kill_all
 
 VICTIMS = ("everything", "the worker", "the server")
@@ -32,9 +35,9 @@ def record(lab: Lab, job_id: int) -> dict[str, Any]:
     return {"state": job.state, "result": job.result, "epochs": epochs}
 
 
-def undisturbed(folder: Path, job: dict[str, Any]) -> dict[str, Any]:
-    with Lab(folder) as lab:
-        return record(lab, run(lab, job).id)
+def new_lab(folder: Path, url: str | None, *, machine: bool) -> tuple[Lab, Cloud | None]:
+    folder.mkdir()
+    return machine_lab(folder, "ibm", url) if machine else (Lab(folder, url), None)
 
 
 def disturbed(
@@ -77,19 +80,30 @@ def main() -> None:
     parser.add_argument("--kills", type=int, default=20)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--postgres", action="store_true", help="in place of SQLite")
+    parser.add_argument("--machine", action="store_true", help="a stand-in for IBM's cloud")
     arguments = parser.parse_args()
     rng = random.Random(arguments.seed)
     # A run stops when it has converged, so only more runs make the job longer.
     job = small_training(optimizer=ADAM, restarts=arguments.kills, epochs=30)
+    if arguments.machine:
+        os.environ["PYTHONPATH"] = str(Path.cwd())
+        job = training(optimizer=ADAM, epochs=20 * arguments.kills)
     victims = rng.choices(VICTIMS, (3, 1, 1), k=arguments.kills)
     with (
         tempfile.TemporaryDirectory() as scratch,
         new_postgres_database() if arguments.postgres else nullcontext() as url,
-        Lab(Path(scratch, "disturbed"), url) as lab,
     ):
-        found = disturbed(lab, job, victims, rng, spread_s=0.2)
-        same = found == undisturbed(Path(scratch, "undisturbed"), job)
-        recoveries = sum(line.startswith("going on") for line in story(lab, 1))
+        lab, cloud = new_lab(Path(scratch, "disturbed"), url, machine=arguments.machine)
+        calm, calm_cloud = new_lab(Path(scratch, "calm"), None, machine=arguments.machine)
+        with lab, calm:
+            found, log = disturbed(lab, job, victims, rng, spread_s=0.2), story(lab, 1)
+            same = found == record(calm, run(calm, job).id)
+        recoveries = sum(line.startswith("going on") for line in log)
+        if cloud:
+            sent, collected = len(cloud.jobs()), sum("collecting" in line for line in log)
+            print(f"the provider got {sent} batches, and {len(calm_cloud.jobs())} without kills")
+            print(f"{collected} were collected after a kill")
+            same &= sent == len(calm_cloud.jobs())
     print(f"killed {dict(Counter(victims))}; the job went on {recoveries} times")
     print(
         f"{found['state']}, {len(found['epochs'])} epochs: {'identical' if same else 'DIFFERENT'}"

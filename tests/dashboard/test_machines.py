@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from labserver.lab.examples import examples_for
 from tests.support.cloud import Cloud
 from tests.support.jobs import run, submit
-from tests.support.machines import bell_pair, machine_lab, stand_in, training, write_machines
+from tests.support.machines import machine_lab, stand_in, training, write_machines
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -17,7 +17,7 @@ def test_a_lab_of_machines_shows_them_and_their_jobs(tmp_path, serve, tab_on):
     cloud.set(faulty=[0], model=MARKUP)
     with lab:
         job = run(lab, training())
-        submit(lab, bell_pair())
+        submit(lab, training())
         tab = tab_on(serve(lab))
         page = tab.open("/")
         row = page.get_by_role("region", name="Table of machines").locator("tbody tr")

@@ -28,7 +28,8 @@ from qiskit.providers.basic_provider import BasicSimulator
 def play(circuits, shots):
     for circuit in circuits:
         assert set(circuit.count_ops()) <= {"rz", "sx", "cz", "barrier", "measure"}
-    counts = [BasicSimulator().run(c, shots=shots, seed_simulator=1).result().get_counts() for c in circuits]
+    jobs = [BasicSimulator().run(each, shots=shots, seed_simulator=1) for each in circuits]
+    counts = [job.result().get_counts() for job in jobs]
     return %s
 """
 EMULATOR = """
@@ -39,17 +40,21 @@ from qibolab._core.parameters import NativeGates
 from qibolab.instruments.emulator import DriveEmulatorConfig, EmulatorController, HamiltonianConfig
 
 def create():
+    ConfigKinds.extend([HamiltonianConfig, DriveEmulatorConfig])
     qubits, hertz = {q: Qubit.default(q) for q in (0, 1)}, {0: 1e9, 1: 1.2e9}
-    configs = {"hamiltonian": HamiltonianConfig(qubits={q: Transmon(frequency=f) for q, f in hertz.items()})}
+    transmons = {q: Transmon(frequency=each) for q, each in hertz.items()}
+    configs = {"hamiltonian": HamiltonianConfig(qubits=transmons)}
     channels, natives = {}, {}
     for q, qubit in qubits.items():
         channels |= {qubit.drive: IqChannel(), qubit.acquisition: AcquisitionChannel()}
         configs[qubit.drive] = DriveEmulatorConfig(frequency=hertz[q], rabi_frequency=5e7)
         configs[qubit.acquisition] = AcquisitionConfig(delay=0, smearing=0)
         flip = Pulse(duration=10, amplitude=1, envelope=Rectangular())
-        natives[q] = SingleQubitNatives(RX=[(qubit.drive, flip)], MZ=[(qubit.acquisition, Acquisition(duration=1))])
+        read = qubit.acquisition, Acquisition(duration=1)
+        natives[q] = SingleQubitNatives(RX=[(qubit.drive, flip)], MZ=[read])
     parameters = Parameters(configs=configs, native_gates=NativeGates(single_qubit=natives))
-    return Platform("emulated", parameters, {"rack": EmulatorController(address="", channels=channels)}, qubits)
+    rack = EmulatorController(address="", channels=channels)
+    return Platform("emulated", parameters, {"rack": rack}, qubits)
 """
 
 
@@ -87,7 +92,7 @@ def test_a_plain_function_trains_a_network(lab_of):
         ("[{'00': 0.5, '11': 0.5}]", "expected a whole number of shots, got 0.5"),
         ("[{'00': -3}]", "expected a whole number of shots, got -3"),
         ("[{}]", "after 3 tries, far still owes 1,000 shots"),
-        ("1 / 0", "far raised ZeroDivisionError: division by zero (stack.py, line 8)"),
+        ("1 / 0", "far raised ZeroDivisionError: division by zero (stack.py, line 9)"),
         ("exit()", "far raised SystemExit"),
     ],
 )

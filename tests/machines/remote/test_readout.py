@@ -3,7 +3,7 @@ import pytest
 
 from labserver.machines.remote import readout
 from labserver.machines.remote.readout import Misreads
-from labserver.quantum.measurement import pauli_settings
+from labserver.quantum.measurement import effects, pauli_settings
 from labserver.quantum.tomography import Tomography
 from tests.support.jobs import run
 from tests.support.machines import training
@@ -32,8 +32,8 @@ def test_a_measurement_of_the_readout_is_dropped_as_it_ages(far, monkeypatch, fr
 def test_error_bars_count_the_readout_s_own_measurement(rng):
     """Its shots are few here, so that leaving them out would halve the error bar."""
     true, settings = np.array([[0.9, 0.1], [0.2, 0.8]]), pauli_settings(1)
-    exact = Tomography(settings, true)
-    chances = exact.probabilities(np.diag([0.8, 0.2]).astype(complex))
+    along_z = [abs(effects([each])[0, 0, 0, 0]) for each in settings]
+    chances = np.array([[0.2 + 0.6 * z, 0.8 - 0.6 * z] for z in along_z]) @ true
     values, errors = [], []
     for _ in range(300):
         misreads = Misreads(500, *rng.binomial(500, [0.1, 0.2]))
