@@ -107,8 +107,9 @@ def on_snapshots(lab):
             (found,), use = job.result["runs"], job.result["machine"]
             gates = {each.gate for each in lab.store.jobs.report(job.id).couplings}
             print(
-                f"  {backend} {gates}: {found['final']:.3f} +- {found['final_error']:.3f}; rehearsal "
-                f"alone {found['rehearsed']:.3f}; {use['batches']} batches, {use['shots']:,} shots"
+                f"  {backend} {gates}: {found['final']:.3f} +- {found['final_error']:.3f}; "
+                f"rehearsal alone {found['rehearsed']:.3f}; "
+                f"{use['batches']} batches, {use['shots']:,} shots"
             )
 
 
@@ -116,6 +117,7 @@ def compare(lab, name):
     fields, goal = PROBLEMS[name]
     rehearsed = run(lab, train(SNAPSHOTS[-1], epochs=1, **fields))
     problem = posed(kinds.stored_job(lab.store, rehearsed.id))
+    problem = problem.with_fields(rehearsal_steps=None, optimizer=None)
     snapshot, direction = Snapshot(problem), problem.task.direction
     starts = np.random.default_rng(1).uniform(0, 4 * np.pi, (STARTS, problem.network.size))
     print(f"{name}: to reach {goal}; baselines {rehearsed.result['baselines']}")

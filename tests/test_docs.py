@@ -89,7 +89,7 @@ def test_jobs_are_accepted(lab, modern_lab):
 @pytest.mark.slow
 def test_commands_work_in_the_order_shown(tmp_path, page):
     shutil.copytree(LAB, tmp_path / "lab")
-    for folder in ("chips", "plugins"):
+    for folder in ("chips", "machines", "plugins"):
         shutil.copytree(ROOT / "examples" / folder, tmp_path / "examples" / folder)
     for name in NAMES:
         (tmp_path / "examples" / f"{name}.yaml").write_text(json.dumps(shrunk(name)))

@@ -16,14 +16,20 @@ def nearest(sources: int, targets: int, fan_in: int) -> Pairs:
 
     A tie goes to the later source. Layers of equal width repeat one pattern, which is cut off at
     their ends, so that with a fan-in of two they alternate along a line.
+
+    Every target's first edge comes before any second one. So gates can play side by side, and a
+    target depends only on sources near it.
     """
-    pairs = []
+    own = []
     for target in range(targets):
         first = ((2 * target + 1) * sources - (fan_in - 1) * targets) // (2 * targets)
         if sources != targets:
             first = max(0, min(first, sources - fan_in))
-        pairs += [(source, target) for source in range(max(0, first), min(sources, first + fan_in))]
-    return pairs
+        own.append(range(first, first + fan_in))
+    if all(set(each) >= set(range(sources)) for each in own):
+        return fully_joined(sources, targets)
+    turns = ((each[turn], target) for turn in range(fan_in) for target, each in enumerate(own))
+    return [(source, target) for source, target in turns if 0 <= source < sources]
 
 
 def check(pairs: Pairs, sources: int, targets: int) -> None:

@@ -49,7 +49,7 @@ class StoredJob(Generic[_Spec, _Result]):
 
     @cached_property
     def setup(self) -> dict[str, Any]:
-        """The `device` and the `station`'s snapshot, or None; and any `machine`'s report."""
+        """The `device` and the `station`'s snapshot, or None; and any `machine_report`."""
         return self.records.setup()
 
     @cached_property
@@ -68,7 +68,9 @@ class StoredJob(Generic[_Spec, _Result]):
         """What the job ran with, under this calibration or else its first."""
         from labserver.machines.equipment import Equipment
 
-        report = self.setup.get("machine") and MachineReport.model_validate(self.setup["machine"])
+        report = self.setup.get("machine_report") and MachineReport.model_validate(
+            self.setup["machine_report"]
+        )
         would_have_chip = self.lab.has_chip if self.lab else self.job.started_at is None
         if self.setup["device"] or (would_have_chip and not report):
             return Equipment(self.device, self.calibration(calibration_id), report=report)
@@ -90,7 +92,7 @@ class StoredJob(Generic[_Spec, _Result]):
         """What identifies the job, and the single numbers of its result."""
         job = self.job
         labels: dict[str, Any] = {"tags": " ".join(job.tags), "comment": job.comment}
-        if report := self.setup.get("machine") if job.machine else None:
+        if report := self.setup.get("machine_report") if job.machine else None:
             labels |= {"machine": report["name"], "machine_model": report["model"]}
         return single_numbers(job.result or {}) | {
             "job": job.id,

@@ -127,7 +127,7 @@ class Jobs:
         device, station, report = self._one(query, job_id)
         with self._engine.connect() as connection:
             found = {"device": device, "station": station or snapshots.load(connection, job_id)}
-        return found | ({"machine": report} if report else {})
+        return found | ({"machine_report": report} if report else {})
 
     def report(self, job_id: int) -> MachineReport | None:
         document = self._one(select(job_contents.c.machine).join(jobs), job_id).machine

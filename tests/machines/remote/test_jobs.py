@@ -1,5 +1,6 @@
 """Every kind of job, and every method, on a machine. Aer plays the circuits."""
 
+import json
 from math import cos, pi
 
 import numpy as np
@@ -45,7 +46,7 @@ def test_the_default_method_corrects_errors_that_the_machine_does_not_report(far
     assert -3.01 < found["final"] < min(-2.9, found["rehearsed"] - 0.05)
     assert sorted(np.ravel(job.spec["network"]["qubits"])) == ["q2", "q3", "q4", "q5"]
     assert (job.machine, job.simulated, job.source) == ("far", False, "from far")
-    assert lab.store.jobs.setup(job.id)["machine"]["couplings"][0]["gate"] == "ecr"
+    assert lab.store.jobs.setup(job.id)["machine_report"]["couplings"][0]["gate"] == "ecr"
     shapes = {str([step[:2] for step in each["circuits"][0]]) for each in cloud.jobs()[:-1]}
     assert len(shapes) == 1
 
@@ -183,6 +184,7 @@ def test_stored_jobs_are_shown_and_exported_without_their_machine(far):
         for form in exports.FORMATS:
             assert exports.export(lab.store, job.id, form).data
         assert kinds.stored_job(lab.store, job.id).facts["machine_model"] == "stand-in"
+        assert json.loads(exports.export(lab.store, job.id, "json").data)["machine"] == "far"
     stored = kinds.stored_job(lab.store, trained.id, lab)
     assert views.problem(stored).layers == trained.spec["network"]["qubits"]
     assert views.states(stored, Choice())[0].noiseless.fidelity > 0.97

@@ -3,6 +3,7 @@
 import pytest
 
 from labserver.errors import ConflictError
+from labserver.jobs import exports
 from labserver.jobs.intake import estimate
 from labserver.jobs.withdrawal import withdraw
 from labserver.machines import inquiry
@@ -53,6 +54,7 @@ def test_a_batch_that_waits_through_a_pause_is_collected(far, undisturbed, datab
     job_id = paused_in_the_queue(lab, cloud)
     assert batches(lab, job_id)[1].remote_id == "job-1"
     assert inquiry.statuses(lab)[0].waiting_since == batches(lab, job_id)[1].sent_at
+    assert b"from far" in exports.export(lab.store, job_id, "csv").data
     cloud.set(held_from=None)
     assert resumed(lab, job_id).result["runs"] == undisturbed
     assert len(cloud.jobs()) == SENT
