@@ -70,8 +70,9 @@ def refuse_files(document: Any) -> None:
 
     def refuse(_: dict[Any, Any], place: _Place) -> None:
         raise InputError(
-            "the server does not open files; put the contents here, "
-            "or send the job with the command line or the Python client, which read them",
+            "the server does not open files; put the value itself here, in YAML or JSON, or send "
+            "the job with its files: from the command line, the Python client or the dashboard's "
+            "New job, or to /api/v1/jobs/drafts/submit",
             field_path(place),
         )
 
