@@ -2,6 +2,7 @@
 
 from statistics import median
 
+from matplotlib.colors import to_rgb
 from playwright.sync_api import expect
 
 from labserver.jobs import kinds
@@ -132,3 +133,8 @@ def test_a_sweep_over_measure_names_no_one_qubit_and_its_map_is_sorted(lab, serv
     (figure,) = pages(kinds.stored_job(lab.store, job.id, lab))
     expected = [[values[first, second] for first in sorted(angles)] for second in (0, 2)]
     assert figure.axes[1].images[0].get_array().tolist() == expected
+    tab.open(f"/jobs/{job.id}")
+    colours = {line.get_label(): to_rgb(line.get_color()) for line in figure.axes[0].lines}
+    for name in "0", "2":
+        marker = page.locator(".legend .traces", has_text=f"angle {name}").locator(".scatterpts")
+        expect(marker).to_have_css("fill", f"rgb{tuple(round(255 * c) for c in colours[name])}")

@@ -4,7 +4,6 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -16,11 +15,13 @@ from labserver.jobs.kinds.sweep import quantity
 from labserver.jobs.kinds.sweep.grid import Axis, grid_axes, grid_rows
 from labserver.jobs.reports.learning import BASELINE_NAMES
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.style import BLUE, ORANGE, heat_map, literal, panels, tick_names
+from labserver.jobs.reports.style import ORANGE, SERIES, heat_map, literal, panels, tick_names
 from labserver.quantum.algebra import Real
 from labserver.specs.sweep import SweepJob, SweepResult, first_job
 
 _MOST_IN_LEGEND = 10
+_MARKERS = "osD^vPX*"
+"""The dashboard's shapes, which tell curves apart when the colours repeat."""
 # What is drawn, and the column of the points' table that each comes from.
 _PLAIN = {"value": "value", "error": "value_error", "ideal": "ideal_value"}
 _TRAINED = {"value": "value", "median": "median_final", "exact": "result_exact"}
@@ -43,6 +44,7 @@ def pages(stored: StoredJob[SweepJob, SweepResult]) -> list[Figure]:
     cubes = _cubes(list(grid_rows(stored.spec, stored.result.points)), grid, columns)
     if np.isnan(cubes["value"]).all():
         raise ConflictError("the sweep's points have no single value to draw; export it as json")
+    cubes["point"] = np.arange(cubes["value"].size, dtype=float).reshape(cubes["value"].shape)
     grid, cubes = _in_order(grid, cubes)
     label += " on the test pairs" * on_pairs
     seeds = next((i for i, axis in enumerate(grid) if axis.name == "seed"), None)
@@ -103,15 +105,17 @@ def _averaged(cubes: dict[str, Real], axis: int) -> dict[str, Real]:
 def _curves(axes: Axes, x: Axis, others: list[Axis], curves: dict[str, Real]) -> None:
     ticks = x.ticks if x.is_numeric else [literal(tick) for tick in x.ticks]
     names = [", ".join(place) for place in product(*(tick_names(axis.ticks) for axis in others))]
-    colours: Any = colormaps["viridis"](np.linspace(0, 0.85, len(names))) if others else [BLUE]
     line, medians = "-" if x.is_numeric else "", curves.get("median", curves["value"])
     has_medians = bool((np.abs(medians - curves["value"]) > 0).any())
     purifies = "purified" in curves and not np.isnan(curves["purified"]).all()
-    for index, (name, colour) in enumerate(zip(names, colours, strict=True)):
+    # As on the dashboard, curves take their colours in the order in which they were listed.
+    ranks = curves["point"][:, 0].argsort().argsort()
+    for index, (name, rank) in enumerate(zip(names, ranks, strict=True)):
+        colour, marker = SERIES[rank % len(SERIES)], _MARKERS[rank % len(_MARKERS)]
         values = curves["value"][index]
         alone = "best run" + " when purified" * purifies if has_medians else "raw" * purifies
         legend = literal(name or alone) if len(names) <= _MOST_IN_LEGEND else ""
-        axes.plot(ticks, values, f"o{line}", color=colour, markersize=4, label=legend)
+        axes.plot(ticks, values, marker + line, color=colour, markersize=4, label=legend)
         if "error" in curves and not np.isnan(curves["error"][index]).all():
             axes.errorbar(ticks, values, curves["error"][index], fmt="none", color=colour)
         if purifies:
