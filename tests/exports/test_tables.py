@@ -157,3 +157,22 @@ def test_an_export_reads_back_after_a_spreadsheet_has_saved_it(shelf, tmp_path, 
     frame_of(shelf.lab, job.id).iloc[::-1, ::-1].to_csv(tmp_path / "a.csv", **options)
     rho = inline_files({"target": {"file": "a.csv", "key": "rho"}}, tmp_path)["target"]
     np.testing.assert_allclose(to_array(rho), to_array(job.result["rho"]), atol=1e-14)
+
+
+def test_unitary_perceptrons_are_a_table(shelf):
+    job = shelf.job("unitary")
+    dataset = dataset_of(shelf.lab, job.id).sel(run=0, perceptron_layer=1, perceptron=0)
+    matrix = job.result["runs"][0]["unitaries"][0][0]
+    size = len(matrix["im"])
+    assert dataset["unitary_im"].to_numpy()[:size, :size].tolist() == matrix["im"]
+
+
+def test_a_measured_process_has_its_outputs_and_their_counts(shelf):
+    process = {"kind": "circuit", "gates": small_circuit()["gates"]}
+    few = {"training_states": 2, "validation_states": 1, "trials": 1, "epochs": 2, "shots": 50}
+    job = shelf.run({"kind": "process_tomography", "process": process, **few})
+    outputs, dataset = job.result["chip"]["outputs"], dataset_of(shelf.lab, job.id)
+    assert dataset["rho_im"].to_numpy().tolist() == [each["rho"]["im"] for each in outputs]
+    ones = dataset["counts"].sel(setting="Z", outcome="|1>").fillna(0).to_numpy().tolist()
+    assert ones == [each["setting_counts"]["Z"].get("1", 0) for each in outputs]
+    assert export(shelf.lab.store, job.id, "qcodes").data.startswith(b"SQLite")

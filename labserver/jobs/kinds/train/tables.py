@@ -34,6 +34,9 @@ def tables(stored: _Stored) -> Iterator[Table]:
         yield table("counts", axes, _count_rows(stored), about=about, is_detail=True)
     about = "Each qubit's detuning at the checks made before some epochs"
     yield table("drift_checks", ("run", "drift_check", "qubit"), _drift_rows(runs), about=about)
+    about = "The final matrix of each unitary perceptron"
+    element = "run", "perceptron_layer", "perceptron", "unitary_row", "unitary_column"
+    yield table("unitaries", element, _unitary_rows(runs), about=about, is_detail=True)
 
 
 def _finished_runs(stored: _Stored) -> list[Run]:
@@ -89,3 +92,14 @@ def _drift_rows(runs: list[Run]) -> _Rows:
             for qubit, detuning in check.detunings_mhz.items():
                 place = {"run": index, "drift_check": number, "qubit": qubit}
                 yield place | {"detuning_mhz": detuning} | verdict
+
+
+def _unitary_rows(runs: list[Run]) -> _Rows:
+    """The axes have names of their own, since a dataset would share them with the states'."""
+    for index, run in enumerate(runs):
+        for layer, matrices in enumerate(run.unitaries or (), start=1):
+            for number, matrix in enumerate(matrices):
+                place = {"run": index, "perceptron_layer": layer, "perceptron": number}
+                for row in matrix_rows(unitary=matrix):
+                    element = {f"unitary_{axis}": row.pop(axis) for axis in ("row", "column")}
+                    yield place | element | row
