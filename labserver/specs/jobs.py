@@ -138,6 +138,8 @@ class JobSummary(Document):
     """The purified energy of the run that gave `value`. An estimate, by which runs are ranked."""
     comment_version: int = 0
     """How many times the job's comment has changed."""
+    warning_count: int = 0
+    """How many warnings the result has, with those of its routines, its points and its fit."""
 
     @property
     def source(self) -> str:

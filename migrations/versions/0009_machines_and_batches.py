@@ -1,4 +1,6 @@
-"""The machines of machines.yaml, and the batches that jobs send to them."""
+"""The machines of machines.yaml, the batches that jobs send to them, and jobs' warnings."""
+
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
@@ -43,3 +45,28 @@ def upgrade() -> None:
         sa.Column("trouble", sa.Text),
         sa.PrimaryKeyConstraint("name", name="pk_machines"),
     )
+    op.add_column(
+        "jobs", sa.Column("warning_count", sa.Integer, nullable=False, server_default="0")
+    )
+    _count_warnings()
+
+
+def _count_warnings() -> None:
+    """Results can be large, so they are read one at a time, and only if they name warnings."""
+    jobs = sa.table("jobs", sa.column("id"), sa.column("warning_count"))
+    contents = sa.table("job_contents", sa.column("job_id"), sa.column("result", sa.JSON))
+    named = sa.cast(contents.c.result, sa.Text).contains('"warnings"')
+    connection = op.get_bind()
+    for job_id in connection.scalars(sa.select(contents.c.job_id).where(named)).all():
+        result = connection.scalar(sa.select(contents.c.result).where(contents.c.job_id == job_id))
+        if count := _warning_count(result):
+            connection.execute(jobs.update().where(jobs.c.id == job_id).values(warning_count=count))
+
+
+def _warning_count(result: dict[str, Any] | None) -> int:
+    """A result's own warnings, and those of its routines, its points and its fit."""
+    if not result:
+        return 0
+    points = (point.get("result") for point in result.get("points", ()))
+    inner = *result.get("routines", ()), *points, result.get("fit")
+    return len(result.get("warnings") or ()) + sum(map(_warning_count, inner))

@@ -78,6 +78,9 @@ def test_a_failed_or_lost_qubit_is_warned_of_with_its_next_step(lab, serve, tab_
         expect(notice).to_contain_text("run a calibrate job that names no routines or qubits")
         if notice is warnings:
             warnings.get_by_role("link", name=f"Open job {lost}").click()
+    expect(page.locator("#badges .warn").first).to_contain_text("Succeeded, 1 warning")
+    tab.open("/")
+    expect(page.locator("#past .badge.warn")).to_have_text(["!Succeeded, 1 warning"])
 
 
 def test_each_version_has_its_own_ages_history_and_routines(lab, serve, tab_on):

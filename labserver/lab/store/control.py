@@ -37,6 +37,7 @@ class Control:
             if row.state == JobState.FAILED:
                 contents = update(job_contents).where(job_contents.c.job_id == job_id)
                 connection.execute(contents.values(result=None))
+                connection.execute(job.values(warning_count=0))
             if changes.get("state") is JobState.CANCELLED:
                 drop_chunks(connection, job_id)
             message = f"asked to {action}" if changes.get("request") else _DONE[action]

@@ -173,6 +173,8 @@ class Queue:
                 ended = {"error": storable(error), **_value(value)}
                 _let_go(connection, claim, JobState.FAILED, f"failed: {error}", **ended)
             _set_contents(connection, claim, result=packed(result))
+            job = update(jobs).where(jobs.c.id == claim.job_id)
+            connection.execute(job.values(warning_count=_warning_count(result)))
 
     def release(self, claim: Claim, reason: str, *, setback: bool = False) -> None:
         """Put the job back in the queue, or pause or cancel it if that has been asked for."""
@@ -239,3 +241,12 @@ def _lowest_purified(so_far: float | None, step: Step) -> float | None:
 
 def _value(value: float | None) -> dict[str, Any]:
     return {} if value is None else {"value": finite(value)}
+
+
+def _warning_count(result: dict[str, Any] | None) -> int:
+    """A result's own warnings, and those of its routines, its points and its fit."""
+    if not result:
+        return 0
+    points = (point.get("result") for point in result.get("points", ()))
+    inner = *result.get("routines", ()), *points, result.get("fit")
+    return len(result.get("warnings") or ()) + sum(map(_warning_count, inner))

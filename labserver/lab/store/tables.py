@@ -95,6 +95,7 @@ jobs = Table(
     Column("comment_version", Integer, nullable=False, server_default="0"),
     # The machine of machines.yaml in whose queue the job is.
     Column("machine", Text),
+    Column("warning_count", Integer, nullable=False, server_default="0"),
     Index("ix_jobs_queue", "state", "needs_rack", "priority"),
 )
 

@@ -95,7 +95,8 @@ def list_jobs(
 ) -> None:
     rows = [
         (
-            *(job.id, job.name, job.kind, _state(job), f"{job.steps_done}/{job.steps}", job.value),
+            *(job.id, job.name, job.kind, _state(job) + _warnings(job)),
+            *(f"{job.steps_done}/{job.steps}", job.value),
             *(None if job.value is None else job.quantity, job.backend, job.source),
             *(" ".join(job.tags), job.created_at, job.submitted_by),
         )
@@ -192,3 +193,8 @@ def _print_notes(job: Job) -> None:
 
 def _state(job: JobSummary) -> str:
     return f"{job.state}, about to {job.request}" if job.request else job.state
+
+
+def _warnings(job: JobSummary) -> str:
+    count = job.warning_count
+    return f", {count:,} warning{'s' * (count > 1)}" if count else ""

@@ -1,7 +1,7 @@
 // How a job is named and marked, wherever it appears.
 
 import { h } from "./dom.js";
-import { aligned, capitalised } from "./format.js";
+import { aligned, capitalised, counted } from "./format.js";
 import { badge } from "./widgets.js";
 
 export const ENDED = ["succeeded", "failed", "cancelled"];
@@ -31,10 +31,11 @@ export const purified = (value) => h("small", `purified ${aligned(value)}`);
 /** Changes whenever the job may have more to show. */
 export const stage = (job) => `${job.id} ${job.state} ${job.steps_done} ${job.finished_at}`;
 
-export function stateBadge({ state, request }) {
-  const [tone, mark] = STATES[state];
+export function stateBadge({ state, request, warning_count: warnings }) {
+  const [tone, mark] = state === "succeeded" && warnings ? ["warn", "!"] : STATES[state];
   const word = (state === "running" && REQUESTS[request]) || capitalised(state);
-  return badge([h("span", { "aria-hidden": "true" }, mark), word], tone);
+  const text = warnings ? `${word}, ${counted(warnings, "warning")}` : word;
+  return badge([h("span", { "aria-hidden": "true" }, mark), text], tone);
 }
 
 /** Where the numbers come from. */
