@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pydantic import Field, PositiveFloat
+from pydantic import BaseModel, Field, PositiveFloat
 
 from sequences.device import Device, Gate, Value, unless_given
 from sequences.errors import SequenceError
@@ -75,23 +75,28 @@ class Resonator(Value):
     """The resonator's linewidth, kappa / 2 pi."""
 
 
-class Survey(Value):
-    """What bring-up found out about a qubit over its whole range of DC bias."""
+class BiasCurve(Value):
+    """How a DC bias makes flux."""
 
     sweet_spot_v: float
     period_v: PositiveFloat
     polarity: Literal[1, -1] = 1
     """1 if a flux pulse acts as a bias of the same sign does, and otherwise -1."""
+
+    def bias_v(self, flux_quanta: float) -> float:
+        """The bias this far from the sweet spot, on the side where zero volts is."""
+        return self.sweet_spot_v - copysign(flux_quanta * self.period_v, self.sweet_spot_v)
+
+
+class Survey(BiasCurve):
+    """What bring-up found out about a qubit over its whole range of DC bias."""
+
     bare_resonator_ghz: PositiveFloat
     resonator_coupling_mhz: PositiveFloat
     punch_out_v: PositiveFloat | None = None
     """The readout tone that starts to move the resonator, with the qubit at its sweet spot."""
     t2_us: tuple[tuple[PositiveFloat, PositiveFloat], ...] = ()
     """Pairs of a frequency in GHz, and T2 there."""
-
-    def bias_v(self, flux_quanta: float) -> float:
-        """The bias this far from the sweet spot, on the side where zero volts is."""
-        return self.sweet_spot_v - copysign(flux_quanta * self.period_v, self.sweet_spot_v)
 
     def resonator_ghz(self, qubit_ghz: ArrayLike) -> NDArray[np.float64]:
         """The resonator's frequency under a weak tone, with the qubit in |0> at this frequency."""
@@ -102,8 +107,9 @@ class Survey(Value):
 
 class QubitCalibration(Value):
     bias_v: float
-    spectrum: Spectrum
-    settling: Settling
+    spectrum: Spectrum | None = unless_given(None)
+    """This and `settling` are left out for a qubit without a flux line."""
+    settling: Settling | None = unless_given(None)
     flux_crosstalk: dict[str, _Share] = unless_given({})
     """For each other qubit: what a volt on its flux line does here, in volts on this one's."""
     drag_ns: Annotated[float, Field(ge=-5, le=5)] = unless_given(0.0)
@@ -120,6 +126,25 @@ class QubitCalibration(Value):
     survey: Survey | None = unless_given(None)
     unusable: str | None = unless_given(None)
     """Why the rack must play no circuit on this qubit."""
+    pulse_error: ErrorRate | None = unless_given(None)
+    """The benchmarked error of a rotation. Only a chip with couplers keeps it."""
+
+    @property
+    def arc(self) -> Spectrum:
+        """The spectrum, of a qubit that must have one."""
+        if self.spectrum is None:
+            raise SequenceError("the qubit has no flux line, so its frequency is fixed")
+        return self.spectrum
+
+
+class CouplerCalibration(Value):
+    bias_v: float
+    spectrum: Spectrum
+    settling: Settling
+    coupling_mhz: PositiveFloat
+    """g / 2 pi, to each of its qubits."""
+    survey: BiasCurve | None = unless_given(None)
+    """None until bring-up has found the coupler."""
 
 
 class ResetCalibration(Value):
@@ -148,12 +173,16 @@ class PointCalibration(Value):
 class GateCalibration(Value):
     height_v: float
     duration_ns: Duration
-    """The flux pulse's length at half height."""
+    """The flux pulse's length: at half height, or for a coupler's the whole."""
     conditional_phase_rad: float
     phases_rad: dict[str, float]
     """The phase that |1> of each qubit of the working point gains, with the others in |0>."""
     aside_v: dict[str, float] = unless_given({})
     """The heights of the other qubits' pulses."""
+    error: ErrorRate | None = unless_given(None)
+    """A coupler gate's infidelity, as benchmarked while others played."""
+    unusable: str | None = unless_given(None)
+    """Why the rack must not play this gate."""
 
 
 class Plan(Value):
@@ -200,6 +229,13 @@ class Calibration(Value):
     couplings_mhz: dict[str, PositiveFloat] = unless_given({})
     """J / 2 pi, keyed like Q1-Q3."""
     plan: Plan | None = unless_given(None)
+    couplers: dict[str, CouplerCalibration] = unless_given({})
+
+    @property
+    def biases_v(self) -> dict[str, float]:
+        """The DC bias of each flux line, by its qubit or coupler."""
+        tunable = {name: qubit.bias_v for name, qubit in self.qubits.items() if qubit.spectrum}
+        return tunable | {name: coupler.bias_v for name, coupler in self.couplers.items()}
 
     def applied_to(self, device: Device) -> Device:
         """The device with the measured anharmonicities, and at the planned frequencies."""
@@ -227,11 +263,11 @@ class Calibration(Value):
 
     def updated(self, changes: Mapping[Path, Any]) -> Self:
         """A copy with new values, each at a path such as ("qubits", "Q1", "t1_us")."""
-        document = self.model_dump()
+        document = _opened(self)
         for (*parents, name), value in changes.items():
             node = document
             for parent in parents:
-                node = node.setdefault(parent, {})
+                node[parent] = node = _opened(node.get(parent))
             node[name] = deepcopy(value)
         return self.model_validate(document)
 
@@ -242,12 +278,13 @@ class Calibration(Value):
     def gaps(self, device: Device) -> Iterator[str]:
         """The path of each value that the device needs and this lacks."""
         yield from _absent("qubits", self.qubits, device.qubits)
+        yield from _absent("couplers", self.couplers, device.couplers)
         yield from _absent("working_points", self.working_points, device.working_points)
-        yield from _absent("gates", self.gates, (gate.name for gate in device.gates))
+        yield from _absent("gates", self.gates, (gate.name for gate in device.all_gates))
         for name, qubits in device.working_points.items():
             if point := self.working_points.get(name):
                 where = f"working_points.{name}"
-                yield from _absent(f"{where}.flux_v", point.flux_v, device.qubits)
+                yield from _absent(f"{where}.flux_v", point.flux_v, device.tunable_qubits)
                 yield from _absent(f"{where}.frequency_ghz", point.frequency_ghz, qubits)
                 yield from _absent(f"{where}.pi_amplitude_v", point.pi_amplitude_v, qubits)
         for (old, before), (new, after) in permutations(device.working_points.items(), 2):
@@ -255,10 +292,10 @@ class Calibration(Value):
                 phases = point.arrival_phases_rad.get(old, {})
                 where = f"working_points.{new}.arrival_phases_rad.{old}"
                 yield from _absent(where, phases, (qubit for qubit in after if qubit in before))
-        for gate in device.gates:
+        for gate in device.all_gates:
             if tuned := self.gates.get(gate.name):
-                qubits = device.working_points[gate.working_point]
-                yield from _absent(f"gates.{gate.name}.phases_rad", tuned.phases_rad, qubits)
+                turned = device.disturbed_by(gate)
+                yield from _absent(f"gates.{gate.name}.phases_rad", tuned.phases_rad, turned)
         if (plan := self.plan) and device.planned:
             yield from (
                 f"plan.gates.{g.name}" for g in device.gates if not plan.gate_for(g, device)
@@ -266,6 +303,13 @@ class Calibration(Value):
             for name, qubits in device.working_points.items():
                 planned = plan.working_points.get(name, {})
                 yield from _absent(f"plan.working_points.{name}", planned, qubits)
+
+
+def _opened(node: Any) -> dict[str, Any]:
+    """A copy of one level. What lies below it is shared, and so is not validated again."""
+    if not isinstance(node, BaseModel | dict | None):
+        raise TypeError(f"a path goes on past {node!r}")
+    return dict(node or {})
 
 
 def _absent(where: str, values: Mapping[str, object], names: Iterable[str]) -> Iterator[str]:

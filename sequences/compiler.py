@@ -9,12 +9,12 @@ from cachetools import LRUCache
 
 from sequences import program, shapes
 from sequences.calibration import Calibration
-from sequences.circuits import Circuit
+from sequences.circuits import CZ, Circuit, CPhase
 from sequences.crosstalk import cancelling
 from sequences.device import Device
 from sequences.errors import SequenceError
 from sequences.grid import DRIVE_SAMPLES_PER_TICK, MIN_SAMPLES, TICK_NS, ticks
-from sequences.program import Entry, Segment
+from sequences.program import Entry, Segment, Waveform
 from sequences.reference import MICROSECOND, TRIGGER, readout_end, readout_lines
 from sequences.resets import resets_between_shots
 from sequences.schedule import DrivePulse, Readout, Schedule
@@ -41,6 +41,10 @@ class Compiler:
             self.device.qubit(qubit)
             if reason := self.calibration.qubits[qubit].unusable:
                 raise SequenceError(f"{qubit} cannot be used: {reason}")
+        for pair in {each.qubits for each in circuit.operations if isinstance(each, CZ | CPhase)}:
+            name = self.device.gate(*pair).name
+            if reason := self.calibration.gates[name].unusable:
+                raise SequenceError(f"the gate {name} cannot be used: {reason}")
         return self.sample(schedule(circuit, self._applied, self.calibration))
 
     def period_us(self, circuit: Circuit) -> int:
@@ -56,11 +60,14 @@ class Compiler:
 
     def sample(self, shot: Schedule) -> Entry:
         # Circuits that differ only in their angles have the same control steps.
-        timing = shot.flux, shot.readout, tuple((p.qubit, p.start, p.length) for p in shot.drive)
+        spans = tuple((p.qubit, p.start, p.length) for p in shot.drive)
+        timing = shot.flux, shot.shaped, shot.readout, spans
         if (control := self._controls.get(timing)) is None:
             control = self._controls[timing] = self._control_steps(shot)
         tones_ghz = tuple(tone.offset_ghz for tone in shot.readout.tones)
-        return Entry(tuple(self._drive_steps(shot)) if self._has_drive else (), control, tones_ghz)
+        feed_lines = tuple(tone.feed_line for tone in shot.readout.tones)
+        drive = tuple(self._drive_steps(shot)) if self._has_drive else ()
+        return Entry(drive, control, tones_ghz, feed_lines if any(feed_lines) else ())
 
     def _drive_steps(self, shot: Schedule) -> Iterator[Segment]:
         """The drive AWGs' steps, cut at barriers so that an epoch's circuits share most samples."""
@@ -94,19 +101,32 @@ class Compiler:
         """One step of whole microseconds, then the rest before the next shot."""
         origin, readout = -ticks(self.calibration.drive_delay_ns), self._aligned_readout(shot)
         microseconds, rest_us = self._lengths_us(shot)
-        length, limits = microseconds * MICROSECOND, self.device.limits
+        length = microseconds * MICROSECOND
         waveforms = readout_lines(readout, origin, length, self.device, self.calibration)
         waveforms[program.DRIVE_TRIGGER] = shapes.marker(((0, TRIGGER),), length)
-        edges = {q: tuple(e for e in shot.flux if e.qubit == q) for q in self.device.qubits}
-        for qubit, shares in cancelling(self.calibration, list(self.device.qubits)).items():
-            parts = tuple((share, edges[other]) for other, share in shares.items())
-            settling = self.calibration.qubits[qubit].settling
-            waveforms[program.flux_line(qubit)] = shapes.flux(
-                qubit, parts, settling, origin, length, limits.flux_v
-            )
+        for owner, waveform in self._flux_lines(shot, origin, length):
+            waveforms[program.flux_line(owner)] = waveform
+        # On a chip with couplers, each qubit has a drive line of its own.
+        for qubit in () if self.device.couplers else self.device.qubits:
             if spans := self._switch_spans(shot, qubit, origin):
                 waveforms[program.switch_line(qubit)] = shapes.marker(spans, length)
         return Segment(length, waveforms), Segment(MICROSECOND, {}, rest_us)
+
+    def _flux_lines(
+        self, shot: Schedule, origin: int, length: int
+    ) -> Iterator[tuple[str, Waveform]]:
+        """The flux lines that leave zero, by their qubit or coupler."""
+        tunable, limit_v = self.device.tunable_qubits, self.device.limits.flux_v
+        edges = {q: tuple(e for e in shot.flux if e.qubit == q) for q in tunable}
+        for qubit, shares in cancelling(self.calibration, tunable).items():
+            if any(edge.to_v for other in shares for edge in edges[other]):
+                parts = tuple((share, edges[other]) for other, share in shares.items())
+                settling = self.calibration.qubits[qubit].settling
+                yield qubit, shapes.flux(qubit, parts, settling, origin, length, limit_v)
+        for name in dict.fromkeys(pulse.coupler for pulse in shot.shaped):
+            own = tuple(pulse for pulse in shot.shaped if pulse.coupler == name)
+            settling = self.calibration.couplers[name].settling
+            yield name, shapes.coupler_flux(own, settling, origin, length, limit_v)
 
     def _aligned_readout(self, shot: Schedule) -> Readout:
         """The readout, moved onto the common grid so that its phase is the same in any circuit."""
@@ -116,7 +136,9 @@ class Compiler:
     def _lengths_us(self, shot: Schedule) -> tuple[int, int]:
         """The lengths of the control step that plays a shot, and of the rest after it."""
         origin, timing = -ticks(self.calibration.drive_delay_ns), self.device.timing
-        end = max(edge.start + edge.length for edge in shot.flux)
+        end = max(
+            [shot.readout.start + shot.readout.length, *(e.start + e.length for e in shot.flux)]
+        )
         last = max(end + _FLUX_TAIL, readout_end(self._aligned_readout(shot), self.calibration))
         microseconds = ceil((last - origin) / MICROSECOND)
         if 2 * microseconds > timing.repetition_us:

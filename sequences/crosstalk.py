@@ -22,6 +22,8 @@ def felt(calibration: Calibration, qubits: Sequence[str]) -> NDArray[np.float64]
 
 def cancelling(calibration: Calibration, qubits: Sequence[str]) -> dict[str, dict[str, float]]:
     """For each line: its share of the level that each qubit is to feel."""
+    if not any(calibration.qubits[qubit].flux_crosstalk for qubit in qubits):
+        return {qubit: {qubit: 1.0} for qubit in qubits}
     inverse = np.linalg.inv(felt(calibration, qubits)).tolist()
     return {
         line: {q: share for q, share in zip(qubits, row, strict=True) if abs(share) > _NEGLIGIBLE}

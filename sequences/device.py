@@ -1,8 +1,9 @@
 """A device: what the chip was designed to be, and how the lab drives it. Nothing measured."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
 
@@ -28,13 +29,37 @@ class Qubit(Value):
     anharmonicity_mhz: PositiveFloat
     can_reset: bool = unless_given(default=False)
     """Whether a flux pulse can take it to its readout resonator, and that decays fast."""
+    has_flux_line: bool = unless_given(default=True)
+    feed_line: Annotated[str, Field(pattern=r"^[a-z]?$")] = unless_given("")
+    """The readout line that its resonator is on. The first has no name, and the next is b."""
 
 
-class Gate(Value):
-    """A controlled phase: one qubit moves until |11> meets |02> or |20>, for a full cycle."""
+class Coupler(Value):
+    """A transmon between two qubits, with a flux line and with no drive or readout."""
+
+    anharmonicity_mhz: PositiveFloat
+    direct_mhz: Annotated[float, Field(ge=0)]
+    """The coupling of its qubits to each other, which it cancels as it idles."""
+
+
+class _Entangler(Value):
+    """A controlled phase. Each kind has its pulses in `sequences.templates`."""
 
     qubits: tuple[Name, Name]
     working_point: Name
+
+    @property
+    def name(self) -> str:
+        return "-".join(self.qubits)
+
+
+class CouplerGate(_Entangler):
+    """The coupler of the same name comes down to its qubits, which stay where they are."""
+
+
+class Gate(_Entangler):
+    """A controlled phase: one qubit moves until |11> meets |02> or |20>, for a full cycle."""
+
     moves: Name
     to_ghz: PositiveFloat
     edge_ns: Duration
@@ -42,13 +67,18 @@ class Gate(Value):
     """Where other qubits go meanwhile. The partner may be one of them."""
 
     @property
-    def name(self) -> str:
-        return "-".join(self.qubits)
-
-    @property
     def partner(self) -> str:
         """The qubit that the moving one meets."""
         return self.qubits[1 - self.qubits.index(self.moves)]
+
+
+AnyGate: TypeAlias = Gate | CouplerGate
+
+
+@lru_cache(maxsize=256)
+def _coupler_gate(name: str, working_point: str) -> CouplerGate:
+    first, _, second = name.partition("-")
+    return CouplerGate(qubits=(first, second), working_point=working_point)
 
 
 class Timing(Value):
@@ -91,6 +121,8 @@ class Device(Value):
     """For qubits that are parked elsewhere than at `parking_ghz`."""
     planned: bool = unless_given(default=False)
     """Whether the planner chooses the frequencies. A calibration's plan then replaces these."""
+    couplers: dict[str, Coupler] = unless_given({})
+    """Each is named after its two qubits, like q0-q1, and is a gate between them."""
     gates: list[Gate]
     """A layer plays its perceptrons in this order."""
     networks: dict[Name, list[list[Name]]]
@@ -117,6 +149,36 @@ class Device(Value):
                 raise ValueError(f"{where}.aside_ghz: expected other qubits of its working point")
         return self
 
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        for name in self.couplers:
+            if name.count("-") != 1 or len(self.qubits.keys() & name.split("-")) != 2:
+                raise ValueError(f"couplers.{name}: expected two qubits, joined by a dash")
+        if self.couplers and (self.gates or len(self.working_points) > 1):
+            raise ValueError("a chip with couplers has one working point, and no other gates")
+        if not self.couplers and (fixed := self.qubits.keys() - self.tunable_qubits):
+            raise ValueError(f"qubits.{min(fixed)}: only with couplers may it have no flux line")
+        return self
+
+    @property
+    def tunable_qubits(self) -> list[str]:
+        return [name for name, qubit in self.qubits.items() if qubit.has_flux_line]
+
+    @property
+    def all_gates(self) -> list[AnyGate]:
+        """Those of `gates`, and one for each coupler."""
+        point = next(iter(self.working_points))
+        return [*self.gates, *(_coupler_gate(name, point) for name in self.couplers)]
+
+    def disturbed_by(self, gate: AnyGate) -> list[str]:
+        """The qubits on which a gate leaves a phase."""
+        is_local = isinstance(gate, CouplerGate)
+        return list(gate.qubits if is_local else self.working_points[gate.working_point])
+
+    def neighbours(self, qubit: str) -> list[str]:
+        coupled = (other for bus in self.buses if qubit in bus for other in bus if other != qubit)
+        return list(dict.fromkeys(coupled))
+
     def groups(self) -> Iterator[tuple[str, list[str]]]:
         """Every list of qubits, with its path in the device file."""
         for index, bus in enumerate(self.buses):
@@ -138,12 +200,15 @@ class Device(Value):
             raise SequenceError(self._no_such(name))
         return self.qubits[name]
 
-    def gate(self, first: str, second: str) -> Gate:
+    def gate(self, first: str, second: str) -> AnyGate:
         """The gate between two qubits, named in either order."""
+        for name in (f"{first}-{second}", f"{second}-{first}"):
+            if name in self.couplers:
+                return _coupler_gate(name, next(iter(self.working_points)))
         for gate in self.gates:
             if gate.qubits in ((first, second), (second, first)):
                 return gate
-        known = ", ".join(gate.name for gate in self.gates)
+        known = ", ".join(gate.name for gate in self.all_gates)
         raise SequenceError(f"no gate between {first} and {second}; the device has {known}")
 
     def waiting(self) -> Self:

@@ -74,5 +74,5 @@ def lowered(instructions: Iterable[Instruction]) -> Iterator[Operation]:
 def conditional_phases(device: Device, calibration: Calibration) -> ConditionalPhases:
     return {
         frozenset(gate.qubits): calibration.gates[gate.name].conditional_phase_rad
-        for gate in device.gates
+        for gate in device.all_gates
     }

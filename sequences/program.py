@@ -16,8 +16,16 @@ READOUT_TRIGGER = "readout.trigger"
 DRIVE_TRIGGER = "drive.trigger"
 
 
-def flux_line(qubit: str) -> str:
-    return f"{qubit}.flux"
+def readout_lines(feed_line: str) -> tuple[str, str]:
+    """The I and Q of a feed line."""
+    if not feed_line:
+        return READOUT_I, READOUT_Q
+    return f"readout.{feed_line}.i", f"readout.{feed_line}.q"
+
+
+def flux_line(owner: str) -> str:
+    """Of a qubit or a coupler."""
+    return f"{owner}.flux"
 
 
 def switch_line(qubit: str) -> str:
@@ -55,6 +63,8 @@ class Entry:
     control: tuple[Segment, ...]
     tones_ghz: tuple[float, ...]
     """The readout tones' offsets from the LO, one for each measured qubit."""
+    feed_lines: tuple[str, ...] = ()
+    """The line of each tone. Left out, all are on the first."""
 
     @property
     def period_us(self) -> int:

@@ -26,11 +26,13 @@ def readout_lines(
     if trigger < 0:
         raise SequenceError("readout_delay_ns puts the digitiser's trigger before the shot begins")
     limit_v = device.limits.readout_v
-    return {
-        program.READOUT_I: shapes.readout(pulse, 0, origin, length, limit_v),
-        program.READOUT_Q: shapes.readout(pulse, -pi / 2, origin, length, limit_v),
-        program.READOUT_TRIGGER: shapes.marker(((trigger, trigger + TRIGGER),), length),
-    }
+    waveforms = {}
+    for feed_line in dict.fromkeys(tone.feed_line for tone in pulse.tones) or [""]:
+        own = pulse._replace(tones=tuple(t for t in pulse.tones if t.feed_line == feed_line))
+        for line, phase_rad in zip(program.readout_lines(feed_line), (0, -pi / 2), strict=True):
+            waveforms[line] = shapes.readout(own, phase_rad, origin, length, limit_v)
+    waveforms[program.READOUT_TRIGGER] = shapes.marker(((trigger, trigger + TRIGGER),), length)
+    return waveforms
 
 
 def readout_end(pulse: Readout, calibration: Calibration) -> int:
@@ -59,7 +61,8 @@ def reference_steps(
     length = microseconds * MICROSECOND
     waveforms = readout_lines(pulse, 0, length, device, calibration)
     for qubit in at_home:
-        level_v = calibration.working_points[device.home(qubit)].flux_v[qubit]
+        if not (level_v := calibration.working_points[device.home(qubit)].flux_v.get(qubit)):
+            continue
         there = FluxEdge(qubit, _REFERENCE_START // 2, 0, level_v)
         back = FluxEdge(qubit, pulse.start + pulse.length, 0, 0.0)
         settling = calibration.qubits[qubit].settling

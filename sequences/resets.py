@@ -32,6 +32,8 @@ def obstacle(qubit: str, device: Device, calibration: Calibration) -> str | None
     if device.qubit(qubit).can_reset:
         return None
     known = calibration.qubits[qubit]
+    if known.spectrum is None:
+        return f"{qubit} cannot be reset: it has no flux line"
     resonator, top_ghz = known.readout, known.spectrum.max_ghz
     if resonator.frequency_ghz > top_ghz:
         why = (
@@ -51,9 +53,15 @@ def obstacle(qubit: str, device: Device, calibration: Calibration) -> str | None
 def resets_between_shots(device: Device, calibration: Calibration) -> bool:
     """Whether shots end with a reset. They do only once every qubit has one."""
     return device.timing.rest_after_reset_us is not None and all(
-        design.can_reset and qubit in calibration.working_points[device.home(qubit)].resets
-        for qubit, design in device.qubits.items()
+        device.qubits[qubit].can_reset
+        and qubit in calibration.working_points[device.home(qubit)].resets
+        for qubit in in_use(device, calibration) or device.qubits
     )
+
+
+def in_use(device: Device, calibration: Calibration) -> list[str]:
+    """The qubits that a circuit may excite."""
+    return [qubit for qubit in device.qubits if not calibration.qubits[qubit].unusable]
 
 
 def ring_down_ns(calibration: Calibration) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sequences.circuits import Operation
 from sequences.errors import OverlapError
 from sequences.grid import TICK_NS
+from sequences.program import Waveform
 
 
 class DrivePulse(NamedTuple):
@@ -32,10 +33,23 @@ class FluxEdge(NamedTuple):
     to_v: float
 
 
+class FluxPulse(NamedTuple):
+    """A coupler's flux line plays these levels, one a tick, and is at zero before and after."""
+
+    coupler: str
+    start: int
+    levels: Waveform
+
+    @property
+    def length(self) -> int:
+        return len(self.levels.samples)
+
+
 class Tone(NamedTuple):
     offset_ghz: float
     """The tone's offset from the readout LO."""
     amplitude_v: float
+    feed_line: str = ""
 
 
 class Readout(NamedTuple):
@@ -70,10 +84,13 @@ class Schedule:
     arrivals: tuple[Arrival, ...] = ()
     ends_with_reset: bool = False
     """If so, the next shot need not wait for the qubits to relax."""
+    shaped: tuple[FluxPulse, ...] = ()
 
     def __post_init__(self) -> None:
         _refuse_overlap("drive line", [(p.line, p.start, p.length) for p in self.drive])
-        _refuse_overlap("the flux line of", [(e.qubit, e.start, e.length) for e in self.flux])
+        moves = [(e.qubit, e.start, e.length) for e in self.flux]
+        moves += [(p.coupler, p.start, p.length) for p in self.shaped]
+        _refuse_overlap("the flux line of", moves)
 
 
 def _refuse_overlap(kind: str, spans: list[tuple[str, int, int]]) -> None:

@@ -1,8 +1,9 @@
 """Circuit -> schedule: when each pulse plays, and with which phase.
 
-Rotations start as soon as their qubit and its shared drive line are free. Anything that moves a
-flux line waits for all qubits, and all wait for it. The exception is a concurrent wait, which holds
-up only its own qubits, and goes on during the flux pulses of others.
+Rotations start as soon as their qubit and its shared drive line are free. A coupler's gate starts
+as soon as its two qubits are. Anything that moves a qubit's own flux line waits for all qubits, and
+all wait for it. The exception is a concurrent wait, which holds up only its own qubits, and goes on
+during the flux pulses of others.
 
 Each qubit has a frame: the phase theta(t) of the clock against which its state is defined. A
 rotation about the axis at phi plays cos(theta(t) - phi). Adding an angle to theta is an Rz of that
@@ -16,7 +17,7 @@ from math import pi, remainder, tau
 from typing import assert_never
 
 from sequences import resets
-from sequences.calibration import Calibration, GateCalibration
+from sequences.calibration import Calibration
 from sequences.circuits import (
     CZ,
     Barrier,
@@ -32,12 +33,21 @@ from sequences.circuits import (
     Wait,
     held_by,
 )
-from sequences.cz import as_cz
-from sequences.device import Device, Gate
+from sequences.device import AnyGate, Device
 from sequences.errors import SequenceError
 from sequences.grid import TICK_NS, ticks
 from sequences.routing import route
-from sequences.schedule import Arrival, DrivePulse, FluxEdge, Readout, Schedule, Slot, Tone
+from sequences.schedule import (
+    Arrival,
+    DrivePulse,
+    FluxEdge,
+    FluxPulse,
+    Readout,
+    Schedule,
+    Slot,
+    Tone,
+)
+from sequences.templates import pulses_of
 
 
 def schedule(circuit: Circuit, device: Device, calibration: Calibration) -> Schedule:
@@ -78,6 +88,7 @@ class _Scheduler:
 
         self._drive: list[DrivePulse] = []
         self._flux: list[FluxEdge] = []
+        self._shaped: list[FluxPulse] = []
         self._barriers: list[int] = []
         self._slots: list[Slot] = []
         self._arrivals = [Arrival(0, point)]
@@ -86,7 +97,7 @@ class _Scheduler:
         self._last_on_line: dict[str, DrivePulse] = {}
         self._frames = {q: _Frame(self._point.frequency_ghz.get(q, 0.0)) for q in device.qubits}
         self._earliest = self._latest = 0
-        self._move_flux(device.qubits, self._point.flux_v)
+        self._move_flux(device.tunable_qubits, self._point.flux_v)
         self._hold(ticks(timing.lead_in_ns))
         self._first = self._latest
         self._done = dict.fromkeys(device.qubits, self._first)
@@ -118,13 +129,16 @@ class _Scheduler:
         self._point_name, self._point = name, new
 
     def finish(self, measure: tuple[str, ...]) -> Schedule:
-        resonators = [self._calibration.qubits[qubit].readout for qubit in measure]
-        lo_ghz = self._device.readout_lo_ghz
-        tones = tuple(Tone(r.frequency_ghz - lo_ghz, r.amplitude_v) for r in resonators)
+        resonators = {qubit: self._calibration.qubits[qubit].readout for qubit in measure}
+        lo_ghz, tunable = self._device.readout_lo_ghz, self._device.tunable_qubits
+        tones = tuple(
+            Tone(r.frequency_ghz - lo_ghz, r.amplitude_v, self._device.qubits[qubit].feed_line)
+            for qubit, r in resonators.items()
+        )
         self._latest = max(self._latest, *self._done.values())
         readout = Readout(self._latest + self._margin, ticks(self._device.timing.readout_ns), tones)
         self._hold(self._margin + readout.length + self._margin)
-        self._move_flux(self._device.qubits, dict.fromkeys(self._device.qubits, 0.0))
+        self._move_flux(tunable, dict.fromkeys(tunable, 0.0))
         if ends_with_reset := resets.resets_between_shots(self._device, self._calibration):
             self._reset_all()
         return Schedule(
@@ -135,6 +149,7 @@ class _Scheduler:
             tuple(self._slots),
             tuple(self._arrivals),
             ends_with_reset,
+            tuple(self._shaped),
         )
 
     def _play(self, operation: Operation) -> tuple[int, int]:  # noqa: C901
@@ -151,16 +166,12 @@ class _Scheduler:
             case VirtualZ(qubit, angle_rad):
                 self._frames[qubit].phase_rad += angle_rad
                 return self._free[qubit], self._free[qubit]
-            case CPhase(qubits):
-                gate = self._device.gate(*qubits)
-                self._entangle(gate, self._calibration.gates[gate.name])
-            case CZ(qubits):
-                gate = self._device.gate(*qubits)
-                self._entangle(gate, as_cz(gate, self._device, self._calibration))
+            case CPhase(qubits) | CZ(qubits):
+                return self._entangle(self._device.gate(*qubits), is_cz=isinstance(operation, CZ))
             case Reset(qubit):
                 return self._reset(qubit)
             case FluxStep(qubit, height_v, duration_ns, edge_ns):
-                self._step({qubit: height_v}, duration_ns, edge_ns)
+                self._step(qubit, height_v, duration_ns, edge_ns)
             case Wait(duration_ns, qubits) if qubits:
                 return self._occupy(qubits, max(map(self._ready, qubits)), ticks(duration_ns))
             case Wait(duration_ns):
@@ -174,9 +185,16 @@ class _Scheduler:
                 assert_never(operation)
         return start, self._latest
 
-    def _entangle(self, gate: Gate, tuned: GateCalibration) -> None:
-        self._step({gate.moves: tuned.height_v} | tuned.aside_v, tuned.duration_ns, gate.edge_ns)
-        self._undo(tuned.phases_rad)
+    def _entangle(self, gate: AnyGate, *, is_cz: bool) -> tuple[int, int]:
+        pulses = pulses_of(gate, self._device, self._calibration, is_cz=is_cz)
+        start = self._latest if pulses.halts_chip else max(map(self._ready, gate.qubits))
+        self._flux += [each._replace(start=start + each.start) for each in pulses.edges]
+        self._shaped += [each._replace(start=start + each.start) for each in pulses.shaped]
+        self._undo(pulses.phases_rad)
+        if not pulses.halts_chip:
+            return self._occupy(gate.qubits, start, pulses.length + self._margin)
+        self._hold(pulses.length + self._margin)
+        return start, self._latest
 
     def _reset(self, qubit: str) -> tuple[int, int]:
         tuned = resets.tuned_reset(qubit, self._point_name, self._device, self._calibration)
@@ -195,7 +213,7 @@ class _Scheduler:
     def _reset_all(self) -> None:
         """Reset every qubit from zero volts, once the resonators are empty. Phases are ignored."""
         start = self._latest + ticks(resets.ring_down_ns(self._calibration))
-        for qubit in self._device.qubits:
+        for qubit in resets.in_use(self._device, self._calibration):
             home = self._calibration.working_points[self._device.home(qubit)]
             tuned = home.resets[qubit]
             level_v = home.flux_v[qubit] + tuned.height_v
@@ -243,12 +261,13 @@ class _Scheduler:
         self._latest = max(self._latest, start + length)
         return start, start + length
 
-    def _step(self, heights_v: Mapping[str, float], duration_ns: float, edge_ns: float) -> None:
+    def _step(self, qubit: str, height_v: float, duration_ns: float, edge_ns: float) -> None:
+        if not self._device.qubits[qubit].has_flux_line:
+            raise SequenceError(f"{qubit} has no flux line")
         start, duration, edge = self._latest, ticks(duration_ns), ticks(edge_ns)
-        for qubit, height_v in heights_v.items():
-            level_v = self._point.flux_v[qubit]
-            self._flux.append(FluxEdge(qubit, start, edge, level_v + height_v))
-            self._flux.append(FluxEdge(qubit, start + duration, edge, level_v))
+        level_v = self._point.flux_v[qubit]
+        self._flux.append(FluxEdge(qubit, start, edge, level_v + height_v))
+        self._flux.append(FluxEdge(qubit, start + duration, edge, level_v))
         self._hold(duration + edge + self._margin)
 
     def _move_flux(self, qubits: Iterable[str], levels_v: Mapping[str, float]) -> None:

@@ -1,7 +1,7 @@
 """The samples of one line. Results are cached, since most recur in every epoch."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from math import tau
 from typing import ParamSpec
@@ -15,7 +15,7 @@ from sequences.calibration import Settling
 from sequences.errors import ClippingError
 from sequences.grid import DRIVE_SAMPLES_PER_TICK, TICK_NS
 from sequences.program import Waveform
-from sequences.schedule import DrivePulse, FluxEdge, Readout
+from sequences.schedule import DrivePulse, FluxEdge, FluxPulse, Readout
 
 _P = ParamSpec("_P")
 _CACHE_BYTES = 16 * 2**20
@@ -32,6 +32,7 @@ def gaussian(count: int) -> NDArray[np.float64]:
     return np.asarray((np.exp(-(sigmas**2) / 2) - np.exp(-2)) / (1 - np.exp(-2)))
 
 
+@lru_cache(maxsize=64)
 def _envelope(count: int, drag_ns: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The two quadratures of so many drive samples."""
     shape = gaussian(count)
@@ -40,12 +41,19 @@ def _envelope(count: int, drag_ns: float) -> tuple[NDArray[np.float64], NDArray[
     return shape, drag_ns * np.gradient(shape, TICK_NS / DRIVE_SAMPLES_PER_TICK)
 
 
-def predistort(samples: NDArray[np.float64], settling: Settling) -> NDArray[np.float64]:
+def predistort(samples: NDArray[np.float64], settling: Settling | None) -> NDArray[np.float64]:
     """What to send so that a line with this step response delivers `samples`."""
-    decay = np.exp(-TICK_NS / settling.time_ns)
+    if settling is None:
+        return samples
+    return np.asarray(lfilter(*inverse_filter(settling.overshoot, settling.time_ns), samples))
+
+
+def inverse_filter(overshoot: float, time_ns: float) -> tuple[list[float], list[float]]:
+    """The numerator and denominator of the filter that undoes a line's settling."""
+    decay = np.exp(-TICK_NS / time_ns)
     # The exponential's mean over the first sample.
-    excess = settling.overshoot * (1 - decay) * settling.time_ns / TICK_NS
-    return np.asarray(lfilter([1, -decay], [1 + excess, -decay - excess], samples))
+    excess = overshoot * (1 - decay) * time_ns / TICK_NS
+    return [1, -decay], [1 + excess, -decay - excess]
 
 
 @_remembered
@@ -69,7 +77,7 @@ def drive(pulses: tuple[DrivePulse, ...], origin: int, length: int, limit_v: flo
 def flux(
     line: str,
     parts: tuple[tuple[float, tuple[FluxEdge, ...]], ...],
-    settling: Settling,
+    settling: Settling | None,
     origin: int,
     length: int,
     limit_v: float,
@@ -81,6 +89,24 @@ def flux(
     samples = predistort(samples, settling)
     _refuse_clipping(np.abs(samples).max(), limit_v, f"the predistorted flux pulse of {line}")
     return Waveform.of(samples)
+
+
+@_remembered
+def coupler_flux(
+    pulses: tuple[FluxPulse, ...], settling: Settling, origin: int, length: int, limit_v: float
+) -> Waveform:
+    """One coupler's flux line, predistorted."""
+    samples = predistort(laid_out(pulses, origin, length), settling)
+    what = f"the predistorted flux pulse of {pulses[0].coupler}"
+    _refuse_clipping(np.abs(samples).max(), limit_v, what)
+    return Waveform.of(samples)
+
+
+def laid_out(pulses: Iterable[FluxPulse], origin: int, length: int) -> NDArray[np.float64]:
+    samples = np.zeros(length)
+    for pulse in pulses:
+        samples[pulse.start - origin :][: pulse.length] = pulse.levels.samples
+    return samples
 
 
 @lru_cache(maxsize=16)

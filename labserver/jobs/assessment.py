@@ -42,7 +42,7 @@ def assess(spec: JobSpec, lab: Lab, *, is_dry_run: bool) -> tuple[Estimate, Mach
     _check_room(storage_bytes, lab)
     if is_dry_run:
         warnings += *_assumptions(report), *resolved.advice()
-    gates = equipment.device.gates if equipment.device and resolved.has_ordered_angles else None
+    gates = equipment.device.all_gates if equipment.device and resolved.has_ordered_angles else None
     estimate = Estimate(
         spec=document,
         needs_rack=resolved.needs_rack,

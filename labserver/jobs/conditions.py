@@ -54,7 +54,7 @@ def starting_device(lab: Lab, job_id: int) -> Device:
     Raises ConflictError if the job's angles would go to other gates.
     """
     device, before = lab.device, lab.store.jobs.gate_order(job_id)
-    now = [gate.name for gate in device.gates]
+    now = [gate.name for gate in device.all_gates]
     if [name for name in before if name in now] != [name for name in now if name in before]:
         raise ConflictError(
             "the order of gates in device.yaml has changed since the job was submitted, and its "

@@ -25,6 +25,7 @@ def slips(calibration: Calibration) -> Iterator[Problem]:
     for name, gate in calibration.gates.items():
         yield from unknown(f"gates.{name}.phases_rad", gate.phases_rad, qubits)
         yield from unknown(f"gates.{name}.aside_v", gate.aside_v, qubits)
+    yield from bad_pairs("couplers", calibration.couplers, qubits)
     if calibration.plan:
         yield from _of_plan(calibration.plan, calibration)
 
@@ -42,6 +43,9 @@ def _of_qubits(calibration: Calibration) -> Iterator[Problem]:
     for name, qubit in calibration.qubits.items():
         where, others = f"qubits.{name}", [other for other in calibration.qubits if other != name]
         yield from unknown(f"{where}.flux_crosstalk", qubit.flux_crosstalk, others)
+        if (qubit.spectrum is None) != (qubit.settling is None):
+            missing = "settling" if qubit.spectrum else "spectrum"
+            yield Problem(f"{where}.{missing}", "is required for a qubit with a flux line")
         if qubit.t2_us > _MOST_T2_OVER_T1 * qubit.t1_us:
             message = f"cannot exceed twice t1_us, {2 * qubit.t1_us:g}, got {qubit.t2_us:g}"
             yield Problem(f"{where}.t2_us", message)

@@ -51,7 +51,7 @@ def _device(sheet: Datasheet) -> Device:
                 name: {qubit: sheet.qubits[qubit].max_ghz for qubit in qubits}
                 for name, qubits in points.items()
             },
-            "parking_ghz": round(min(qubit.max_ghz for qubit in sheet.qubits.values()) - 1, 3),
+            "parking_ghz": round(min(qubit.top_ghz for qubit in sheet.qubits.values()) - 1, 3),
             "gates": [
                 {
                     "qubits": pair,
@@ -137,7 +137,7 @@ def _guesses(sheet: Datasheet, device: Device) -> Calibration:
                     "conditional_phase_rad": pi,
                     "phases_rad": {},
                 }
-                for gate in device.gates
+                for gate in device.all_gates
             },
         }
     )

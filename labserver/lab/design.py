@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from labserver.lab.differences import renamed
 from labserver.lab.store.calibrations import Design
 from sequences.calibration import Calibration
-from sequences.device import Device
+from sequences.device import Device, Gate
 
 _TUNED_WITHIN_GHZ = 0.003
 """A frequency that is further than this from the device's was tuned to another."""
@@ -172,9 +172,10 @@ def _dependencies(device: Device) -> Iterator[_Dependency]:
         yield _Dependency(f"qubits.{qubit}.readout.ground_v", "discriminator", readout)
     for name in device.working_points:
         yield from _of_working_point(device, name)
-    for gate in device.gates:
+    for gate in device.all_gates:
         own = gate.model_dump(include={"working_point", "moves", "to_ghz", "edge_ns"})
-        own["aside_ghz"] = gate.aside_ghz
+        if isinstance(gate, Gate):
+            own["aside_ghz"] = gate.aside_ghz
         point = device.working_points[gate.working_point]
         settings = {f"gates.{gate.name}.{field}": value for field, value in own.items()}
         settings |= {f"working_points.{gate.working_point}.{q}": point[q] for q in gate.qubits}

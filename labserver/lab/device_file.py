@@ -20,7 +20,7 @@ def _slips(device: Device) -> Iterator[Problem]:
     yield from out_of_range(device)
     yield from alike("qubits", device.qubits)
     yield from bad_pairs("gates", (gate.name for gate in device.gates), device.qubits)
-    for gate in device.gates:
+    for gate in device.all_gates:
         if not any(set(gate.qubits) <= set(bus) for bus in device.buses):
             yield Problem("buses", f"none holds both qubits of the gate {gate.name}")
     for where, group in device.groups():

@@ -129,7 +129,7 @@ def _qubits_like(
     qubits: Sequence[str], pairs: Sequence[Sequence[str]], device: Device, unusable: set[str]
 ) -> dict[str, str]:
     """The device's first qubits that have a gate for each pair. Usable ones are tried first."""
-    gates = {frozenset(gate.qubits) for gate in device.gates}
+    gates = {frozenset(gate.qubits) for gate in device.all_gates}
     for chosen in permutations(sorted(device.qubits, key=unusable.__contains__), len(qubits)):
         names = dict(zip(qubits, chosen, strict=True))
         if all(frozenset(map(names.get, pair)) in gates for pair in pairs):

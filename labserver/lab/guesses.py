@@ -5,7 +5,7 @@ from typing import Any
 
 from labserver.lab.datasheet import PI_AREA_V_NS
 from sequences.calibration import Calibration, GateCalibration, Path, Plan, PointCalibration
-from sequences.device import Device, Gate
+from sequences.device import AnyGate, Device, Gate
 from sequences.grid import snapped
 
 NOT_BROUGHT_UP = "it has not been brought up; run a calibrate job"
@@ -18,7 +18,7 @@ _NOTHING = PointCalibration(
 def new_qubits(calibration: Calibration, device: Device) -> list[str]:
     """The qubits that no working point has a level for."""
     points = calibration.working_points.values()
-    return [q for q in device.qubits if not any(q in point.flux_v for point in points)]
+    return [q for q in device.tunable_qubits if not any(q in point.flux_v for point in points)]
 
 
 def completed(calibration: Calibration, device: Device) -> Calibration:
@@ -33,13 +33,15 @@ def completed(calibration: Calibration, device: Device) -> Calibration:
     for name in device.working_points:
         changes["working_points", name] = _point(name, calibration, device)
     gates = dict(calibration.gates)
-    for gate in device.gates:
+    for gate in device.all_gates:
         turned = gates.pop("-".join(reversed(gate.qubits)), None)
         gates[gate.name] = _gate(gate, gates.get(gate.name, turned), calibration, device)
     changes["gates",] = gates
     if any(gap.startswith("plan.") for gap in calibration.gaps(device)):
         changes["plan",] = Plan(
-            working_points=device.working_points, parked_ghz=device.parked_ghz, gates=device.gates
+            working_points=device.working_points,
+            parked_ghz=device.parked_ghz,
+            gates=device.gates,
         )
     return calibration.updated(changes)
 
@@ -48,7 +50,7 @@ def _point(name: str, calibration: Calibration, device: Device) -> dict[str, Any
     known, members = calibration.working_points.get(name, _NOTHING), device.working_points[name]
 
     def level_v(qubit: str) -> float:
-        spectrum = calibration.qubits[qubit].spectrum
+        spectrum = calibration.qubits[qubit].arc
         ghz = min(device.resting_ghz(qubit, name), spectrum.max_ghz)
         return round(spectrum.level_v(ghz, device.qubits[qubit].anharmonicity_mhz), 6)
 
@@ -58,7 +60,7 @@ def _point(name: str, calibration: Calibration, device: Device) -> dict[str, Any
         return next(found, round(PI_AREA_V_NS / device.timing.pulse_ns, 4))
 
     joined = [qubit for qubit in members if qubit not in known.frequency_ghz]
-    unset = [qubit for qubit in device.qubits if qubit in joined or qubit not in known.flux_v]
+    unset = [q for q in device.tunable_qubits if q in joined or q not in known.flux_v]
     parked = device.qubits.keys() - members.keys()
     # A routine names a pair in the device's order, and must not add it a second time.
     turned = {f"{b}-{a}": f"{a}-{b}" for a, b in device.coupled_pairs(name)}
@@ -80,14 +82,15 @@ def _point(name: str, calibration: Calibration, device: Device) -> dict[str, Any
 
 
 def _gate(
-    gate: Gate, known: GateCalibration | None, calibration: Calibration, device: Device
+    gate: AnyGate, known: GateCalibration | None, calibration: Calibration, device: Device
 ) -> GateCalibration:
-    members = device.working_points[gate.working_point]
-    if known and known.phases_rad.keys() >= members.keys():
+    members = device.disturbed_by(gate)
+    if known and known.phases_rad.keys() >= set(members):
         return known
-    coupling_mhz = calibration.coupling_mhz(*gate.qubits)
-    # |11> goes to |20> and back in 1 / (2 sqrt(2) J).
-    cycle_ns = snapped(1e3 / (8**0.5 * coupling_mhz) + gate.edge_ns) if coupling_mhz else GATE_NS
+    cycle_ns: float = GATE_NS
+    if isinstance(gate, Gate) and (coupling_mhz := calibration.coupling_mhz(*gate.qubits)):
+        # |11> goes to |20> and back in 1 / (2 sqrt(2) J).
+        cycle_ns = snapped(1e3 / (8**0.5 * coupling_mhz) + gate.edge_ns)
     return GateCalibration(
         height_v=0,
         duration_ns=known.duration_ns if known else cycle_ns,

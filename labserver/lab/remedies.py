@@ -94,8 +94,8 @@ def _above_the_sweet_spot(calibration: Calibration, device: Device) -> Iterator[
     for where, frequencies_ghz in wanted.items():
         for qubit, ghz in frequencies_ghz.items():
             known = calibration.qubits[qubit]
-            if ghz > known.spectrum.max_ghz and not known.unusable:
-                yield f"{qubit} {where} from {ghz:g} GHz to under {known.spectrum.max_ghz:.3f}"
+            if ghz > known.arc.max_ghz and not known.unusable:
+                yield f"{qubit} {where} from {ghz:g} GHz to under {known.arc.max_ghz:.3f}"
 
 
 def _gates_off_resonance(

@@ -93,12 +93,12 @@ def _resonator(qubit: DesignedQubit) -> dict[str, float]:
     resonator_mhz, width_mhz = 1e3 * qubit.resonator_ghz, qubit.resonator_width_mhz
     resonator = {
         "frequency_ghz": qubit.resonator_ghz,
-        "at_qubit_ghz": qubit.max_ghz,
-        "coupling_mhz": round(min(max(0.1 * abs(resonator_mhz - 1e3 * qubit.max_ghz), 70), 150)),
+        "at_qubit_ghz": qubit.top_ghz,
+        "coupling_mhz": round(min(max(0.1 * abs(resonator_mhz - 1e3 * qubit.top_ghz), 70), 150)),
         "q_internal": 100_000,
         "q_coupling": round(resonator_mhz / width_mhz) if width_mhz else 7000,
     }
-    is_in_reach = qubit.resonator_ghz < qubit.max_ghz
+    is_in_reach = qubit.resonator_ghz < qubit.top_ghz
     return resonator | ({"filter_width_ghz": 0.7, "thermal_photons": 0.002} if is_in_reach else {})
 
 

@@ -47,7 +47,7 @@ def describe(device: Device, calibration: Calibration) -> Description:
         Coupling(
             g.qubits, tuned[g.name].conditional_phase_rad, tuned[g.name].duration_ns + pulse_ns
         )
-        for g in device.gates
+        for g in device.all_gates
     ]
     qubits = {name: _qubit(name, device, calibration) for name in device.qubits}
     return Description(qubits, couplings, device.networks, partial(_check_order, device))

@@ -44,7 +44,7 @@ class Backend(BackendV2):  # type: ignore[misc]
             raise InputError(f"expected ideal, noisy or rack, got {backend!a:.60}", "backend")
         device = Device.model_validate(client.device())
         points = device.working_points
-        gated = [gate.working_point for gate in device.gates]
+        gated = [gate.working_point for gate in device.all_gates]
         point = max(points, key=gated.count) if working_point is None else working_point
         if point not in points:
             message = f"expected one of {', '.join(points)}, got {point!a:.60}"

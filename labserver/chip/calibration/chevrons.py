@@ -110,7 +110,7 @@ def _swap_exchange(setup: Setup, target: RoutineTarget) -> _Exchange:
 
 def acquire_gate(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
     """The height at which |11> meets |20>, and the length after which it is all back."""
-    designed, exchange = experiment.device.gate(*target.qubits), _gate_exchange(experiment, target)
+    designed, exchange = _gate(experiment, target), _gate_exchange(experiment, target)
     known_ns = experiment.calibration.gates[designed.name].duration_ns
     data["offsets_ghz"] = offsets_ghz = np.linspace(-1, 1, 7) / known_ns
     durations_ns = on_grid(np.linspace(max(designed.edge_ns, known_ns / 5), 1.6 * known_ns, 9))
@@ -131,7 +131,7 @@ def acquire_gate(experiment: Experiment, target: RoutineTarget, data: Dataset) -
 
 
 def fit_gate(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
-    gate, exchange = setup.device.gate(*target.qubits), _gate_exchange(setup, target)
+    gate, exchange = _gate(setup, target), _gate_exchange(setup, target)
     name = gate.name
     report.changes.update(_aside(setup, gate))
     chevron = _gate_chevron(data, setup, exchange, report)
@@ -147,8 +147,12 @@ def fit_gate(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
     require(leakage < _WORST_LEAKAGE, f"{leakage:.0%} of |11> does not come back")
 
 
+def _gate(setup: Setup, target: RoutineTarget) -> Gate:
+    return next(gate for gate in setup.device.gates if gate.qubits == target.qubits)
+
+
 def _gate_exchange(setup: Setup, target: RoutineTarget) -> _Exchange:
-    gate = setup.device.gate(*target.qubits)
+    gate = _gate(setup, target)
     lower = min(gate.qubits, key=setup.device.during_ghz(gate).__getitem__)
     return _Exchange(target.qubits, lower, gate.moves, gate.to_ghz, gate.edge_ns, gate)
 

@@ -87,7 +87,7 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
         levels_v = setup.at(name).tuned.flux_v
         level_v = levels_v[qubit] + stray_v(levels_v)
         report.changes["working_points", name, "flux_v", qubit] = round(level_v, 6)
-    top_v = setup.calibration.qubits[qubit].spectrum.sweet_spot_v
+    top_v = setup.calibration.qubits[qubit].arc.sweet_spot_v
     top_v += stray_v(setup.only(qubit).tuned.flux_v)
     report.changes["qubits", qubit, "spectrum", "sweet_spot_v"] = round(top_v, 6)
 
@@ -118,7 +118,7 @@ def _share(data: Dataset, setup: Setup, qubit: str, index: int, axes: Axes) -> V
 
 def _probe_ghz(setup: Setup, qubit: str) -> float:
     """The highest frequency on the slope that is clear of the neighbours, or else the clearest."""
-    tried_ghz = setup.calibration.qubits[qubit].spectrum.max_ghz - _BELOW_TOP_GHZ
+    tried_ghz = setup.calibration.qubits[qubit].arc.max_ghz - _BELOW_TOP_GHZ
     clearance_ghz = np.full(len(tried_ghz), _CLEARANCE_GHZ)
     for other in setup.device.qubits:
         if other != qubit and _are_coupled(setup, qubit, other):
@@ -129,7 +129,7 @@ def _probe_ghz(setup: Setup, qubit: str) -> float:
 
 def _levels_v(setup: Setup, line: str, qubit: str, probe_ghz: float) -> tuple[float, float]:
     """Two levels far apart, at which the line's own qubit pushes on the probed one alike."""
-    spectrum, limit_v = setup.calibration.qubits[line].spectrum, 0.8 * setup.device.limits.flux_v
+    spectrum, limit_v = setup.calibration.qubits[line].arc, 0.8 * setup.device.limits.flux_v
     tried_v = np.linspace(-limit_v, limit_v, 61)
     tried_v = tried_v[np.abs(tried_v - spectrum.sweet_spot_v) < 0.4 * spectrum.period_v]
     push_ghz = np.zeros(len(tried_v))

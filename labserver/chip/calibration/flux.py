@@ -47,7 +47,7 @@ def acquire_spectrum(experiment: Experiment, target: RoutineTarget, data: Datase
 
 def fit_spectrum(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
     qubit, device, levels_v = target.qubit, setup.device, data["levels_v"]
-    frame_ghz, known = setup.tuned.frequency_ghz[qubit], setup.calibration.qubits[qubit].spectrum
+    frame_ghz, known = setup.tuned.frequency_ghz[qubit], setup.calibration.qubits[qubit].arc
     axes = report.axes("Ramsey phase around a flux step", "Added length (ns)", PHASE)
     lines, mishap = [], "the qubit meets a neighbour at too many levels"
     for index, level_v in enumerate(levels_v.tolist()):
@@ -90,7 +90,7 @@ def _clear_levels_v(setup: Setup, qubit: str) -> Real:
     lowest_ghz = min(frame_ghz, device.parking_ghz + _ABOVE_PARKING_GHZ)
     if device.planned:
         used_ghz = [device.during_ghz(gate).get(qubit, frame_ghz) for gate in device.gates]
-        top_ghz = setup.calibration.qubits[qubit].spectrum.max_ghz
+        top_ghz = setup.calibration.qubits[qubit].arc.max_ghz
         lowest_ghz = min(frame_ghz - _LEAST_RANGE_GHZ / 2, top_ghz - _LEAST_RANGE_GHZ, *used_ghz)
     ends_v = _top_v(setup, qubit), _within_limit(setup, setup.level_v(qubit, lowest_ghz))
     levels_v = np.linspace(*ends_v, 61)
@@ -142,7 +142,9 @@ def _settling(data: Dataset, setup: Setup, qubit: str, report: Report) -> Axes:
     durations_ns, bare = data["durations_ns"], _excess_rad(data, "no filter", setup, qubit)
     axes = report.axes("Phase beyond a square pulse's", "Pulse length (ns)", PHASE)
     detuning, is_square = _detuning_ghz(data, setup, qubit), _scatter_rad(durations_ns, bare) < 0.1
-    known_ns = setup.calibration.qubits[qubit].settling.time_ns
+    known = setup.calibration.qubits[qubit].settling
+    assert known
+    known_ns = known.time_ns
     overshoot, time_ns = Value(0.0, 0.0), Value(known_ns, 0.0)
     try:
         found = axes.model(
@@ -186,7 +188,7 @@ def _telling_height_v(setup: Setup, qubit: str) -> float:
 
 
 def _top_v(setup: Setup, qubit: str) -> float:
-    return _within_limit(setup, setup.calibration.qubits[qubit].spectrum.sweet_spot_v)
+    return _within_limit(setup, setup.calibration.qubits[qubit].arc.sweet_spot_v)
 
 
 def _within_limit(setup: Setup, level_v: float) -> float:

@@ -72,11 +72,11 @@ class Setup:
 
     def frequency_ghz(self, qubit: str, level_v: Real | float) -> Real:
         alpha_mhz = self.device.qubits[qubit].anharmonicity_mhz
-        return self.calibration.qubits[qubit].spectrum.frequency_ghz(level_v, alpha_mhz)
+        return self.calibration.qubits[qubit].arc.frequency_ghz(level_v, alpha_mhz)
 
     def level_v(self, qubit: str, frequency_ghz: float) -> float:
         alpha_mhz = self.device.qubits[qubit].anharmonicity_mhz
-        return self.calibration.qubits[qubit].spectrum.level_v(frequency_ghz, alpha_mhz)
+        return self.calibration.qubits[qubit].arc.level_v(frequency_ghz, alpha_mhz)
 
     def height_v(self, qubit: str, frequency_ghz: float) -> float:
         """The flux pulse that takes a qubit from its frequency at this point to another."""

@@ -56,7 +56,7 @@ def each_reset(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarge
 
 
 def each_gate(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
-    for gate in device.gates:
+    for gate in device.all_gates:
         if not set(gate.qubits).isdisjoint(chosen):
             yield RoutineTarget(gate.name, gate.qubits, gate.working_point)
 

@@ -62,7 +62,7 @@ class Budget(NamedTuple):
 def budget_of(gate: Gate, device: Device, calibration: Calibration) -> Budget:
     """The error of a gate and a rotation before it, for all the qubits of its working point."""
     chip = Chip.of(device, calibration)
-    planned = chip.device.gate(*gate.qubits)
+    planned = next(each for each in chip.device.gates if each.name == gate.name)
     rest = {q: np.array(chip.device.resting_ghz(q, gate.working_point)) for q in chip.qubits}
     during = rest | {q: np.array(ghz) for q, ghz in chip.device.during_ghz(planned).items()}
     parts = (

@@ -24,7 +24,7 @@ def lowest_ghz(known: QubitCalibration) -> float:
 
     Further down, its readout and flux curve are poorly known, or its resonator makes it decay.
     """
-    top_ghz, below_ghz = known.spectrum.max_ghz, resonator_ghz(known)
+    top_ghz, below_ghz = known.arc.max_ghz, resonator_ghz(known)
     clear_ghz = below_ghz + _CLEAR_OF_RESONATOR_GHZ if below_ghz < top_ghz else 0
     return max(top_ghz - _LOWEST_BELOW_TOP_GHZ, clear_ghz)
 
@@ -80,13 +80,13 @@ class Chip:
         for name, design in device.qubits.items():
             known = calibration.qubits[name]
             if not known.unusable:
-                top_ghz = known.spectrum.max_ghz
+                top_ghz = known.arc.max_ghz
                 t2_us = (known.survey and known.survey.t2_us) or [(top_ghz, known.t2_us)]
                 qubits[name] = Transmon(
                     top_ghz,
                     design.anharmonicity_mhz / 1e3,
                     1e3 * known.t1_us,
-                    _USABLE_FLUX * device.limits.flux_v / known.spectrum.period_v,
+                    _USABLE_FLUX * device.limits.flux_v / known.arc.period_v,
                     tuple((ghz, 1e3 * us) for ghz, us in sorted(t2_us, reverse=True)),
                     lowest_ghz(known),
                     resonator_ghz(known) if design.can_reset else None,

@@ -23,20 +23,20 @@ def loudest_tone_v(device: Device) -> float:
 def biased(qubit: str, ghz: float, device: Device, calibration: Calibration) -> dict[Path, Any]:
     """The changes that put a surveyed qubit at this frequency with no flux pulse."""
     known, path = calibration.qubits[qubit], ("qubits", qubit)
-    flux = known.spectrum.flux_quanta(ghz, device.qubits[qubit].anharmonicity_mhz)
+    flux = known.arc.flux_quanta(ghz, device.qubits[qubit].anharmonicity_mhz)
     if (survey := known.survey) is None:
-        return {(*path, "spectrum", "sweet_spot_v"): round(-flux * known.spectrum.period_v, 6)}
+        return {(*path, "spectrum", "sweet_spot_v"): round(-flux * known.arc.period_v, 6)}
     # Its sign tells later which way to pulse, so it must not be zero.
     to_top_v = survey.polarity * copysign(max(flux, 1e-6), survey.sweet_spot_v)
     tone_v = known.readout.amplitude_v
     if survey.punch_out_v:
         # The critical photon number grows as the square of the distance from the resonator.
         bare_ghz = survey.bare_resonator_ghz
-        tone_v = survey.punch_out_v / 2 * (bare_ghz - ghz) / (bare_ghz - known.spectrum.max_ghz)
+        tone_v = survey.punch_out_v / 2 * (bare_ghz - ghz) / (bare_ghz - known.arc.max_ghz)
     return {
         (*path, "readout", "amplitude_v"): round(min(tone_v, loudest_tone_v(device)), 4),
         (*path, "bias_v"): round(survey.bias_v(flux), 4),
-        (*path, "spectrum", "sweet_spot_v"): round(to_top_v * known.spectrum.period_v, 7),
+        (*path, "spectrum", "sweet_spot_v"): round(to_top_v * known.arc.period_v, 7),
         (*path, "readout", "frequency_ghz"): round(float(survey.resonator_ghz(ghz)), 6),
     }
 
@@ -68,7 +68,7 @@ def first_settings(device: Device, calibration: Calibration) -> dict[Path, Any]:
         if qubit not in chip.qubits:
             return 0.0
         alpha_mhz = device.qubits[qubit].anharmonicity_mhz
-        return round(calibration.qubits[qubit].spectrum.level_v(ghz, alpha_mhz), 6)
+        return round(calibration.qubits[qubit].arc.level_v(ghz, alpha_mhz), 6)
 
     for name, point in device.working_points.items():
         path = "working_points", name

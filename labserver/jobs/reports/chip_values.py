@@ -62,7 +62,7 @@ def _qubits(device: Device) -> Iterator[Row]:
 
 
 def _gates(device: Device) -> Iterator[Row]:
-    for gate in device.gates:
+    for gate in device.all_gates:
         pair = "-".join(q for q in device.working_points[gate.working_point] if q in gate.qubits)
         yield Row(
             gate.name, gate.qubits, {"gate": gate.name, "point": gate.working_point, "pair": pair}

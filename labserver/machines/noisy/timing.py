@@ -133,7 +133,9 @@ class Shot:
                 case VirtualZ():
                     instant(start, Twist(lives[0], next(places)))
                 case CPhase(pair) | CZ(pair):
-                    self._gates.append((start, end, device.gate(*pair)))
+                    # A coupler's gate is taken to do nothing but its conditional phase.
+                    if isinstance(gate := device.gate(*pair), Gate):
+                        self._gates.append((start, end, gate))
                     phase_rad = pi if isinstance(operation, CZ) else phases_rad[frozenset(pair)]
                     instant((start + end) // 2, Phase(lives, phase_rad))
                 case Reset(qubit):

@@ -43,7 +43,7 @@ def target(working_point: str, device: Device, calibration: Calibration) -> Targ
         made.add_instruction(gates[name], {(i,): decay([i], timing.pulse_ns) for i in indices})
     made.add_instruction(gates["rz"], {(i,): InstructionProperties(0, 0) for i in indices})
     pairs: dict[tuple[int, ...], InstructionProperties] = {}
-    for gate in device.gates:
+    for gate in device.all_gates:
         if gate.working_point == working_point:
             pair = tuple(map(names.index, gate.qubits))
             lasts_ns = gate_ns(gate, device, calibration)

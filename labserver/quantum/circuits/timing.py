@@ -11,14 +11,16 @@ from functools import partial
 from sequences import resets
 from sequences.calibration import Calibration, ResetCalibration
 from sequences.circuits import CZ, Circuit, CPhase, Operation, Reset, VirtualZ, Wait, held_by
-from sequences.device import Device, Gate
+from sequences.device import AnyGate, Device
 from sequences.grid import TICK_NS, snapped, ticks
 from sequences.scheduler import schedule
+from sequences.templates import pulses_of
 
 
-def gate_ns(gate: Gate, device: Device, calibration: Calibration) -> float:
+def gate_ns(gate: AnyGate, device: Device, calibration: Calibration) -> float:
     """How long a two-qubit gate takes, with its edge and the margin after it."""
-    return calibration.gates[gate.name].duration_ns + gate.edge_ns + device.timing.flux_margin_ns
+    length_ns = snapped(pulses_of(gate, device, calibration).length * TICK_NS)
+    return length_ns + device.timing.flux_margin_ns
 
 
 def reset_ns(tuned: ResetCalibration) -> float:

@@ -35,7 +35,7 @@ class Region(NamedTuple):
 
     @classmethod
     def at(cls, point: str, device: Device, calibration: Calibration) -> Self:
-        pairs = [gate.qubits for gate in device.gates if gate.working_point == point]
+        pairs = [gate.qubits for gate in device.all_gates if gate.working_point == point]
         return cls(list(device.working_points[point]), pairs, target(point, device, calibration))
 
 
@@ -66,7 +66,10 @@ def embeddings(circuit: Circuit, qubits: Sequence[str], device: Device) -> Itera
     """Places anywhere on the device at which every two-qubit gate finds one of the device's."""
     names = list(device.qubits)
     pairs = (each.qubits for each in circuit.operations if isinstance(each, CZ))
-    chip, needed = _graph(names, [gate.qubits for gate in device.gates]), _graph(qubits, [*pairs])
+    chip, needed = (
+        _graph(names, [gate.qubits for gate in device.all_gates]),
+        _graph(qubits, [*pairs]),
+    )
     found = rustworkx.vf2_mapping(
         chip, needed, subgraph=True, induced=False, call_limit=_MOST_CALLS
     )

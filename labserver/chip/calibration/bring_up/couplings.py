@@ -24,7 +24,7 @@ _SHOTS = 400
 
 
 def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    tops_ghz = {q: experiment.calibration.qubits[q].spectrum.max_ghz for q in target.qubits}
+    tops_ghz = {q: experiment.calibration.qubits[q].arc.max_ghz for q in target.qubits}
     moves, stays = sorted(tops_ghz, key=tops_ghz.__getitem__)
     coupling_ghz = 1e-3 * (experiment.calibration.coupling_mhz(moves, stays) or _GUESS_MHZ)
     start_ghz = tops_ghz[moves] - _BELOW_TOPS_GHZ

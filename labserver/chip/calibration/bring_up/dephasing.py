@@ -31,7 +31,7 @@ def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> Non
     ]
     data["waits_ns"] = _WAITS_NS
     known = experiment.calibration.qubits[qubit]
-    top_ghz = known.spectrum.max_ghz
+    top_ghz = known.arc.max_ghz
     data["frequencies_ghz"] = frequencies_ghz = top_ghz, top_ghz - _NEAR_DROP_GHZ, lowest_ghz(known)
     for index, ghz in enumerate(frequencies_ghz):
         alone = solo.placed(experiment, {qubit: ghz})

@@ -50,11 +50,11 @@ def fit_line(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
     qubit, known = target.qubit, setup.calibration.qubits[target.qubit]
     _line_mhz(data, "wide", report)
     detuning = _line_mhz(data, "narrow", report)
-    top = Value(known.spectrum.max_ghz + detuning.value / 1e3, detuning.error / 1e3)
+    top = Value(known.arc.max_ghz + detuning.value / 1e3, detuning.error / 1e3)
     report.adopt(("qubits", qubit, "spectrum", "max_ghz"), top, 6)
     # The resonator stays where it was seen, so another distance from it means another coupling.
     survey = solo.survey_of(setup, qubit)
-    dressed_ghz = float(survey.resonator_ghz(known.spectrum.max_ghz))
+    dressed_ghz = float(survey.resonator_ghz(known.arc.max_ghz))
     push_ghz = dressed_ghz - survey.bare_resonator_ghz
     coupling_mhz = round(1e3 * sqrt(abs(push_ghz * (dressed_ghz - top.value))), 2)
     report.changes["qubits", qubit, "survey", "resonator_coupling_mhz"] = coupling_mhz
@@ -115,7 +115,7 @@ def acquire_arc(experiment: Experiment, target: RoutineTarget, data: Dataset) ->
         if drop_ghz:
             look(alone, 2 * sweet_spot_v - bias_v)
     known, found = experiment, experiment.calibration.qubits[qubit]
-    range_ghz = found.spectrum.max_ghz - lowest_ghz(found)
+    range_ghz = found.arc.max_ghz - lowest_ghz(found)
     for drop_ghz in [*(drop for drop in _FAR_DROPS_GHZ if drop < range_ghz), range_ghz]:
         if len(rows) >= 2 * len(_NEAR_DROPS_GHZ) - 1:
             _arc(data, experiment, qubit, report := Report())
@@ -125,7 +125,7 @@ def acquire_arc(experiment: Experiment, target: RoutineTarget, data: Dataset) ->
 
     _arc(data, experiment, qubit, report := Report())
     sloped = solo.below_top(experiment.adjusted(report.changes), qubit, _SLOPE_DROP_GHZ)
-    data["level_v"] = level_v = _PULSED_QUANTA * sloped.calibration.qubits[qubit].spectrum.period_v
+    data["level_v"] = level_v = _PULSED_QUANTA * sloped.calibration.qubits[qubit].arc.period_v
     for name, sign in (("up", 1), ("down", -1)):
         pulsed = sloped.adjusted(
             {("working_points", sloped.point, "flux_v", qubit): sign * level_v}
@@ -142,10 +142,8 @@ def fit_arc(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) 
         _line_mhz(data, name, report, f"With a flux pulse {name}") for name in ("up", "down")
     )
     require(abs(up.value - down.value) > 10, "flux pulses do not move the qubit; check their cable")
-    sloped_ghz = known.spectrum.max_ghz - _SLOPE_DROP_GHZ
-    plus, minus = (
-        known.spectrum.flux_quanta(sloped_ghz + v.value / 1e3, alpha_mhz) for v in (up, down)
-    )
+    sloped_ghz = known.arc.max_ghz - _SLOPE_DROP_GHZ
+    plus, minus = (known.arc.flux_quanta(sloped_ghz + v.value / 1e3, alpha_mhz) for v in (up, down))
     period_v = 2 * data["level_v"].item() / abs(plus - minus)
     spread = float(np.hypot(up.error, down.error) / abs(up.value - down.value))
     report.note("pulse_period_v", Value(period_v, spread * period_v))

@@ -38,7 +38,7 @@ def acquire_flux(experiment: Experiment, target: RoutineTarget, data: Dataset) -
     known = experiment.calibration.qubits[qubit]
     expected_ghz = known.readout.frequency_ghz
     if known.survey:
-        expected_ghz = float(known.survey.resonator_ghz(known.spectrum.max_ghz))
+        expected_ghz = float(known.survey.resonator_ghz(known.arc.max_ghz))
     search_ghz = _SEARCH_BELOW_GHZ if solo.is_above_resonator(experiment, qubit) else _SEARCH_GHZ
     data["tones_ghz"] = tones_ghz = np.round(expected_ghz + search_ghz, 6)
     data["biases_v"] = biases_v = np.round(np.linspace(-limit_v, limit_v, _BIASES), 4)
@@ -72,7 +72,7 @@ def fit_flux(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
     axes = report.axes("The resonator against the bias", "Bias (V)", "Frequency (GHz)")
     axes.points("measured", biases_v[shows], dips_ghz)
     known, alpha_mhz = setup.calibration.qubits[qubit], setup.device.qubits[qubit].anharmonicity_mhz
-    found = resonator_arc(biases_v[shows], dips_ghz, known.spectrum.max_ghz, alpha_mhz / 1e3)
+    found = resonator_arc(biases_v[shows], dips_ghz, known.arc.max_ghz, alpha_mhz / 1e3)
     axes.show(found, biases_v)
 
     period, (sweet_spot_v, error_v) = found["period"], found["sweet_spot"]

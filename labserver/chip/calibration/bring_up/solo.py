@@ -74,7 +74,7 @@ def placed(setup: _Setup, frequencies_ghz: Mapping[str, float]) -> _Setup:
 
 
 def below_top(setup: _Setup, qubit: str, drop_ghz: float = 0.0) -> _Setup:
-    return placed(setup, {qubit: setup.calibration.qubits[qubit].spectrum.max_ghz - drop_ghz})
+    return placed(setup, {qubit: setup.calibration.qubits[qubit].arc.max_ghz - drop_ghz})
 
 
 def width_scale(setup: Setup, qubit: str) -> float:
@@ -84,7 +84,7 @@ def width_scale(setup: Setup, qubit: str) -> float:
 
 def is_above_resonator(setup: Setup, qubit: str) -> bool:
     known = setup.calibration.qubits[qubit]
-    return known.spectrum.max_ghz > known.readout.frequency_ghz
+    return known.arc.max_ghz > known.readout.frequency_ghz
 
 
 def points(experiment: Experiment, circuits: Sequence[CompiledCircuit], shots: int) -> Complex:
