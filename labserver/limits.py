@@ -24,11 +24,15 @@ TEST_STATES = 10_000
 LAYERS = 100
 DEPTH = 100
 WIDTH = 6
-EDGES = 200
+"""The most qubits in a matrix, and so in a layer that is handled whole."""
+LAYER_QUBITS = 1000
+TERM_QUBITS = 4
+"""The most qubits that one term of a wider layer's loss acts on."""
+EDGES = 10_000
 """The most that a job lists for one layer."""
-PERCEPTRONS = 10_000
+PERCEPTRONS = 50_000
 """The most two-qubit gates in a network."""
-NETWORK_GATES = 100_000
+NETWORK_GATES = 300_000
 PERCEPTRON_ANGLES = 64
 PERCEPTRON_CHARACTERS = 10_000
 GATES = 10_000

@@ -1,24 +1,25 @@
 """Machines that take circuits and give counts. Their states come from tomography."""
 
-import time
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from labserver.chip.player import Chunk
 from labserver.errors import InputError, blaming
-from labserver.pausing import checking_in
+from labserver.machines.layer_tomography import LayerTomography
+from labserver.machines.tallies import Tally
 from labserver.qnn.building import AnyNetwork, with_qubits
 from labserver.qnn.circuits import bodies
-from labserver.qnn.machine import Machine, SimulationSize
+from labserver.qnn.local.cones import NotLocalError
+from labserver.qnn.local.noise import NoisyWindows
+from labserver.qnn.machine import Machine, SimulationSize, TooLargeError
 from labserver.qnn.network import Network
-from labserver.qnn.observation import Observation, Observer, Plan
+from labserver.qnn.observation import LayerByLayer, Observer, Simulation
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.measurement import Setting
-from labserver.quantum.states import ground_state, preparation
+from labserver.quantum.states import ground_state, ground_states, preparation
 from labserver.quantum.tomography import Tomography
 from labserver.specs.networks import NetworkSpec, is_unitary
 from sequences.circuits import Circuit
@@ -30,6 +31,10 @@ class SampledMachine(Machine):
     @abstractmethod
     def counts(self, circuits: Sequence[Circuit], shots: int) -> list[Integer]:
         """For each circuit, how often each bit string was recorded; first qubit leftmost."""
+
+    def tallies(self, circuits: Sequence[Circuit], shots: int) -> list[Tally]:
+        """The same counts. A machine with many qubits gives these without the whole table."""
+        return list(map(Tally.of_table, self.counts(circuits, shots)))
 
     @abstractmethod
     def tomography(self, qubits: Sequence[str], settings: Sequence[Setting]) -> Tomography:
@@ -79,59 +84,22 @@ class SampledMachine(Machine):
     def typical_circuits(self, network: AnyNetwork) -> list[Circuit]:
         """One for each layer. Any other angles, input or setting take as long."""
         if isinstance(network, Network):
-            parameters = np.full(network.size, np.pi)
+            parameters, zeros = np.full(network.size, np.pi), ground_states
         else:
-            parameters = network.random(np.random.default_rng(0))
-        layers = self.layer_circuits(network, parameters, ground_state(network.widths[0]))
-        return [_in_setting(each, ("X180",) * len(each.measure)) for each in layers]
+            parameters, zeros = network.random(np.random.default_rng(0)), ground_state
+        layers = self.layer_circuits(network, parameters, zeros(network.widths[0]))
+        return [measured(c.operations, c.measure, ("X180",) * len(c.measure)) for c in layers]
 
     def layer_seconds(self, network: AnyNetwork, layers: Sequence[int]) -> list[float]:
         circuits = self.typical_circuits(network)
         return [self.shot_seconds(circuits[layer - 1]) for layer in layers]
 
     def observer(self, network: AnyNetwork) -> Observer:
-        return _LayerTomography(self, network)
+        return LayerTomography(self, network)
 
-
-@dataclass(frozen=True)
-class _LayerTomography:
-    """Each layer's state, from circuits that stop after that layer."""
-
-    machine: SampledMachine
-    network: AnyNetwork
-
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
-        every = [
-            self.machine.layer_circuits(self.network, own, rho)
-            for own in parameters
-            for rho in checking_in(inputs)
-        ]
-        counts, batch = self._count(every, plan), (len(parameters), len(inputs))
-        states, started = [], time.perf_counter()
-        for probe, tables in zip(plan, counts, strict=True):
-            fitter = self.machine.tomography(every[0][probe.layer - 1].measure, probe.settings)
-            states.append(np.array([fitter.fit(table).rho for table in checking_in(tables)]))
-        covariance = np.array([fitter.covariance(table) for table in checking_in(counts[-1])])
-        shifts = np.array([fitter.assignment_shifts(table) for table in checking_in(counts[-1])])
-        return Observation(
-            [each.reshape(batch + each.shape[1:]) for each in states],
-            [each.reshape(batch + each.shape[1:]) for each in counts],
-            self.machine.take_timings() | {"fit": time.perf_counter() - started},
-            *(each.reshape(batch + each.shape[1:]) for each in (covariance, shifts)),
-        )
-
-    def _count(self, every: Sequence[Sequence[Circuit]], plan: Plan) -> list[Integer]:
-        """For each probe: (runs * inputs, settings, outcomes). All probes have the same shots."""
-        (shots,), owners, circuits = {probe.shots for probe in plan}, [], list[Circuit]()
-        for layers in checking_in(every):
-            for index, probe in enumerate(plan):
-                owners += [index] * len(probe.settings)
-                circuits += (_in_setting(layers[probe.layer - 1], each) for each in probe.settings)
-        rows: list[list[Integer]] = [[] for _ in plan]
-        for index, row in zip(owners, self.machine.counts(circuits, shots), strict=True):
-            rows[index].append(row)
-        return [np.reshape(table, (len(every), -1, len(table[0]))) for table in rows]
-
-
-def _in_setting(circuit: Circuit, setting: Setting) -> Circuit:
-    return measured(circuit.operations, circuit.measure, setting)
+    def described(self, network: Network) -> Simulation:
+        """The network with the errors in its `description`. Raises TooLargeError."""
+        try:
+            return LayerByLayer(NoisyWindows.described(network, self.description))
+        except NotLocalError as error:
+            raise TooLargeError(str(error)) from error

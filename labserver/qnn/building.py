@@ -12,10 +12,12 @@ from labserver.qnn import wiring
 from labserver.qnn.description import Coupling, Description
 from labserver.qnn.layer import Layer
 from labserver.qnn.layout import choose_qubits, what_would_fit
+from labserver.qnn.local.cones import NotLocalError
 from labserver.qnn.network import Network
 from labserver.qnn.perceptrons import PERCEPTRONS
 from labserver.qnn.perceptrons.circuit import Entangler, Perceptron
 from labserver.qnn.unitary import UnitaryNetwork
+from labserver.quantum.windows import Windows
 from labserver.specs.networks import NetworkSpec, is_unitary
 
 AnyNetwork: TypeAlias = Network | UnitaryNetwork
@@ -79,6 +81,24 @@ def build(spec: NetworkSpec | str, machine: Description) -> AnyNetwork:
         return placed(network, spec.named_qubits, machine)
 
 
+def windowed(network: Network, outputs: Windows, span: int | None = None) -> Network:
+    """The network, followed window by window. Raises NotLocalError."""
+    network = replace(network, outputs=outputs, span=span)
+    _ = network.local
+    return network
+
+
+def not_local(error: NotLocalError, field: str) -> InputError:
+    need = "needs a small fan_in, and a loss that is a sum of local terms"
+    return InputError(f"a network wider than {limits.WIDTH} {need}; but {error}", field)
+
+
+def state_numbers(network: AnyNetwork) -> list[int]:
+    """How many elements each layer's state has, or its windows' states in all."""
+    layers = zip(network.widths, network.windows, strict=True)
+    return [len(own) * 4 ** len(own[0]) if own else 4**width for width, own in layers]
+
+
 def placed(network: Network, qubits: _Names, machine: Description) -> Network:
     """The network on these qubits, with their gates' phases. Its parameters keep their order."""
     _check_names(qubits, machine)
@@ -88,7 +108,7 @@ def placed(network: Network, qubits: _Names, machine: Description) -> Network:
         tuned = zip(layer.edges, gates, strict=True)
         edges = tuple(replace(edge, native_phase_rad=gate.phase_rad) for edge, gate in tuned)
         layers.append(replace(layer, edges=edges, order=tuple(machine.playing_order(gates))))
-    network = Network(tuple(layers), tuple(map(tuple, qubits)))
+    network = replace(network, layers=tuple(layers), qubits=tuple(map(tuple, qubits)))
     for qubit in (qubit for reused in network.resets for qubit in reused):
         if not (known := machine.qubits[qubit]).can_reset:
             raise ValueError(f"{qubit} is used twice, and {known.reset}")
@@ -139,6 +159,11 @@ def _wiring(spec: NetworkSpec, machine: Description) -> list[wiring.Pairs]:
             with blaming(f"network.edges[{number}]"):
                 wiring.check(pairs, *widths[number])
         return list(spec.edges)
+    if sum(min(old, spec.fan_in or old) * new for old, new in widths) > limits.PERCEPTRONS:
+        advice = "a smaller fan_in" if spec.fan_in else "a fan_in"
+        raise InputError(
+            f"more than {limits.PERCEPTRONS:,} two-qubit gates; give {advice}", "network"
+        )
     if spec.fan_in:
         return [wiring.nearest(*each, spec.fan_in) for each in widths]
     if not _follows_machine(spec):

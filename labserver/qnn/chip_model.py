@@ -10,6 +10,9 @@ import numpy as np
 from labserver.qnn.network import Network
 from labserver.quantum.algebra import Real
 
+FAR = 0.25
+"""A calibrated chip's states lie closer than this to its model's."""
+
 
 def wrapped(angles: Real, limits_rad: Real | float = pi) -> Real:
     """The angles as they are played: those with limits, from -pi to pi. Both ends are kept."""

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from labserver.qnn import extrapolation
 from labserver.qnn.machine import Load
 from labserver.qnn.training import Training
 from labserver.specs.train_result import Run
@@ -39,7 +40,10 @@ def loads(training: Training) -> list[Load]:
 def spent(runs: list[Run], training: Training) -> Shots:
     return Shots(
         sum(run.shots for run in runs),
-        sum(_scoring_shots(training, run.rehearsed is not None) for run in runs),
+        sum(
+            _scoring_shots(training, (r.rehearsed is not None) + bool(r.kept_rehearsal))
+            for r in runs
+        ),
         sum(check.shots for run in runs for check in run.drift_checks or ()),
     )
 
@@ -61,17 +65,22 @@ def _is_rehearsed(training: Training) -> bool:
     return bool(training.method.spec.rehearsal_steps and training.method.epochs)
 
 
-def _scoring(training: Training, is_rehearsed: bool) -> list[Load]:
-    """A run's final value, and its tests."""
+def _scoring(training: Training, again: int) -> list[Load]:
+    """A run's final value, that measured `again` at rehearsed angles, its tests, and its twirls."""
     task, (probe,) = training.problem.task, training.problem.scoring_plan
     full, rest = divmod(task.test_count, task.tests_at_once)
     states = (
-        (1, len(task.inputs) * (1 + is_rehearsed)),
+        (1, len(task.inputs) * (1 + again)),
         (full, 2 * task.tests_at_once),
         (int(rest > 0), 2 * rest),
     )
-    return [Load(times, count * len(probe.settings), probe.shots) for times, count in states]
+    loads = [Load(times, count * len(probe.settings), probe.shots) for times, count in states]
+    if task.extrapolates:
+        twirled = extrapolation.probe(training.problem)
+        circuits = extrapolation.TWIRLS * len(twirled.settings)
+        loads.append(Load(len(extrapolation.COPIES), circuits, twirled.shots))
+    return loads
 
 
-def _scoring_shots(training: Training, is_rehearsed: bool) -> int:
-    return round(sum(prod(load[:3]) for load in _scoring(training, is_rehearsed)))
+def _scoring_shots(training: Training, again: int) -> int:
+    return round(sum(prod(load[:3]) for load in _scoring(training, again)))

@@ -71,13 +71,14 @@ class Description:
     def playing_order(self, couplings: Sequence[Coupling]) -> list[int]:
         """Their indices, as near to the preferred order as keeps each qubit's own order."""
         waiting, played = list(range(len(couplings))), []
+        turns = [self._turns[each.qubits] for each in couplings]
         while waiting:
             ready, busy = [], set[str]()
             for index in waiting:
                 if busy.isdisjoint(couplings[index].qubits):
                     ready.append(index)
                 busy.update(couplings[index].qubits)
-            played.append(min(ready, key=lambda index: self.couplings.index(couplings[index])))
+            played.append(min(ready, key=turns.__getitem__))
             waiting.remove(played[-1])
         return played
 
@@ -99,6 +100,10 @@ class Description:
     @cached_property
     def phases_rad(self) -> ConditionalPhases:
         return {pair: coupling.phase_rad for pair, coupling in self._by_pair.items()}
+
+    @cached_property
+    def _turns(self) -> dict[tuple[str, str], int]:
+        return {each.qubits: turn for turn, each in enumerate(self.couplings)}
 
     @cached_property
     def _by_pair(self) -> dict[frozenset[str], Coupling]:

@@ -7,6 +7,8 @@ _ROUNDING = 1e-7
 _SIGNIFICANT = 3
 """The standard errors by which a drift must differ from zero to be named."""
 _LARGE_GAIN, _LARGE_DETUNING_MHZ = 0.03, 0.2
+_LARGE_CUT = 0.01
+"""As a share of the distance from the baseline."""
 NOTHING_TO_LEARN = "Nothing can do better than {}, so this task cannot show learning."
 
 
@@ -24,14 +26,41 @@ def warnings(task: Task, runs: list[Run], best: Run, baselines: Baselines) -> li
     if best.curve and is_unbeatable(bar) and baselines.constant is not None:
         found.append(NOTHING_TO_LEARN.format(bar))
     found += task.warnings(best)
+    if kept := sum(bool(run.kept_rehearsal) for run in runs):
+        found.append(
+            f"Training ended clearly worse than its rehearsal in {kept} of {len(runs)} runs. "
+            "Those have the rehearsed angles as their parameters, and their value as final."
+        )
+    if best.cut_error and best.cut_error > _LARGE_CUT * abs(best.final - bar.value):
+        found.append(
+            f"Light cones were cut off, which may move the final value by {best.cut_error:.2g}. "
+            "A network with fewer layers is followed exactly."
+        )
+    if best.extrapolated is not None:
+        found += _about_extrapolation(best, task.direction, bar.limit)
     if contradicted := [each for each in runs if each.contradiction]:
         found.append(_about_contradictions(contradicted, len(runs)))
     return found
 
 
+def _about_extrapolation(best: Run, direction: int, limit: float | None) -> list[str]:
+    assert best.extrapolated is not None
+    margin = _SIGNIFICANT * (best.extrapolated_error or 0) + _ROUNDING * abs(best.final)
+    if direction * (best.final - best.extrapolated) > margin:
+        return [
+            "The extrapolated value is worse than the raw one. These angles make up for coherent "
+            "errors of the gates, which twirling removes, so they suit this machine alone."
+        ]
+    if limit is not None and direction * (best.extrapolated - limit) > margin:
+        return ["The extrapolated value is beyond the exact one, so its parabola does not hold."]
+    return []
+
+
 def _about_contradictions(contradicted: list[Run], runs: int) -> str:
     where = f" in {len(contradicted)} of {runs} runs" * (runs > 1)
     text = f"The chip contradicted its calibrated model{where}, so training followed the chip."
+    if (last := contradicted[-1]).predicted is not None:
+        text += f" The rehearsal expected {last.predicted:.4g}, and got {last.rehearsed:.4g}."
     drift = next((run.drift for run in reversed(contradicted) if run.drift), {})
     if moved := [f"{qubit} {change}" for qubit, d in drift.items() if (change := _moved(d))]:
         text += f" The refitted model has {', '.join(moved)}."

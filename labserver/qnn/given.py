@@ -6,6 +6,7 @@ from labserver.errors import InputError, blaming
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.unitary import UnitaryNetwork
 from labserver.quantum.algebra import Complex, Real, qubit_count
+from labserver.quantum.states import density, letter_kets
 from labserver.specs.values import decode_kraus, decode_state
 
 
@@ -35,8 +36,22 @@ def given_unitaries(given: list[list[object]], network: AnyNetwork, field: str) 
     return network.pack(layers)
 
 
+def given_products(values: list[object], qubits: int, field: str) -> Complex:
+    """(inputs, qubits, 2, 2), for a network that is followed window by window."""
+    states = []
+    for index, value in enumerate(values):
+        with blaming(f"{field}[{index}]"):
+            if not isinstance(value, str):
+                raise ValueError('a wide network takes product states in letters, such as "0,+,1"')
+            if len(kets := letter_kets(value)) != qubits:
+                raise ValueError(f"this layer has {qubits} qubits, but the state has {len(kets)}")
+        states.append(density(np.array(kets)))
+    return np.array(states)
+
+
 def given_states(values: list[object], qubits: int, field: str) -> Complex:
-    states = [decode_state(value) for value in values]
+    with blaming(field):
+        states = [decode_state(value) for value in values]
     for index, rho in enumerate(states):
         if len(rho) != 2**qubits:
             message = f"this layer has {qubits} qubits, but the state has {qubit_count(len(rho))}"

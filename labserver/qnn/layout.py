@@ -5,10 +5,12 @@ On a small chip every layout is tried. On a large one, only the most promising a
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from heapq import nsmallest
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple, TypeVar
 
+from labserver.qnn import embedding
 from labserver.qnn.description import Description, ResetCost
 from labserver.qnn.wiring import Pairs, fully_joined, nearest
 from sequences.circuits import Circuit, CPhase, Operation, Reset
@@ -20,6 +22,9 @@ _LAYOUTS, _EXTENSIONS = 1000, 5000
 """How many layouts are kept after each layer, and how many ways to go on from them are tried."""
 _PULSES = 3
 """About how many pulses a qubit gets for each of its two-qubit gates."""
+_WIDEST = 3
+"""A wider network is placed qubit by qubit, and not layer by layer."""
+_CHECKED = 20
 _T = TypeVar("_T")
 
 
@@ -34,6 +39,8 @@ def choose_qubits(
     widths: Sequence[int], wiring: Sequence[Pairs], machine: Description
 ) -> list[list[str]]:
     """The layout that loses least to gates, decay, resets and misreading. Raises ValueError."""
+    if max(widths) > _WIDEST:
+        return _embedded(widths, wiring, machine)
     first, *later = (
         [_role(qubit, before, after) for qubit in range(width)]
         for width, (before, after) in zip(widths, pairwise([[], *wiring, []]), strict=True)
@@ -67,12 +74,12 @@ def choose_qubits(
 
 def what_would_fit(widths: Sequence[int], machine: Description) -> list[str]:
     """The nearest networks that have a place: one with fewer edges, a narrower, and a shorter."""
-    widest, listed = max(widths), list(widths)
-    sparser = [(listed, fan_in) for fan_in in range(max(widths[:-1]) - 1, 0, -1)]
+    widest, listed = min(max(widths), _WIDEST + 1), list(widths)
+    sparser = [(listed, fan_in) for fan_in in range(min(max(widths[:-1]) - 1, _WIDEST), 0, -1)]
     narrower = [([min(w, most) for w in widths], None) for most in range(widest - 1, 0, -1)]
     # A network that has run out of qubits has at most one layer for each.
     longest = min(len(widths) - 1, len(machine.qubits))
-    shorter = [(listed[:count], None) for count in range(longest, 1, -1)]
+    shorter = [(listed[:n], None) for n in range(longest, 1, -1) if max(widths[:n]) <= _WIDEST]
     found = []
     for options in (sparser, narrower, shorter):
         for layers, fan_in in options:
@@ -82,6 +89,36 @@ def what_would_fit(widths: Sequence[int], machine: Description) -> list[str]:
                 found.append(f"{{layers: {layers}{f', fan_in: {fan_in}' if fan_in else ''}}}")
                 break
     return found
+
+
+def _embedded(
+    widths: Sequence[int], wiring: Sequence[Pairs], machine: Description
+) -> list[list[str]]:
+    """On fresh qubits if there is room, and otherwise with resets."""
+
+    @cache
+    def qubit_error(qubit: str) -> float:
+        return _PULSES * machine.qubits[qubit].pulse_error + _misread((qubit,), machine)
+
+    @cache
+    def gate_error(*pair: str) -> float:
+        gate = machine.coupling(*pair)
+        return gate.error + _decay(pair, gate.duration_ns, machine)
+
+    refusal = ""
+    for reusing in (False, True)[: len(widths) - 1]:
+        needed = embedding.wires(widths, wiring, reusing=reusing)
+        for layers in islice(embedding.layouts(needed, machine, qubit_error, gate_error), _CHECKED):
+            try:
+                layout = _Layout(0, (tuple(layers[0]),), ())
+                for layer, pairs in zip(layers[1:], wiring, strict=True):
+                    layout = _extended(layout, tuple(layer), pairs, machine)
+                return layers
+            except ValueError as error:
+                refusal = str(error)
+    usable = sum(qubit.is_usable for qubit in machine.qubits.values())
+    missing = f"found no {len(needed.joined)} of its {usable} usable qubits with the gates needed"
+    raise ValueError(f"it has no place on the device: {refusal or missing}")
 
 
 def _role(qubit: int, before: Pairs, after: Pairs) -> _Role:

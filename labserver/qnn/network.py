@@ -9,13 +9,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from labserver.qnn.backpropagation import Channel
 from labserver.qnn.layer import Layer
-from labserver.qnn.noiseless import GateChannel
+from labserver.qnn.local.cones import planned
+from labserver.qnn.local.engine import LocalLayer
 from labserver.qnn.perceptrons import ROTATIONS
 from labserver.qnn.perceptrons.circuit import Entangler, Perceptron, Rotation
 from labserver.qnn.stages import Stages
 from labserver.qnn.wiring import fully_joined
 from labserver.quantum.algebra import Real
+from labserver.quantum.windows import Windows
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,10 @@ class Network:
     layers: tuple[Layer, ...]
     qubits: tuple[tuple[str, ...], ...] = ()
     """Each layer's qubits, once it is placed on a machine. One that comes again is reset first."""
+    outputs: Windows = ()
+    """The last layer's windows, if the network is followed window by window."""
+    span: int | None = None
+    """The widest hidden window. Left out, as wide as the light cones, if they are narrow enough."""
 
     @classmethod
     def of_widths(
@@ -110,14 +117,47 @@ class Network:
         parts = zip(self.layers, np.hsplit(gradient, ends[:-1]), strict=True)
         return np.hstack([layer.by_parameter(part) for layer, part in parts])
 
+    @cached_property
+    def uses(self) -> Real:
+        """(P,): how many rotations each parameter turns, each counted by its squared weight."""
+        found = [np.zeros(layer.size) for layer in self.layers]
+        for own, layer in zip(found, self.layers, strict=True):
+            for index, weight in chain.from_iterable(each.weights for each in layer.rotations):
+                own[index] += weight**2
+        return np.concatenate(found)
+
     def untied(self) -> Self:
         """The network whose parameters are this one's `angles`."""
         return replace(self, layers=tuple(layer.untied() for layer in self.layers))
 
-    def channels(self, parameters: Real) -> list[GateChannel]:
+    def channels(self, parameters: Real) -> list[Channel]:
         """Each layer without noise."""
-        layers = zip(self._stages, self.split(parameters), strict=True)
-        return [stages.channel(own) for stages, (_, own) in layers]
+        engines: Sequence[LocalLayer | Stages] = self.local or self._stages
+        layers = zip(engines, self.split(parameters), strict=True)
+        return [engine.channel(own) for engine, (_, own) in layers]
+
+    @cached_property
+    def local(self) -> list[LocalLayer]:
+        """Empty where layers are handled whole. Raises NotLocalError."""
+        if not self.outputs:
+            return []
+        return list(map(LocalLayer, self.layers, planned(self.layers, self.outputs, self.span)))
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether any light cone is cut off, so that its computed states are approximate."""
+        return any(each.plan.is_cut for each in self.local)
+
+    @property
+    def span_followed(self) -> int:
+        return max(len(each.plan.sources[0]) for each in self.local)
+
+    @property
+    def windows(self) -> list[Windows]:
+        """Each layer's, the input layer's first. A layer that is handled whole has none."""
+        if not self.outputs:
+            return [()] * len(self.widths)
+        return [*(each.plan.sources for each in self.local), self.outputs]
 
     @cached_property
     def _stages(self) -> list[Stages]:

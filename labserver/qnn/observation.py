@@ -1,10 +1,9 @@
 """Asking for the states of a network's layers, and the answer."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from labserver.qnn.objective import Objective
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.measurement import Setting
 from labserver.quantum.uncertainty import expectation_variance, pauli_slopes
+from labserver.quantum.windows import Windows
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,15 @@ class Probe:
     settings: tuple[Setting, ...] = ()
     shots: int = 0
     """The shots for each setting and input. A computed state needs neither."""
+    windows: Windows = ()
+    """If given, the states are of these qubits, and have an axis of windows after the inputs'."""
+    is_fitted: bool = True
+    """Whether a physical state is wanted. Otherwise linear inversion will do."""
 
 
 Plan: TypeAlias = Sequence[Probe]
+Request: TypeAlias = tuple[Real, Plan]
+"""A batch of runs' parameters, and what to observe of them."""
 
 
 @dataclass(frozen=True)
@@ -42,21 +48,16 @@ class Observation:
     shared_shifts: Real | None = None
     """(runs, inputs, errors, d^2 - 1): the part of that covariance which all inputs have in common,
     because one measurement of the readout errors corrects them all."""
-
-    def of_runs(self, runs: slice) -> "Observation":
-        """The timings go with the first run."""
-        arrays = self.covariance, self.shared_shifts
-        return Observation(
-            [each[runs] for each in self.states],
-            [each[runs] for each in self.counts],
-            {} if runs.start else self.timings_s,
-            *(None if each is None else each[runs] for each in arrays),
-        )
+    fitted: list[Complex] = field(default_factory=list)
+    """The physical states of measured windows. Their `states` are from linear inversion, since a
+    fit's small bias would add up over many windows."""
+    variance: Callable[[Complex], Real] | None = None
+    """In place of `covariance`, for windows: sigma -> the variance of tr(sigma rho), (runs,)."""
 
     @property
     def shots(self) -> int:
         """The shots that each run spent."""
-        return sum(int(counts[0].sum()) for counts in self.counts)
+        return sum(int(c[0].sum()) // (c.shape[2] if c.ndim > 4 else 1) for c in self.counts)
 
     @property
     def resolution(self) -> float:
@@ -65,6 +66,8 @@ class Observation:
 
     def error(self, objective: Objective) -> Real | None:
         """(runs,): the standard error of the objective's value, if it was measured."""
+        if self.variance:
+            return np.sqrt(self.variance(objective.derivative(self.states[-1], self.resolution)))
         if (shares := self.error_shares(objective)) is None:
             return None
         variance = np.sum(shares**2, axis=-1)
@@ -89,19 +92,19 @@ class Observer(Protocol):
         """The state of each probed layer, for parameters (runs, P) and inputs (inputs, d, d)."""
 
 
-def observe_each(
-    observer: Observer, batches: Iterable[Real], inputs: Complex, plan: Plan
-) -> Iterator[Observation]:
-    """An observation for each batch of runs, in one request to a machine that takes shots.
+@runtime_checkable
+class BatchObserver(Protocol):
+    def observe_all(self, requests: Sequence[Request], inputs: Complex) -> list[Observation]:
+        """An observation for each request, from one batch of circuits."""
 
-    Computed ones are made one by one, since together they might fill the memory.
-    """
-    if not plan[0].settings:
-        return (observer.observe(parameters, inputs, plan) for parameters in batches)
-    listed = list(batches)
-    seen = observer.observe(np.concatenate(listed), inputs, plan)
-    spans = pairwise(accumulate(map(len, listed), initial=0))
-    return (seen.of_runs(slice(*span)) for span in spans)
+
+def observe_each(
+    observer: Observer, requests: Iterable[Request], inputs: Complex
+) -> Iterator[Observation]:
+    """Computed ones are made one by one, since together they might fill the memory."""
+    if isinstance(observer, BatchObserver):
+        return iter(observer.observe_all(list(requests), inputs))
+    return (observer.observe(parameters, inputs, plan) for parameters, plan in requests)
 
 
 class Simulation(Observer, Model, Protocol):

@@ -1,18 +1,22 @@
 """What is trained, for what, and where."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
 from labserver.qnn.building import AnyNetwork, build
 from labserver.qnn.machine import Machine
+from labserver.qnn.network import Network
 from labserver.qnn.observation import Probe
-from labserver.qnn.tasks import TASKS
+from labserver.qnn.tasks import task_for
 from labserver.qnn.tasks.task import Task
-from labserver.quantum.measurement import pauli_settings
+from labserver.quantum.windows import all_settings
 from labserver.specs.train import TrainJob
 
 SCORING_SHOTS = 10_000
+_SITE_SHOTS, _FEWEST_SCORING_SHOTS = 100_000, 2000
+"""A wide layer needs fewer shots for the same error a site."""
 
 
 @dataclass(frozen=True)
@@ -27,24 +31,30 @@ class Problem:
     def of(cls, spec: TrainJob, machine: Machine, plugins: Path | None = None) -> Self:
         """Raises InputError."""
         network = build(spec.network, machine.description)
-        task = TASKS.find(spec.task.kind, plugins, "task")(spec, network)
-        return cls(spec, network, task, machine, plugins)
+        task = task_for(spec, network, machine.takes_shots, plugins)
+        return cls(spec, task.network, task, machine, plugins)
 
     def on(self, machine: Machine) -> Self:
         """The same task on this machine, whose calibration may be a later one."""
-        return replace(self, network=build(self.spec.network, machine.description), machine=machine)
+        network = build(self.spec.network, machine.description)
+        if isinstance(network, Network):
+            network = replace(network, outputs=self.network.outputs)
+        return replace(self, network=network, machine=machine)
 
     def with_fields(self, **fields: object) -> Self:
         return replace(self, spec=self.spec.model_copy(update=fields))
 
     @property
     def can_refit(self) -> bool:
-        return self.machine.can_refit(self.network, len(self.task.inputs))
+        network = self.network
+        return not network.outputs and self.machine.can_refit(network, len(self.task.inputs))
 
-    @property
+    @cached_property
     def scoring_plan(self) -> list[Probe]:
         """How a finished run is measured, whatever method trained it."""
         *_, width = widths = self.network.widths
+        layer, windows = len(widths) - 1, self.network.outputs
         if not self.machine.takes_shots:
-            return [Probe(len(widths) - 1)]
-        return [Probe(len(widths) - 1, tuple(pauli_settings(width)), SCORING_SHOTS)]
+            return [Probe(layer, windows=windows)]
+        shots = min(SCORING_SHOTS, max(_FEWEST_SCORING_SHOTS, _SITE_SHOTS // width))
+        return [Probe(layer, all_settings(width, windows), shots, windows, is_fitted=not windows)]

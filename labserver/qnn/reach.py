@@ -6,7 +6,6 @@ from math import pi
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from labserver.errors import InputError
 from labserver.qnn.backpropagation import isometry_size
@@ -14,11 +13,10 @@ from labserver.qnn.building import build, spelled_out
 from labserver.qnn.findings import NOTHING_TO_LEARN, is_unbeatable
 from labserver.qnn.network import Network
 from labserver.qnn.objective import Objective
-from labserver.qnn.observation import LayerByLayer, Probe
+from labserver.qnn.observation import LayerByLayer
 from labserver.qnn.optimizers import Adam
 from labserver.qnn.problem import Problem
-from labserver.qnn.slopes import backpropagated, descent
-from labserver.quantum.algebra import Real
+from labserver.qnn.slopes import descent, every_layer, polished
 
 _STARTS, _STEPS, _POLISHED, _POLISHING_STEPS = 16, 100, 2, 100
 _EXPLORING = Adam(0.3, half_life_epochs=40)
@@ -40,7 +38,7 @@ def advice(problem: Problem) -> list[str]:
         return [NOTHING_TO_LEARN.format(bar)]
     if bar.limit is None or task.is_network or not isinstance(network, Network):
         return []
-    if not _is_quick(network, task.objective):
+    if network.outputs or not _is_quick(network, task.objective):
         return []
     trial = _Trial(task.objective, bar.value, bar.limit)
     if (share := trial.share(network)) >= 1 - _MARGIN:
@@ -85,22 +83,17 @@ def _remedy(problem: Problem, trial: _Trial, own_share: float) -> str:
 def best_value(network: Network, objective: Objective, goal: float, unit: float) -> float:
     """The best value that Adam and then L-BFGS find from several starts. They stop at `goal`."""
     model, sign = LayerByLayer(network), objective.direction
-    plan = [Probe(layer) for layer in range(1, len(network.widths))]
+    plan = every_layer(network)
     starts = np.random.default_rng(0).uniform(-pi, pi, (_STARTS, network.size))
     path = descent(model, objective, starts, plan, _EXPLORING, unit)
     for values, parameters in islice(path, _STEPS):  # noqa: B007
         if (sign * (values - goal)).max() >= 0:
             return float(sign * (sign * values).max())
-
-    def loss(angles: Real) -> tuple[float, Real]:
-        slope = backpropagated(model, model, objective, angles[None], plan)
-        return sign * (goal - slope.value.item()) / unit, -sign * slope.gradient[0] / unit
-
-    least = min(
-        minimize(loss, start, method="L-BFGS-B", jac=True, options={"maxfun": _POLISHING_STEPS}).fun
+    tops = (
+        polished(model, objective, start, plan, _POLISHING_STEPS)[0]
         for start in parameters[np.argsort(-sign * values)[:_POLISHED]]
     )
-    return float(goal - sign * unit * least)
+    return max(tops, key=lambda value: sign * value)
 
 
 def _alternatives(problem: Problem) -> Iterator[Iterator[tuple[str, Network]]]:

@@ -5,9 +5,13 @@ from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+from scipy.optimize import minimize
+
 from labserver.qnn.backpropagation import Model, backpropagate
+from labserver.qnn.building import AnyNetwork
 from labserver.qnn.objective import Objective
-from labserver.qnn.observation import Observation, Observer, Plan, Simulation
+from labserver.qnn.observation import Observation, Observer, Plan, Probe, Simulation
 from labserver.qnn.optimizers import Rule, State
 from labserver.quantum.algebra import Real
 
@@ -33,6 +37,26 @@ def backpropagated(
     timings_s = seen.timings_s | {"backpropagate": time.perf_counter() - started}
     value, error = objective.value(outputs), seen.error(objective)
     return Slope(seen, value, error, gradient, seen.shots, timings_s)
+
+
+def every_layer(network: AnyNetwork) -> list[Probe]:
+    """The plan of a computed backward pass."""
+    return [Probe(layer, windows=own) for layer, own in enumerate(network.windows)][1:]
+
+
+def polished(
+    model: Simulation, objective: Objective, start: Real, plan: Plan, steps: int
+) -> tuple[float, Real]:
+    """The value and the parameters, (P,), that L-BFGS reaches in about this many passes."""
+    first = backpropagated(model, model, objective, start[None], plan)
+    unit = objective.direction * (np.abs(first.gradient).max() or 1.0)
+
+    def loss(parameters: Real) -> tuple[float, Real]:
+        slope = backpropagated(model, model, objective, parameters[None], plan)
+        return (first.value - slope.value).item() / unit, -slope.gradient[0] / unit
+
+    found = minimize(loss, start, method="L-BFGS-B", jac=True, options={"maxfun": steps})
+    return first.value.item() - unit * found.fun, found.x
 
 
 def descent(

@@ -1,6 +1,6 @@
 """The training loop: where runs start, their epochs, and how they are judged at the end."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain
@@ -10,12 +10,11 @@ import numpy as np
 
 from labserver.qnn.given import given_angles, given_unitaries
 from labserver.qnn.methods import method_for
-from labserver.qnn.observation import Observation, observe_each
 from labserver.qnn.position import Epoch, Position
 from labserver.qnn.problem import Problem
+from labserver.qnn.scoring import Scoring
 from labserver.qnn.seeds import Stream
-from labserver.qnn.tasks.objectives import Fidelity
-from labserver.quantum.algebra import Complex, Real
+from labserver.quantum.algebra import Real
 from labserver.specs.train_result import DriftRecord
 
 
@@ -73,27 +72,11 @@ class Training:
             position = epoch.after
 
     def results(self, runs: range, reached: Position[Any]) -> list[dict[str, Any]]:
-        """For each run, the fields of its result. They are measured alike for every method."""
-        self._machine.seed(self._noise_seed, Stream.SCORING, runs.start)
-        scored = {"final": reached.parameters}
-        if reached.memory.rehearsed is not None:
-            scored["rehearsed"] = reached.memory.rehearsed
-        columns: dict[str, Real | None] = {}
-        for name, seen in self._observed(scored, self._task.inputs):
-            columns |= self._task.scores(seen, name)
-        start = self.start(runs).parameters
-        tests = [self._tested(test, start, reached.parameters) for test in self._task.tests()]
-        tested = {name: np.hstack([t[name] for t in tests]) for name in tests[0]} if tests else {}
-        checks = [check.model_dump() for check in reached.drift_checks]
-        shared = {"shots": reached.shots, "drift_checks": checks or None}
-        shared |= self.method.findings(reached.memory)
-        return [
-            self._network.fields(parameters)
-            | _row(columns, run)
-            | ({"test": _row(tested, run)} if tested else {})
-            | shared
-            for run, parameters in enumerate(reached.parameters)
-        ]
+        """For each run, the fields of its result."""
+        key = self._noise_seed, Stream.SCORING, runs.start
+        self._machine.seed(*key)
+        scoring, start = Scoring(self.problem, self.method), self.start(runs).parameters
+        return scoring.results(start, reached, np.random.default_rng(key))
 
     def _drift_check(self, position: Position[Any], run: int) -> DriftCheck | None:
         check, epoch, done = self._spec.drift_check, position.epoch, position.drift_checks
@@ -113,22 +96,3 @@ class Training:
             return epoch
         value, error = objective.value(seen.states[-1]), seen.error(objective)
         return replace(epoch, slope=epoch.slope._replace(value=value, error=error))
-
-    def _observed(
-        self, named: Mapping[str, Real], inputs: Complex
-    ) -> Iterator[tuple[str, Observation]]:
-        observer, plan = self.method.observer, self.problem.scoring_plan
-        return zip(named, observe_each(observer, named.values(), inputs, plan), strict=True)
-
-    def _tested(self, test: Fidelity, start: Real, end: Real) -> dict[str, Real]:
-        """Each is (runs, inputs)."""
-        columns = {}
-        for name, seen in self._observed({"trained": end, "untrained": start}, test.inputs):
-            columns[name] = test.scores(seen.states[0])
-            if (shares := seen.error_shares(test)) is not None:
-                columns[f"{name}_errors"] = shares * len(test.inputs)
-        return columns
-
-
-def _row(columns: Mapping[str, Real | None], run: int) -> dict[str, Any]:
-    return {name: column[run].tolist() for name, column in columns.items() if column is not None}

@@ -21,6 +21,7 @@ from scipy.stats import unitary_group
 from labserver.qnn.noiseless import GateChannel, Routing
 from labserver.quantum.algebra import Complex, Real, dagger, hermitian_function, qubit_count
 from labserver.quantum.gates import PAULI
+from labserver.quantum.windows import Windows
 from labserver.specs.values import decode_array, encode_array
 
 _PAULI_ENTRIES = np.reshape(list(PAULI.values()), (4, 4))
@@ -34,6 +35,13 @@ class UnitaryNetwork:
     qubits: tuple[tuple[str, ...], ...] = ()
     """Where each layer's qubits begin, on a machine that synthesises its perceptrons."""
     resets: ClassVar[Sequence[tuple[str, ...]]] = ()
+    outputs: ClassVar[Windows] = ()
+    is_cut: ClassVar[bool] = False
+
+    @property
+    def windows(self) -> list[Windows]:
+        """Its layers are handled whole."""
+        return [()] * len(self.widths)
 
     @property
     def shapes(self) -> list[tuple[int, int, int]]:

@@ -28,13 +28,18 @@ LETTERS: dict[str, Complex] = {
 
 def product_ket(letters: str) -> Complex:
     """The ket of a product state such as "0,+i"."""
+    return kron(letter_kets(letters))
+
+
+def letter_kets(letters: str) -> list[Complex]:
+    """Each qubit's own ket."""
     names = [name.strip() for name in letters.split(",")]
     for name in names:
         if name not in LETTERS:
             raise ValueError(
                 f"expected comma-separated letters out of {' '.join(LETTERS)}, got {name!r}"
             )
-    return kron(LETTERS[name] for name in names)
+    return [LETTERS[name] for name in names]
 
 
 def density(kets: Complex) -> Complex:
@@ -44,6 +49,11 @@ def density(kets: Complex) -> Complex:
 
 def ground_state(qubits: int) -> Complex:
     return density(kron([LETTERS["0"]] * qubits))
+
+
+def ground_states(qubits: int) -> Complex:
+    """The same state, qubit by qubit: (qubits, 2, 2)."""
+    return np.array([ground_state(1)] * qubits)
 
 
 def purity(rho: Complex) -> float:
@@ -77,10 +87,13 @@ def shifted_to_sum_one(values: Real) -> Real:
 
 
 def preparation(rho: Complex) -> list[tuple[float, float]]:
-    """For each qubit, the (angle, axis) of the rotation that takes |0> to its part of `rho`."""
-    rotations = []
-    for qubit in range(qubit_count(len(rho))):
-        part = partial_trace(rho, [qubit])
+    """For each qubit, the (angle, axis) of the rotation that takes |0> to its part of `rho`.
+
+    `rho` is a density matrix, or one for each qubit.
+    """
+    rotations, qubits = [], len(rho) if rho.ndim == 3 else qubit_count(len(rho))
+    for qubit in range(qubits):
+        part = rho[qubit] if rho.ndim == 3 else partial_trace(rho, [qubit])
         if purity(part) < 1 - 1e-6:
             raise ValueError(
                 f"expected a pure product state, but qubit {qubit} has purity {purity(part):.4f}"

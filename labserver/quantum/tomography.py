@@ -83,6 +83,20 @@ class Tomography:
         problem = LeastSquares(weights[:, None] * self._design, weights * residual)
         return best_state(problem, is_unique=self._is_determined)
 
+    def inverted(self, counts: Integer) -> Real:
+        """(..., settings, outcomes) -> the Pauli expectations by linear inversion.
+
+        Unlike a fit's they have no bias, but they may belong to no state. Unmeasured ones are zero.
+        """
+        frequencies = (counts / counts.sum(axis=-1, keepdims=True)).reshape(*counts.shape[:-2], -1)
+        return np.asarray((frequencies - self._offset) @ self._design @ self._inverse_gram)
+
+    def worth(self, slopes: Real) -> Real:
+        """(settings, outcomes): what each frequency adds to a sum of `inverted` expectations."""
+        return np.asarray(self._design @ self._inverse_gram @ slopes).reshape(
+            len(self._settings), -1
+        )
+
     def misfit(self, counts: Integer, rho: Complex, assignment_noise: Real | None = None) -> Misfit:
         """How far the counts are from those of any state. `rho` is their fit."""
         shots = counts.sum(axis=1, keepdims=True)

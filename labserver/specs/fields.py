@@ -11,7 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, WithJsonSc
 
 from labserver import limits
 from labserver.quantum.algebra import Complex, dagger, hermitian_function
-from labserver.quantum.states import nearest_state, reverse_qubits
+from labserver.quantum.states import letter_kets, nearest_state, reverse_qubits
 from labserver.readers.arrays import compact
 from labserver.readers.hamiltonians import has_labels, parse_hamiltonian
 from labserver.readers.numbers import number
@@ -23,7 +23,6 @@ from labserver.specs.values import (
     check_width,
     decode_array,
     decode_matrix,
-    decode_state,
     hermitian_defect,
     kraus_defect,
     state_defect,
@@ -61,7 +60,7 @@ def _nearest_channel(kraus: Complex, field: str, name: str) -> Complex:
 def _state(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) or type(value) is int:
         letters = plain(str(value))
-        decode_state(letters)
+        letter_kets(letters)
         return letters
     array = decode_array(value)
     if (defect := state_defect(array, _ROUNDED)) > EXACT:
@@ -87,7 +86,7 @@ def _hamiltonian(value: Any, info: ValidationInfo) -> Any:
             matrix = (matrix + dagger(matrix)) / 2
         return compact(matrix if order == "first_left" else reverse_qubits(matrix))
     terms = parse_hamiltonian(value, order)
-    check_width(terms.qubits)
+    check_width(terms.qubits, limits.LAYER_QUBITS)
     if max(map(abs, terms.terms.values())) > limits.MAGNITUDE:
         raise ValueError(f"expected coefficients of at most {limits.MAGNITUDE:g}")
     if terms != parse_hamiltonian(value, _OTHER_ORDER[order]):

@@ -207,6 +207,12 @@ class LayerRecord(Document):
     settings: list[str] | None = None
     counts: list[list[list[int]]] | None = None
     """By input, setting and outcome."""
+    windows: list[list[int]] | None = None
+    """For a wide layer, which has no `states` or `counts`: the qubits of each window."""
+    window_states: dict[str, list[Any]] | None = None
+    """A density matrix for each input and window."""
+    window_counts: list[list[list[list[int]]]] | None = None
+    """By input, window, setting and outcome."""
 
 
 class Epoch(Document):
@@ -224,6 +230,8 @@ class Epoch(Document):
     """The angles before this epoch's update."""
     gradient: list[float] | None = None
     layers: list[LayerRecord] | None = None
+    terms: list[float] | None = None
+    """For a wide layer, the parts of `value` on each group of qubits."""
     timings_s: dict[str, float] | None = None
     unitaries: Any = None
     """In place of `parameters`, where each perceptron is a whole unitary."""

@@ -15,8 +15,8 @@ def _names_or_widths(layers: Any) -> str:
 
 
 _LAYER_COUNT = Field(min_length=2, max_length=limits.LAYERS)
-_Names = Annotated[list[Text], Field(min_length=1, max_length=limits.WIDTH)]
-_Width = Annotated[int, *whole(1, limits.WIDTH)]
+_Names = Annotated[list[Text], Field(min_length=1, max_length=limits.LAYER_QUBITS)]
+_Width = Annotated[int, *whole(1, limits.LAYER_QUBITS)]
 Layers = Annotated[
     Annotated[list[_Names], _LAYER_COUNT, Tag("names")]
     | Annotated[list[_Width], _LAYER_COUNT, Tag("widths")],
@@ -24,7 +24,7 @@ Layers = Annotated[
 ]
 
 
-_Qubit = Annotated[int, *whole(0, limits.WIDTH - 1)]
+_Qubit = Annotated[int, *whole(0, limits.LAYER_QUBITS - 1)]
 _Edges = Annotated[list[tuple[_Qubit, _Qubit]], Field(min_length=1, max_length=limits.EDGES)]
 
 
@@ -77,6 +77,8 @@ class NetworkSpec(Spec):
     def _check_unitary(self) -> None:
         if self.name is not None or not all(isinstance(each, int) for each in self.layers or ()):
             raise InputError("unitary perceptrons need widths, such as [2, 3, 2]", "layers")
+        if max(self.widths) > limits.WIDTH:
+            raise InputError(f"unitary perceptrons need widths of at most {limits.WIDTH}", "layers")
         if self.depth != 1:
             raise InputError("a unitary perceptron gains nothing by repeating", "depth")
         for field in ("edges", "fan_in", "period"):

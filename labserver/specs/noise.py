@@ -8,7 +8,9 @@ from labserver import limits
 from labserver.specs.base import Spec, real
 
 _Positive = Annotated[float, *real(ge=1e-3, le=limits.MAGNITUDE)]
-_Times = Annotated[list[_Positive], Field(min_length=1, max_length=limits.LAYERS * limits.WIDTH)]
+_Times = Annotated[
+    list[_Positive], Field(min_length=1, max_length=limits.LAYERS * limits.LAYER_QUBITS)
+]
 
 
 class NoiseSpec(Spec):

@@ -56,7 +56,14 @@ class PredictJob(JobBase):
 
 class PredictResult(Document):
     outputs: _Matrices
-    """A density matrix for each input."""
+    """A density matrix for each input; none if the last layer is given by its windows."""
     output_errors: _Matrices | None = None
     """On the rack: the standard error of each element's real part, and of its imaginary part."""
+    windows: list[list[int]] | None = None
+    """For a wide last layer, each pair of neighbours."""
+    window_outputs: list[_Matrices] | None = None
+    """A density matrix for each input and window."""
+    window_errors: list[_Matrices] | None = None
+    cut_error: float | None = None
+    """Where light cones were cut off, an estimate of the largest error of an element."""
     chip_seconds: float

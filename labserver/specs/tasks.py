@@ -27,8 +27,9 @@ States = Annotated[list[State], Field(min_length=1, max_length=limits.INPUTS)]
 class GroundStateTask(Spec):
     kind: Literal["ground_state"]
     hamiltonian: Hamiltonian
-    mitigation: Literal["purify"] | None = left_out_if_none()
-    """Train on the energy of the output's dominant eigenvector, and report both energies."""
+    mitigation: Literal["purify", "zne"] | None = left_out_if_none()
+    """`purify` trains on the energy of the output's dominant eigenvector. `zne` extrapolates the
+    trained energy to twirled gates without noise. Both report the raw energy too."""
     _terms: PauliSum | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
@@ -37,6 +38,11 @@ class GroundStateTask(Spec):
         if isinstance(self.hamiltonian, str):
             self._terms = parse_hamiltonian(self.hamiltonian)
         return self
+
+    @property
+    def terms(self) -> PauliSum | None:
+        """None for a Hamiltonian that was given as a matrix."""
+        return self._terms
 
     def matrix(self, qubits: int) -> Complex:
         """The Hamiltonian on this many qubits. Raises ValueError if it does not fit them."""

@@ -48,7 +48,13 @@ class RefitOptimizer(Spec):
     kind: Literal["refit"]
 
 
-_BuiltIn = GradientOptimizer | AdamOptimizer | RefitOptimizer
+class NewtonOptimizer(Spec):
+    """Steps along gradients measured by parameter shift, scaled by a model's curvature."""
+
+    kind: Literal["newton"]
+
+
+_BuiltIn = GradientOptimizer | AdamOptimizer | RefitOptimizer | NewtonOptimizer
 OptimizerSpec = Annotated[
     Annotated[Annotated[_BuiltIn, Field(discriminator="kind")], Tag("built_in")]
     | Annotated[PluginSpec, Tag("plugin")],
@@ -78,7 +84,7 @@ class TrainJob(JobBase):
     method: Literal["efficient", "paper", "parameter_shift", "swap_test"] | None = None
     """Left out, efficient; or paper for unitary perceptrons."""
     rehearsal_steps: Annotated[int, *whole(0, _MOST_REHEARSAL_STEPS)] | None = None
-    """For efficient on the rack: the steps in each round of a search on the model."""
+    """For efficient: the steps in each round of a search on the model."""
     drift_check: DriftCheck | None = None
     difference_step: Annotated[float, *real(ge=1e-6, le=1)] | None = None
     """Makes swap_test take forward differences with this step, in place of exact ones."""

@@ -71,11 +71,28 @@ class Run(Document):
     purified_error: float | None = None
     dominant_eigenvalue: float | None = None
     """The weight of that eigenvector in the measured state: 1 for a pure state."""
+    twirled: float | None = None
+    """With `mitigation: zne`, the value with random Pauli gates around each entangling gate."""
+    twirled_error: float | None = None
+    amplified: list[float] | None = None
+    """The twirled values with one, three and five gates in place of each."""
+    extrapolated: float | None = None
+    """Those values, extrapolated to no gate. It is an estimate: the chip never gave it."""
+    extrapolated_error: float | None = None
+    terms: list[float] | None = None
+    """For a wide layer, the parts of `final` on each of the result's `term_qubits`."""
+    term_errors: list[float] | None = None
+    cut_error: float | None = None
+    """Where light cones were cut off to compute `final`, an estimate of the error from that."""
     rehearsed: float | None = None
     """The value of the angles that the calibrated model alone chose, measured as `final` is."""
     rehearsed_error: float | None = None
     rehearsed_purified: float | None = None
     rehearsed_purified_error: float | None = None
+    predicted: float | None = None
+    """What that model expected of the rehearsed angles."""
+    kept_rehearsal: bool | None = None
+    """Training ended clearly worse than the rehearsal, so `parameters` are the rehearsed ones."""
     test: Scores | None = None
     contradiction: Contradiction | None = None
     drift: dict[str, QubitDrift] | None = None
@@ -106,6 +123,8 @@ class TrainResult(Document):
     algorithm: Algorithm | None = None
     exact: float | None = None
     """The Hamiltonian's ground energy."""
+    term_qubits: list[list[int]] | None = None
+    """For a wide layer, the qubits of each term of the loss."""
     baselines: Baselines | None = None
     estimate: float | None = None
     """For uncorrupted random pairs: the mean test score expected of a perfect fit."""

@@ -101,6 +101,6 @@ def state_defect(array: Complex, most: float) -> float:
     return float(max(asymmetry, abs(trace - 1), -lowest))
 
 
-def check_width(qubits: int) -> None:
-    if qubits > limits.WIDTH:
-        raise ValueError(f"expected at most {limits.WIDTH} qubits, got {qubits}")
+def check_width(qubits: int, most: int = limits.WIDTH) -> None:
+    if qubits > most:
+        raise ValueError(f"expected at most {most} qubits, got {qubits}")

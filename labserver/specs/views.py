@@ -75,6 +75,8 @@ class TrainingProblem(Document):
     """The Hamiltonian's ground energy."""
     baselines: Baselines | None = None
     """Null where finding the baselines is slow; the job's result has them."""
+    term_qubits: list[list[int]] | None = None
+    """For a wide layer, the qubits of each term of the loss."""
 
 
 class Reference(Document):
@@ -85,6 +87,8 @@ class Reference(Document):
 
 class LayerState(Document):
     layer: int
+    window: list[int] | None = None
+    """Of a wide layer, the qubits that this state is of. The layer comes once for each window."""
     state: _Matrix
     settings: list[str] | None
     """The tomography settings in which the rack measured the layer."""

@@ -10,6 +10,7 @@ from labserver.machines.noisy.network import NoisyNetwork
 from labserver.machines.noisy.neurons import NoisyNeurons
 from labserver.machines.noisy.settings import device_noise, simulation
 from labserver.machines.noisy.size import simulation_size, size_of
+from labserver.machines.noisy.wide import noisy_windows
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.machine import SimulationSize
 from labserver.qnn.network import Network
@@ -42,6 +43,9 @@ class Noisy(DeviceMachine):
         return circuit_state(circuit, self.device, self.calibration, noise)
 
     def check(self, network: AnyNetwork, inputs: Mapping[str, Complex]) -> SimulationSize:
+        if network.outputs:
+            self.model(network)
+            return SimulationSize()
         if isinstance(network, Network):
             return simulation_size(network, self._noise, self.device, self.calibration)
         if self._noise.model_dump(exclude_none=True).keys() != {"neuron_strength"}:
@@ -51,12 +55,14 @@ class Noisy(DeviceMachine):
     def model(self, network: AnyNetwork) -> Simulation:
         if isinstance(network, UnitaryNetwork):
             return LayerByLayer(self._neurons(network), is_random=True)
+        if network.outputs:
+            return LayerByLayer(noisy_windows(network, self._noise, self.device, self.calibration))
         return self._simulation(network)
 
     def size(self, network: AnyNetwork) -> SimulationSize:
-        return (
-            size_of(self._simulation(network)) if isinstance(network, Network) else SimulationSize()
-        )
+        if isinstance(network, UnitaryNetwork) or network.outputs:
+            return SimulationSize()
+        return size_of(self._simulation(network))
 
     def is_random(self, network: AnyNetwork) -> bool:
         return isinstance(network, UnitaryNetwork)

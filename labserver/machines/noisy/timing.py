@@ -42,7 +42,7 @@ from sequences.gates import conditional_phases
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 
-_AUTHORS_PULSE = Pulse(duration_ns=40.0, lowered=False, angles_rad=(0.0, 4 * pi))
+AUTHORS_PULSE = Pulse(duration_ns=40.0, lowered=False, angles_rad=(0.0, 4 * pi))
 
 
 def one_at_a_time(
@@ -69,9 +69,9 @@ def one_at_a_time(
                 events.append(Twist(pair[gate.qubit], angle))
             else:
                 qubit, axis_rad = pair[gate.qubit], AXES_RAD[gate.axis]
-                drive = Drive(qubit, angle, _AUTHORS_PULSE)
+                drive = Drive(qubit, angle, AUTHORS_PULSE)
                 events += [Phase((qubit,), -axis_rad)] * bool(axis_rad)
-                events.append(Interval(_AUTHORS_PULSE.duration_ns, couplings, (drive,)))
+                events.append(Interval(AUTHORS_PULSE.duration_ns, couplings, (drive,)))
                 events += [Phase((qubit,), axis_rad)] * bool(axis_rad)
         timelines.append(events)
     return timelines

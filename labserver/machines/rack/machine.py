@@ -77,6 +77,8 @@ class Rack(DeviceMachine, SampledMachine):
 
     def model(self, network: AnyNetwork) -> Simulation:
         assert isinstance(network, Network)
+        if network.outputs:
+            return self.described(network)
         settings = pauli_settings(network.widths[-1])
         return rack_model(network, self.device, self.calibration, settings)
 

@@ -22,11 +22,12 @@ from labserver.machines.remote.prior import reported_prior
 from labserver.machines.remote.timing import shot_seconds
 from labserver.machines.remote.translation import Translator, played_wait_ns, shape
 from labserver.machines.sampled import SampledMachine
+from labserver.machines.tallies import Tally
 from labserver.pausing import checking_in
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.chip_model import Prior
 from labserver.qnn.description import Description
-from labserver.qnn.machine import Overlaps
+from labserver.qnn.machine import Overlaps, TooLargeError
 from labserver.qnn.network import Network
 from labserver.qnn.observation import Simulation
 from labserver.qnn.tasks.objectives import MeanOverlap
@@ -44,7 +45,7 @@ _CIRCUITS_AT_ONCE = 2000
 
 class Remote(SampledMachine):
     is_remote, circuit_bytes = True, 300_000_000
-    model_name = "the network without noise"
+    model_name = "the network with the errors that the machine reports"
 
     def __init__(self, equipment: Equipment, noise: NoiseSpec | None = None) -> None:
         assert equipment.report is not None
@@ -78,6 +79,9 @@ class Remote(SampledMachine):
         return shot_seconds(circuit, self.report, self.description)
 
     def counts(self, circuits: Sequence[Circuit], shots: int) -> list[Integer]:
+        return [each.table() for each in self.tallies(circuits, shots)]
+
+    def tallies(self, circuits: Sequence[Circuit], shots: int) -> list[Tally]:
         qubits = list(dict.fromkeys(chain(*(circuit.measure for circuit in circuits))))
         pairs = readout.pairs(len(circuits), shots)
         prepared = readout.patterns(len(qubits), pairs, int(self.rng.integers(2)))
@@ -92,7 +96,7 @@ class Remote(SampledMachine):
             raise MachineError(f"{self.name} does not tell 0 from 1 on {', '.join(dead)}")
         earlier = ledger.exchange_readout(key, sample, readout.FRESH_S)
         self._misreads = readout.pooled(sample, earlier)
-        return list(map(_dense, counts[: len(circuits)]))
+        return list(map(Tally.of_strings, counts[: len(circuits)]))
 
     def chunks(
         self, circuits: Sequence[Circuit], shots: int, raw: Sequence[bool], *, is_fitted: bool
@@ -100,7 +104,7 @@ class Remote(SampledMachine):
         if is_fitted:
             yield from super().chunks(circuits, shots, raw, is_fitted=True)
             return
-        counts = map(_dense, self._request(circuits, shots)[1])
+        counts = (Tally.of_strings(each).table() for each in self._request(circuits, shots)[1])
         yield Chunk(dict(enumerate(counts)), shots * len(circuits), False)
 
     def batch_share(self, circuits: Sequence[Circuit]) -> float:
@@ -115,7 +119,9 @@ class Remote(SampledMachine):
         return timings_s
 
     def model(self, network: AnyNetwork) -> Simulation:
-        return self.noiseless(network)
+        if not isinstance(network, Network):
+            raise TooLargeError("a unitary perceptron has no gates whose errors are reported")
+        return self.described(network)
 
     def can_refit(self, network: AnyNetwork, inputs: int) -> bool:
         return isinstance(network, Network) and is_refittable(network, inputs)
@@ -196,9 +202,3 @@ class Remote(SampledMachine):
     @cached_property
     def _placer(self) -> Placer:
         return Placer(self.description)
-
-
-def _dense(counts: readout.Counts) -> Integer:
-    table = np.zeros(2 ** len(next(iter(counts))), np.int64)
-    table[[int(bits, 2) for bits in counts]] = list(counts.values())
-    return table

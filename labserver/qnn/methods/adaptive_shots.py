@@ -3,26 +3,21 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from labserver.qnn import optimizers
-from labserver.qnn.machine import TooLargeError
-from labserver.qnn.methods.method import EXPLORING, GradientMethod
+from labserver.qnn.methods.method import GradientMethod
+from labserver.qnn.methods.modelled import Modelled
 from labserver.qnn.methods.shot_rule import ShotRule
-from labserver.qnn.observation import Probe, Simulation
+from labserver.qnn.observation import Probe
 from labserver.qnn.position import Array, Epoch, Memory, Position
-from labserver.qnn.slopes import Slope, backpropagated, descent
-from labserver.quantum.algebra import Real
+from labserver.qnn.rehearsal import REHEARSAL_STEPS, scattered
+from labserver.qnn.slopes import Slope, backpropagated
 from labserver.specs.train import AdamOptimizer
 
-REHEARSAL_STEPS = 50
 _FEWEST_SHOTS, _MOST_SHOTS = 250, 4000
 _POLISHING = AdamOptimizer(kind="adam", learning_rate=0.03, half_life_epochs=10)
-_CANDIDATES = 8
-_SCATTER_RAD = 1.0
 _SIGNAL_TO_NOISE = 2
 _PATIENCE = 6
 """Epochs with no significant gain, after which a run has converged."""
@@ -45,7 +40,7 @@ class AdaptiveMemory(Memory):
         return super().from_arrays(arrays) | numbers | best
 
 
-class AdaptiveShots(GradientMethod[AdaptiveMemory]):
+class AdaptiveShots(GradientMethod[AdaptiveMemory], Modelled[AdaptiveMemory]):
     name, memory = "backpropagation with adaptive shots", AdaptiveMemory
 
     def defaults(self) -> Mapping[str, object]:
@@ -56,14 +51,9 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory]):
 
     @property
     def reason(self) -> str:
-        why = "The job names an optimizer"
-        if not self.problem.can_refit:
-            why = "This network, with these inputs, is too large to refit"
-        if self._calibrated is None:
-            through = "the network without noise, since it is too large for the calibrated model"
-        else:
-            through = self.machine.model_name
-        return f"{why}, so no model is fitted to the data. The backward pass is through {through}."
+        why = "Its perceptrons are unitaries" if self.spec.unitary else "The job names an optimizer"
+        through = f"The backward pass is through {self.model_name}."
+        return f"{why}, so no model is fitted to the data. {through}"
 
     @cached_property
     def plan(self) -> list[Probe]:
@@ -75,28 +65,20 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory]):
 
     def slope(self, position: Position[AdaptiveMemory]) -> Slope:
         plan = [replace(probe, shots=self._shots(position)) for probe in self.plan]
-        return backpropagated(self.observer, self._model, self.task.aim, position.parameters, plan)
+        return backpropagated(self.observer, self.model, self.task.aim, position.parameters, plan)
 
     def step(
         self, position: Position[AdaptiveMemory], key: tuple[int, ...]
     ) -> Epoch[AdaptiveMemory]:
         slope, steps = self.slope(position), self.spec.rehearsal_steps
         if steps and position.epoch == 0:
-            rehearsed = self._rehearsed(position.parameters, steps, np.random.default_rng(key))
+            start, rng = position.parameters, np.random.default_rng(key)
+            rehearsed = scattered(self.model, self.network, self.task.aim, start, steps, rng)
             after = position.next(rehearsed, AdaptiveMemory(rehearsed=rehearsed), slope.shots)
         else:
             # The optimizer counts its steps from the end of the rehearsal.
             after = self.stepped(position, slope, position.epoch - bool(steps)).after
         return Epoch(position, self._reviewed(position, after, slope), self.plan, slope)
-
-    def _rehearsed(self, start: Real, steps: int, rng: np.random.Generator) -> Real:
-        """Train the start and scattered copies of it on the model, and return the best."""
-        scatter = rng.normal(0, _SCATTER_RAD, (_CANDIDATES, start.shape[-1]))
-        scatter[0] = 0
-        rule = optimizers.named(EXPLORING, None)
-        path = descent(self._model, self.task.aim, start + scatter, self.plan, rule)
-        value, parameters = next(islice(path, steps - 1, None))
-        return np.asarray(parameters[[np.argmax(self.task.direction * value)]])
 
     def _reviewed(
         self, before: Position[AdaptiveMemory], after: Position[AdaptiveMemory], slope: Slope
@@ -127,14 +109,3 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory]):
     @cached_property
     def _rule(self) -> ShotRule:
         return ShotRule.of(self, _MOST_SHOTS)
-
-    @property
-    def _model(self) -> Simulation:
-        return self._calibrated or self.machine.noiseless(self.network)
-
-    @cached_property
-    def _calibrated(self) -> Simulation | None:
-        try:
-            return self.machine.model(self.network)
-        except TooLargeError:
-            return None

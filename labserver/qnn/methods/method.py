@@ -14,8 +14,10 @@ from labserver.qnn.observation import Observer, Probe
 from labserver.qnn.position import AnyMemory, Epoch, Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.slopes import Slope
-from labserver.quantum.measurement import Setting, covering_settings, pauli_settings
-from labserver.specs.train import AdamOptimizer, TrainJob
+from labserver.quantum.algebra import Complex, Real
+from labserver.quantum.measurement import Setting, pauli_settings
+from labserver.quantum.windows import Windows, all_settings
+from labserver.specs.train import AdamOptimizer, NewtonOptimizer, RefitOptimizer, TrainJob
 from labserver.specs.train_result import Algorithm
 
 EXPLORING = AdamOptimizer(kind="adam", learning_rate=0.3, half_life_epochs=25)
@@ -106,6 +108,10 @@ class Method(ABC, Generic[AnyMemory]):
         """Further fields of a finished run's result."""
         return {}
 
+    def expected(self, parameters: Real) -> Complex | None:
+        """The outputs that the machine's description predicts, if the method relies on that."""
+        return None
+
     @cached_property
     def observer(self) -> Observer:
         return self.machine.observer(self.network)
@@ -116,11 +122,24 @@ class Method(ABC, Generic[AnyMemory]):
             return list(map(Probe, settings))
         return [Probe(layer, tuple(each), shots or 0) for layer, each in settings.items()]
 
+    def window_probes(self, windows: Mapping[int, Windows], shots: int | None) -> list[Probe]:
+        """For each of these layers, settings that cover all these windows at once."""
+        widths, is_measured = self.network.widths, self.machine.takes_shots
+        return [
+            Probe(layer, all_settings(widths[layer], own) if is_measured else (), shots or 0, own)
+            for layer, own in windows.items()
+        ]
+
+    def sufficient(self, output: Probe) -> Probe:
+        """The same probe, for no more than the task's value and its derivative need."""
+        settings = self.task.settings if output.settings else None
+        return replace(output, settings=tuple(settings or output.settings), is_fitted=False)
+
     def fewest_settings(self) -> dict[int, list[Setting]]:
         """Pauli settings for every layer, and for the output only those that the task needs."""
         settings = dict(enumerate(map(pauli_settings, self.network.widths[1:]), start=1))
-        if self.machine.takes_shots and self.task.observable is not None:
-            settings[len(settings)] = covering_settings(self.task.observable)
+        if self.machine.takes_shots and self.task.settings:
+            settings[len(settings)] = self.task.settings
         return settings
 
 
@@ -152,7 +171,7 @@ class GradientMethod(Method[AnyMemory]):
     @cached_property
     def optimizer(self) -> optimizers.Rule:
         assert self.spec.optimizer is not None
-        if self.spec.optimizer.kind == "refit":
+        if isinstance(self.spec.optimizer, RefitOptimizer | NewtonOptimizer):
             raise InputError(_OPTIONS["rehearsal_steps"], "optimizer")
         return optimizers.named(self.spec.optimizer, self.problem.plugins)
 

@@ -1,26 +1,16 @@
-"""Gradients from the output layer alone, with no model (Mitarai et al., arXiv:1803.00745).
+"""An optimizer's steps along gradients that are measured by shifting the angles."""
 
-An output state is a sinusoid of each rotation's angle. So its derivative is exactly half the
-difference between the states a quarter turn either side. Rotations that share a parameter are
-shifted one at a time.
-"""
-
-from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import chain
-from math import pi
-
-import numpy as np
 
 from labserver.errors import InputError
 from labserver.qnn.methods.method import GradientMethod
+from labserver.qnn.methods.shifts import Shifts
 from labserver.qnn.network import Network
-from labserver.qnn.observation import Observer, Probe, observe_each
+from labserver.qnn.observation import Probe
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.slopes import Slope
-from labserver.quantum.algebra import Integer, expectation
 
 _SHOTS = 250
 
@@ -33,6 +23,7 @@ class ParameterShift(GradientMethod[Memory]):
         if not isinstance(problem.network, Network):
             raise InputError("parameter_shift needs a network of rotations", "method")
         super().__init__(problem)
+        self._shifts = Shifts(self.network, self.machine)
 
     def defaults(self) -> Mapping[str, object]:
         shots = _SHOTS if self.machine.takes_shots else None
@@ -40,39 +31,31 @@ class ParameterShift(GradientMethod[Memory]):
 
     @property
     def reason(self) -> str:
-        return f"The output is observed at two shifts of each of {len(self._shifted)} rotations."
+        what = (
+            "groups of rotations whose light cones do not meet"
+            if self.network.outputs
+            else "rotations"
+        )
+        return f"The output is observed at two shifts of each of {len(self._shifts.groups)} {what}."
 
     @cached_property
     def plan(self) -> list[Probe]:
+        if windows := self.network.outputs:
+            return self.window_probes({len(self.network.layers): windows}, self.spec.shots)
         return self.probes(dict([self.fewest_settings().popitem()]), self.spec.shots)
 
     @property
     def epoch_shots(self) -> int:
-        return super().epoch_shots * (2 * len(self._shifted) + 1)
+        circuits = self._shifts.circuits(self._around, len(self.task.inputs))
+        return super().epoch_shots + circuits * self._around.shots
+
+    @property
+    def working_bytes(self) -> int:
+        return self._shifts.working_bytes(self._around, len(self.task.inputs))
 
     def slope(self, position: Position[Memory]) -> Slope:
-        aim, angles = self.task.aim, self.network.angles(position.parameters)
-        shifts = pi / 2 * np.array([1, -1])[:, None, None]
-        one_hot = (index == np.arange(angles.shape[1]) for index in self._shifted)
-        shifted = (np.vstack(angles + shifts * each) for each in one_hot)
-        observations = observe_each(self._untied, chain([angles], shifted), aim.inputs, self.plan)
-        seen = next(observations)
-        sigma = aim.derivative(seen.states[-1], seen.resolution)
-        by_angle, timings_s, shots = np.zeros(angles.shape), Counter(seen.timings_s), seen.shots
-        for index, around in zip(self._shifted, observations, strict=True):
-            above, below = around.states[-1].reshape(2, *sigma.shape)
-            by_angle[:, index] = expectation(sigma, above - below).sum(axis=-1) / 2
-            timings_s.update(around.timings_s)
-            shots += sum(int(counts.sum()) for counts in around.counts)
-        value, gradient = aim.value(seen.states[-1]), self.network.by_parameter(by_angle)
-        return Slope(seen, value, seen.error(aim), gradient, shots, dict(timings_s))
+        return self._shifts.slope(self.task.aim, position.parameters, self.plan, self._around)
 
     @cached_property
-    def _shifted(self) -> Integer:
-        """The indices of the angles that depend on a parameter."""
-        rotations = chain.from_iterable(layer.rotations for layer in self.network.layers)
-        return np.flatnonzero([bool(each.weights) for each in rotations])
-
-    @cached_property
-    def _untied(self) -> Observer:
-        return self.machine.observer(self.network.untied())
+    def _around(self) -> Probe:
+        return self.sufficient(self.plan[-1])

@@ -35,6 +35,7 @@ class GroundState(Task):
         with blaming("task.hamiltonian"):
             self._hamiltonian = spec.task.matrix(last)
         self._purifies = spec.task.mitigation == "purify"
+        self.extrapolates = spec.task.mitigation == "zne"
         self.observable = None if self._purifies else self._hamiltonian
 
     @cached_property

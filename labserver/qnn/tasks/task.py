@@ -1,15 +1,17 @@
 """What every task provides: its inputs, its objective, its scores and its baselines."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from labserver.errors import InputError
-from labserver.qnn.building import AnyNetwork
+from labserver.qnn.building import AnyNetwork, state_numbers
 from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Observation
 from labserver.qnn.tasks.objectives import Fidelity
 from labserver.quantum.algebra import Complex, Real
+from labserver.quantum.measurement import Setting, covering_settings
+from labserver.quantum.windows import Window
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import Baselines, Run
 
@@ -49,6 +51,8 @@ class Task(ABC):
     """Whether its value is a mean overlap with target states, as SWAP tests measure."""
     is_network: bool = False
     """Whether the target is the network itself, at given angles."""
+    extrapolates: bool = False
+    """Whether a finished run's value is also extrapolated to gates without noise."""
 
     def __init__(self, spec: TrainJob, network: AnyNetwork) -> None:
         self.spec, self.network = spec, network
@@ -69,6 +73,20 @@ class Task(ABC):
 
     @abstractmethod
     def bar(self, baselines: Baselines) -> Bar: ...
+
+    @property
+    def settings(self) -> list[Setting] | None:
+        """The last layer's settings that training needs, if not all."""
+        return None if self.observable is None else covering_settings(self.observable)
+
+    @property
+    def term_qubits(self) -> Sequence[Window]:
+        """The qubits of each term, if its value is a sum of local ones."""
+        return ()
+
+    def terms(self, outputs: Complex) -> Real | None:
+        """(runs, terms)"""
+        return None
 
     @property
     def is_quick(self) -> bool:
@@ -93,12 +111,12 @@ class Task(ABC):
     @property
     def numbers(self) -> int:
         """How many complex numbers it holds."""
-        first, *_, last = self.network.widths
-        return int(2 * len(self.inputs) * (4**first + 4**last))
+        first, *_, last = state_numbers(self.network)
+        return 2 * len(self.inputs) * (first + last)
 
     @property
     def tests_at_once(self) -> int:
-        return TEST_NUMBERS >> 2 * max(self.network.widths)
+        return max(1, TEST_NUMBERS // max(state_numbers(self.network)))
 
     def resolved(self) -> TrainJob:
         """The job with the task's defaults. Raises InputError if it cannot be tested so."""

@@ -3,24 +3,40 @@
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from labserver import machines
+import numpy as np
+
+from labserver import limits, machines
 from labserver.errors import InputError, Problem
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, JSON_BYTES, Footprint
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.lab.store.steps import Step
 from labserver.machines.equipment import Equipment
-from labserver.qnn.building import AnyNetwork, build, follows_gate_order, spelled_out
-from labserver.qnn.given import given_angles, given_states, given_unitaries
+from labserver.qnn.building import (
+    AnyNetwork,
+    build,
+    follows_gate_order,
+    not_local,
+    spelled_out,
+    state_numbers,
+    windowed,
+)
+from labserver.qnn.given import given_angles, given_products, given_states, given_unitaries
+from labserver.qnn.local.cones import NotLocalError
+from labserver.qnn.local.cutting import other_cut
+from labserver.qnn.local.size import windows_bytes
 from labserver.qnn.machine import Load, Machine
+from labserver.qnn.network import Network
 from labserver.qnn.observation import Probe
 from labserver.quantum.algebra import Complex, Real
-from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.uncertainty import element_errors
+from labserver.quantum.windows import all_settings, neighbours
 from labserver.specs.predict import PredictJob, PredictResult, TrainedModel
 from labserver.specs.values import encode_array
 
 _SHOTS = 10_000
 _INPUTS_A_STEP = 16
+_WHOLE = 4
+"""The widest last layer that is given whole, where it is measured or the network is wide."""
 _REMOTE_CIRCUITS = 1000
 """In one step, where each may wait in a provider's queue."""
 _STEP_BYTES = 250_000_000
@@ -48,10 +64,13 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
         raise InputError.of(map(_in_model, error.problems)) from error
     shots = (spec.shots or _SHOTS) if machine.takes_shots else None
     spec = spec.model_copy(update={"backend": backend, "shots": shots})
-    numbers = len(inputs) * 2 * 4 ** network.widths[-1] * (1 + machine.takes_shots)
-    channels = sum(2**new * 4**old for old, new in pairwise(network.widths))
-    working = COMPLEX_BYTES * (2 * inputs.size + 2 * channels) + size.model_bytes + _STEP_BYTES
-    steps, settings = _steps(len(inputs), network, machine), 3 ** network.widths[-1]
+    numbers = len(inputs) * 2 * state_numbers(network)[-1] * (1 + machine.takes_shots)
+    working = COMPLEX_BYTES * 2 * inputs.size + size.model_bytes + _STEP_BYTES
+    if isinstance(network, Network) and network.outputs:
+        working += windows_bytes(network, 1)
+    else:
+        working += COMPLEX_BYTES * 2 * sum(2**new * 4**old for old, new in pairwise(network.widths))
+    steps, settings = _steps(len(inputs), network, machine), len(_probe(network, spec).settings)
     return Resolved(
         spec,
         machine.needs_rack,
@@ -67,28 +86,51 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
 def run(spec: PredictJob, context: Context) -> Steps:
     machine = context.machine(spec.backend or "rack", spec.noise)
     network, parameters, inputs = _load(spec, machine)
-    *_, width = widths = network.widths
-    plan = [Probe(len(widths) - 1, tuple(pauli_settings(width)), spec.shots or 0)]
     steps, observer = _steps(len(inputs), network, machine), machine.observer(network)
+    plan = [_probe(network, spec)]
     for number in range(len(context.history.parts()), len(steps)):
         machine.seed(context.noise_seed, number)
         seen = observer.observe(parameters[None], inputs[steps[number]], plan)
-        part: dict[str, Any] = {"outputs": list(map(encode_array, seen.states[0][0]))}
+        part: dict[str, Any] = {"outputs": _encoded((seen.fitted or seen.states)[0][0])}
         if seen.covariance is not None:
-            part["errors"] = [encode_array(element_errors(each)) for each in seen.covariance[0]]
+            errors = [
+                element_errors(c) for c in seen.covariance.reshape(-1, *seen.covariance.shape[-2:])
+            ]
+            part["errors"] = _encoded(np.reshape(errors, seen.states[0].shape[1:]))
+        if network.is_cut and not machine.takes_shots:
+            other = other_cut(network, machine, parameters[None], inputs[steps[number]])
+            part["cut_error"] = np.abs(other - seen.states[0]).max().item()
         yield Step(number + 1, parts={number: part})
     parts = context.history.parts().values()
-    result = PredictResult(
-        outputs=[rho for part in parts for rho in part["outputs"]],
-        output_errors=[each for part in parts for each in part.get("errors", ())] or None,
-        chip_seconds=_chip_seconds(spec, network, machine),
+    outputs, errors = (
+        [e for part in parts for e in part.get(k, ())] for k in ("outputs", "errors")
     )
-    return Outcome(result)
+    fields: dict[str, Any] = {"outputs": outputs, "output_errors": errors or None}
+    if len(network.outputs) > 1:
+        fields = {"outputs": [], "windows": network.outputs}
+        fields |= {"window_outputs": outputs, "window_errors": errors or None}
+    cut_error = max((part["cut_error"] for part in parts if "cut_error" in part), default=None)
+    seconds = _chip_seconds(spec, network, machine)
+    return Outcome(PredictResult(**fields, cut_error=cut_error, chip_seconds=seconds))
+
+
+def _encoded(states: Complex) -> list[Any]:
+    """For each input a matrix; or a list of them, if there are several windows."""
+    if states.ndim > 3 and states.shape[1] > 1:
+        return [list(map(encode_array, windows)) for windows in states]
+    return list(map(encode_array, states.reshape(len(states), *states.shape[-2:])))
+
+
+def _probe(network: AnyNetwork, spec: PredictJob) -> Probe:
+    layer, settings = len(network.widths) - 1, all_settings(network.widths[-1], network.outputs)
+    return Probe(layer, settings, spec.shots or 0, network.outputs)
 
 
 def _steps(inputs: int, network: AnyNetwork, machine: Machine) -> list[range]:
     """The inputs of each step."""
-    size = max(_INPUTS_A_STEP, machine.is_remote * _REMOTE_CIRCUITS // 3 ** network.widths[-1])
+    settings = len(all_settings(network.widths[-1], network.outputs))
+    size = max(_INPUTS_A_STEP, machine.is_remote * _REMOTE_CIRCUITS // settings)
+    size = 1 if network.outputs and not machine.takes_shots else size
     return [range(first, min(first + size, inputs)) for first in range(0, inputs, size)]
 
 
@@ -100,12 +142,19 @@ def _load(spec: PredictJob, machine: Machine) -> _Loaded:
         parameters = given_unitaries(model.unitaries, network, "model.unitaries")
     else:
         parameters = given_angles(model.parameters or [], network, "model.parameters")
-    return _Loaded(network, parameters, given_states(spec.inputs, network.widths[0], "inputs"))
+    first, *_, last = network.widths
+    is_wide = max(network.widths) > limits.WIDTH
+    if not (isinstance(network, Network) and (is_wide or (machine.takes_shots and last > _WHOLE))):
+        return _Loaded(network, parameters, given_states(spec.inputs, first, "inputs"))
+    try:
+        network = windowed(network, neighbours(last) if last > _WHOLE else (tuple(range(last)),))
+    except NotLocalError as error:
+        raise not_local(error, "network") from error
+    return _Loaded(network, parameters, given_products(spec.inputs, first, "inputs"))
 
 
 def _all_shots(spec: PredictJob, network: AnyNetwork) -> int:
-    settings: int = 3 ** network.widths[-1]
-    return len(spec.inputs) * settings * (spec.shots or 0)
+    return len(spec.inputs) * len(_probe(network, spec).settings) * (spec.shots or 0)
 
 
 def _chip_seconds(spec: PredictJob, network: AnyNetwork, machine: Machine) -> float:

@@ -8,8 +8,9 @@ from labserver.qnn.observation import Probe
 from labserver.qnn.position import Epoch
 from labserver.qnn.problem import Problem
 from labserver.qnn.unitary import UnitaryNetwork
-from labserver.quantum.algebra import Integer
+from labserver.quantum.algebra import Complex, Integer
 from labserver.quantum.measurement import setting_label
+from labserver.quantum.windows import Windows, marginals, pairs_in
 
 
 def epoch_rows(epoch: Epoch[Any], runs: range, problem: Problem) -> list[NewEpoch]:
@@ -29,11 +30,13 @@ def _details(epoch: Epoch[Any], problem: Problem, arrays: ArrayWriter) -> list[d
     """Angles and counts stay in the JSON, where SQL can query them. Other arrays go to `arrays`."""
     seen, parameters = epoch.slope.seen, epoch.before.parameters
     layers = [
-        {"layer": probe.layer, "states": arrays.add_hermitian(states)}
-        for probe, states in zip(epoch.plan, seen.states, strict=True)
+        _states(probe, states, kept(probe, problem), arrays)
+        for probe, states in zip(epoch.plan, seen.fitted or seen.states, strict=True)
     ]
     gradient = arrays.add(epoch.slope.gradient)
     shared = {"gradient": gradient, "layers": layers, "timings_s": epoch.slope.timings_s}
+    if seen.states and (terms := problem.task.terms(seen.states[-1])) is not None:
+        shared["terms"] = arrays.add(terms)
     details: list[dict[str, Any]]
     if isinstance(problem.network, UnitaryNetwork):
         by_layer = problem.network.unitaries(parameters)
@@ -50,5 +53,20 @@ def _details(epoch: Epoch[Any], problem: Problem, arrays: ArrayWriter) -> list[d
     return details
 
 
+def kept(probe: Probe, problem: Problem) -> Windows:
+    """The windows that are stored. A hidden layer's computed ones are large, so pairs stand in."""
+    is_whole = probe.settings or probe.layer == len(problem.network.widths) - 1
+    return probe.windows if is_whole else pairs_in(probe.windows)
+
+
+def _states(probe: Probe, states: Complex, windows: Windows, arrays: ArrayWriter) -> dict[str, Any]:
+    if not windows:
+        return {"layer": probe.layer, "states": arrays.add_hermitian(states)}
+    states = states if windows == probe.windows else marginals(states, probe.windows, windows)
+    listed = list(map(list, windows))
+    return {"layer": probe.layer, "windows": listed, "window_states": arrays.add_hermitian(states)}
+
+
 def _measured(probe: Probe, counts: Integer) -> dict[str, Any]:
-    return {"settings": list(map(setting_label, probe.settings)), "counts": counts.tolist()}
+    field = "window_counts" if probe.windows else "counts"
+    return {"settings": list(map(setting_label, probe.settings)), field: counts.tolist()}

@@ -8,12 +8,13 @@ import numpy as np
 from labserver import limits, machines
 from labserver.errors import InputError
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
-from labserver.jobs.kinds.train.footprint import batch_size, footprint
+from labserver.jobs.kinds.train.footprint import batch_size, footprint, stored_numbers
 from labserver.jobs.kinds.train.steps import steps
 from labserver.machines.equipment import Equipment
-from labserver.qnn import cost, findings, reach
+from labserver.qnn import cost, extrapolation, findings, reach
 from labserver.qnn.building import follows_gate_order, spelled_out
 from labserver.qnn.machine import Machine
+from labserver.qnn.network import Network
 from labserver.qnn.problem import Problem
 from labserver.qnn.training import Training
 from labserver.specs.train import TrainJob
@@ -26,10 +27,13 @@ def resolve(spec: TrainJob, equipment: Equipment) -> Resolved[TrainJob]:
     training = Training(replace(problem, spec=problem.task.resolved()))
     task, method, is_given = problem.task, training.method, training.given is not None
     size = machine.check(problem.network, task.prepared)
+    if task.extrapolates:
+        _check_extrapolation(problem)
     spec = method.resolved().model_copy(update={"restarts": spec.runs})
     if spec.epochs and not method.epochs:
         raise InputError(f"one epoch takes {method.epoch_shots:,} shots", "shot_budget")
-    _check_storable(problem, spec.runs * method.epochs)
+    if spec.runs * method.epochs * stored_numbers(training) > limits.STORED_NUMBERS:
+        raise InputError(f"the job would store over {limits.STORED_NUMBERS:,} numbers", "epochs")
     shots = cost.planned(training)
     return Resolved(
         spec,
@@ -65,6 +69,7 @@ def run(spec: TrainJob, context: Context) -> Steps:
         best_run=best,
         algorithm=training.method.algorithm,
         exact=task.exact,
+        term_qubits=list(map(list, task.term_qubits)) or None,
         baselines=baselines,
         warnings=findings.warnings(task, runs, runs[best], baselines) or None,
         estimate=task.estimate,
@@ -80,8 +85,14 @@ def _with_network(spec: TrainJob, machine: Machine) -> TrainJob:
     return spec.model_copy(update={"network": network})
 
 
-def _check_storable(problem: Problem, epochs: int) -> None:
-    network = problem.network
-    states = len(problem.task.inputs) * sum(4**width for width in network.widths[1:])
-    if epochs * (2 * states + network.size + network.numbers) > limits.STORED_NUMBERS:
-        raise InputError(f"the job would store over {limits.STORED_NUMBERS:,} numbers", "epochs")
+def _check_extrapolation(problem: Problem) -> None:
+    if not isinstance(problem.network, Network):
+        raise InputError("zne needs a network with entangling gates to repeat", "task.mitigation")
+    longest = extrapolation.folded(problem.network, copies := max(extrapolation.COPIES)).network
+    try:
+        problem.machine.check(longest, {})
+    except InputError as error:
+        reason = error.problems[0].message
+        raise InputError(
+            f"with {copies} copies of each gate, {reason}", "task.mitigation"
+        ) from error

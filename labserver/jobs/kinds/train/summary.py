@@ -9,6 +9,7 @@ from labserver.specs.train_result import TrainResult
 _OF_THE_BEST = (
     *("purified", "purified_error", "dominant_eigenvalue"),
     *("rehearsed", "rehearsed_error", "rehearsed_purified"),
+    *("twirled", "extrapolated", "extrapolated_error", "cut_error"),
 )
 
 
@@ -34,12 +35,19 @@ def summarise(result: TrainResult) -> Summary:
             rehearsed = with_error(best.rehearsed_purified, best.rehearsed_purified_error)
             line += f"; at the rehearsed angles, {rehearsed}"
         yield line
+    if best.extrapolated is not None:
+        estimate = with_error(best.extrapolated, best.extrapolated_error)
+        yield f"Extrapolated, an estimate: {estimate}; twirled, {cell(best.twirled)}"
+    if best.cut_error is not None:
+        yield f"Error from cutting off light cones, an estimate: {best.cut_error:.2g}"
     for name, value in result.baselines or ():
         if value is not None:
             yield f"Baseline, {BASELINE_NAMES[name]}: {cell(value)}"
     if result.algorithm:
         yield f"Algorithm: {result.algorithm.name}"
-    yield from facts(result, "runs", "best_run", "algorithm", "baselines", "warnings")
+    yield from facts(
+        result, "runs", "best_run", "algorithm", "term_qubits", "baselines", "warnings"
+    )
     yield from (f"Warning: {warning}" for warning in result.warnings or ())
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, TypeAlias
 
 from labserver.errors import ConflictError
-from labserver.jobs.kinds.train import quantity, views
+from labserver.jobs.kinds.train import quantity, views, window_tables
 from labserver.jobs.reports.run_tables import epochs, learning_tables, run_row
 from labserver.jobs.reports.stored import StoredJob
 from labserver.jobs.reports.tables import Table, count_rows, matrix_rows, table
@@ -32,6 +32,8 @@ def tables(stored: _Stored) -> Iterator[Table]:
         about = "The raw counts that those states were fitted to"
         axes = *_PLACE, "setting", "outcome"
         yield table("counts", axes, _count_rows(stored), about=about, is_detail=True)
+    if any(layer.windows for layer in layers):
+        yield from window_tables.tables(stored, runs, any(each.window_counts for each in layers))
     about = "Each qubit's detuning at the checks made before some epochs"
     yield table("drift_checks", ("run", "drift_check", "qubit"), _drift_rows(runs), about=about)
     about = "The final matrix of each unitary perceptron"

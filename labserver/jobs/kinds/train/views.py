@@ -9,6 +9,7 @@ from labserver.qnn.backpropagation import propagate
 from labserver.qnn.problem import Problem
 from labserver.quantum.algebra import Complex
 from labserver.quantum.fidelity import root_fidelity
+from labserver.quantum.windows import Finder, marginals
 from labserver.specs.jobs import Epoch
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import TrainResult
@@ -28,7 +29,7 @@ def problem(stored: _Stored) -> TrainingProblem:
     found = posed(stored)
     network, task = found.network, found.task
     layers = [list(qubits) for qubits in network.qubits] or [
-        [f"{letter}{layer}" for letter in ascii_lowercase[:width]]
+        [f"{_letters(index)}{layer}" for index in range(width)]
         for layer, width in enumerate(network.widths)
     ]
     return TrainingProblem(
@@ -44,12 +45,21 @@ def problem(stored: _Stored) -> TrainingProblem:
         maximised=task.direction > 0,
         exact=task.exact,
         baselines=task.baselines() if task.is_quick else None,
+        term_qubits=list(map(list, task.term_qubits)) or None,
     )
+
+
+def _letters(index: int) -> str:
+    """a to z, and then aa, ab and so on."""
+    more, last = divmod(index, len(ascii_lowercase))
+    return (_letters(more - 1) if more else "") + ascii_lowercase[last]
 
 
 def states(stored: _Stored, choice: Choice) -> list[LayerState]:
     found, epoch = posed(stored), stored.epoch(choice.run, choice.epoch)
     rho, widths = pick(list(found.task.inputs), choice.input, "input"), found.network.widths
+    if found.network.outputs:
+        return _window_states(stored, epoch, rho, choice.input, found.machine.is_abstract)
     seen = [
         (record, decode_array({part: each[choice.input] for part, each in record.states.items()}))
         for record in epoch.layers or ()
@@ -74,11 +84,43 @@ def states(stored: _Stored, choice: Choice) -> list[LayerState]:
     return listed
 
 
-def _noiseless(stored: _Stored, epoch: Epoch, rho: Complex) -> dict[int, Complex]:
-    """With the conditional phases that were played in this epoch."""
+def _window_states(
+    stored: _Stored, epoch: Epoch, rho: Complex, index: int, is_noiseless: bool
+) -> list[LayerState]:
+    noiseless = {} if is_noiseless else _noiseless(stored, epoch, rho)
+    listed = []
+    for record in epoch.layers or ():
+        assert record.windows is not None
+        assert record.window_states is not None
+        layer, windows = record.layer, tuple(map(tuple, record.windows))
+        seen = decode_array({part: each[index] for part, each in record.window_states.items()})
+        for window, state in zip(windows, seen, strict=True):
+            listed.append(
+                LayerState(
+                    layer=layer,
+                    window=list(window),
+                    state=encode_array(state),
+                    settings=None,
+                    partly_measured=False,
+                    target=None,
+                    noiseless=_reference(state, noiseless.get((layer, window)), partly=False),
+                )
+            )
+    return listed
+
+
+def _noiseless(stored: _Stored, epoch: Epoch, rho: Complex) -> dict[object, Complex]:
+    """By layer, or by layer and window; with the conditional phases played in this epoch."""
     network = posed(stored, epoch.calibration_id).network
     after = propagate(network.channels(network.read(dict(epoch))[None]), rho[None])
-    return {layer: batch[0, 0] for layer, batch in enumerate(after, start=1)}
+    found: dict[object, Complex] = {n: batch[0, 0] for n, batch in enumerate(after, start=1)}
+    for record in epoch.layers or ():
+        held, states = network.windows[record.layer], found[record.layer]
+        finder = Finder(held)
+        if windows := tuple(w for w in map(tuple, record.windows or ()) if finder.around(w)):
+            own = zip(windows, marginals(states, held, windows), strict=True)
+            found |= {(record.layer, window): state for window, state in own}
+    return found
 
 
 def _reference(state: Complex, other: Complex | None, partly: bool) -> Reference | None:

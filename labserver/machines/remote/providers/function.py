@@ -1,7 +1,6 @@
 """A machine that is a plain function: `play(circuits, shots)` returns their counts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from qiskit.circuit import QuantumCircuit
@@ -10,26 +9,9 @@ from qiskit.transpiler import Target
 
 from labserver import registry
 from labserver.lab.machines_file import MachineEntry
-from labserver.machines.remote.providers.provider import Provider, Ticket
+from labserver.machines.remote.providers.provider import Played, Provider, Ticket
 from labserver.machines.remote.providers.reporting import report_of
 from labserver.specs.machines import MachineReport
-
-
-@dataclass(frozen=True)
-class _Played(Ticket):
-    returned: object
-
-    def has_ended(self) -> bool:
-        return True
-
-    def failure(self) -> None:
-        return None
-
-    def counts(self) -> object:
-        return self.returned
-
-    def cancel(self) -> None:
-        return
 
 
 class FunctionProvider(Provider):
@@ -68,4 +50,4 @@ class FunctionProvider(Provider):
     def send(self, circuits: Sequence[QuantumCircuit], shots: int, tag: str, seed: int) -> Ticket:
         play = registry.imported(self._function, self._plugins)
         copies = [circuit.copy() for circuit in circuits]
-        return _Played(play(copies, shots, **self._entry.resolved_arguments()))
+        return Played(play(copies, shots, **self._entry.resolved_arguments()))

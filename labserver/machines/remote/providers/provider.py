@@ -5,6 +5,7 @@ import reprlib
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from numbers import Integral
 from typing import ClassVar
 
@@ -33,6 +34,25 @@ class Ticket(ABC):
 
     @abstractmethod
     def cancel(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Played(Ticket):
+    """A batch that was played at once."""
+
+    returned: object
+
+    def has_ended(self) -> bool:
+        return True
+
+    def failure(self) -> None:
+        return None
+
+    def counts(self) -> object:
+        return self.returned
+
+    def cancel(self) -> None:
+        return
 
 
 class Provider(ABC):

@@ -4,11 +4,10 @@ from math import sqrt
 
 import numpy as np
 
+from labserver.qnn.chip_model import FAR
 from labserver.qnn.methods.refit.fitting import Fit, shot_variances
 from labserver.specs.train_result import QubitDrift
 
-_FAR = 0.25
-"""A calibrated chip's states lie closer than this to its model's."""
 _DEVIATIONS = 6
 _MOST_SHORTFALL = 0.035
 
@@ -27,7 +26,7 @@ def contradiction(fit: Fit) -> float | None:
     sizes = 2.0 ** np.array(prior.model.network.widths[1:])
     shares = (squares - noise).mean(axis=0) / prior.by_expectation(2 * sizes)
     excess = np.add.reduceat(shares, np.cumsum([0, *prior.expectations[:-1]])).max()
-    return sqrt(excess) if excess > _FAR**2 else None
+    return sqrt(excess) if excess > FAR**2 else None
 
 
 def drifts(fit: Fit) -> dict[str, QubitDrift]:

@@ -13,7 +13,6 @@ import numpy as np
 
 from labserver.errors import InputError
 from labserver.qnn.chip_model import Prior, wrapped
-from labserver.qnn.methods.adaptive_shots import REHEARSAL_STEPS
 from labserver.qnn.methods.method import Method
 from labserver.qnn.methods.refit.diagnosis import contradiction, drifts
 from labserver.qnn.methods.refit.fitting import Evidence, Fit
@@ -24,10 +23,11 @@ from labserver.qnn.methods.shot_rule import ShotRule
 from labserver.qnn.observation import Observation, Probe
 from labserver.qnn.position import Epoch, Position
 from labserver.qnn.problem import SCORING_SHOTS, Problem
+from labserver.qnn.rehearsal import REHEARSAL_STEPS
 from labserver.qnn.slopes import Slope
-from labserver.quantum.algebra import Real
+from labserver.quantum.algebra import Complex, Real
 from labserver.quantum.measurement import pauli_settings
-from labserver.quantum.pauli import pauli_expectations
+from labserver.quantum.pauli import pauli_expectations, pauli_state
 from labserver.quantum.uncertainty import resampled_error
 from labserver.specs.train import RefitOptimizer
 from labserver.specs.train_result import Contradiction
@@ -122,6 +122,11 @@ class Refit(Method[RefitMemory]):
         value = aim.value(seen.states[-1])
         slope = Slope(seen, value, seen.error(aim), gradient, seen.shots, timings_s)
         return Epoch(position, replace(after, has_finished=has_finished), plan, slope)
+
+    def expected(self, parameters: Real) -> Complex:
+        model = self._prior.model
+        angles = wrapped(parameters, model.limits_rad)
+        return pauli_state(model.predict(self._prior.parameters[None], angles).expectations[-1])
 
     def findings(self, memory: RefitMemory) -> dict[str, Any]:
         if not memory.contradiction:
