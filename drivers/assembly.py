@@ -7,7 +7,7 @@ from qcodes.station import Station
 
 from drivers.bias import RampedBias
 from drivers.errors import InstrumentError, StationError
-from drivers.lines import DriveLines, FluxLines
+from drivers.lines import DriveLines, FluxLines, FollowingAwg
 from drivers.part import Part
 from drivers.playout import Playout
 from drivers.readout import Readout
@@ -18,7 +18,7 @@ from sequences.device import Device
 
 
 class Assembly:
-    """Parts are found by their type: any number of DriveLines, perhaps Switches, and the rest."""
+    """Parts are found by their type. There may be several of each."""
 
     def __init__(self, station: Station) -> None:
         self._parts = [each for each in station.components.values() if isinstance(each, Part)]
@@ -26,12 +26,16 @@ class Assembly:
         readouts = [part for part in self._parts if isinstance(part, Readout)]
         if not drives or not any(isinstance(part, FluxLines) for part in self._parts):
             raise StationError("the station needs DriveLines and FluxLines")
-        if len(readouts) != 1:
-            raise StationError("the station needs one Readout or JpaReadout")
-        (self.readout,) = readouts
+        self.readouts = {readout.feed_line: readout for readout in readouts}
+        if not readouts or len({each.digitiser for each in self.readouts.values()}) < len(readouts):
+            raise StationError(
+                "the station needs one Readout or JpaReadout for each feed_line, with a digitiser "
+                "of its own"
+            )
         wires = [wire for part in self._parts for wire in part.wires()]
         self._lines = {wire.line for wire in wires}
-        self.playout = Playout(drives, wires)
+        followers = [part for part in self._parts if isinstance(part, FollowingAwg)]
+        self.playout = Playout(drives, followers, wires)
         self._sources = [unit for part in self._parts for unit in part.units()]
 
     @property
@@ -63,6 +67,9 @@ class Assembly:
                     f"{name} shares drive line {qubit.drive_line}, so it needs a switch; "
                     "the station has none for it"
                 )
+        for owner in calibration.biases_v:
+            if program.flux_line(owner) not in self._lines:
+                raise StationError(f"the station has no flux line for {owner}")
         self.playout.needless_lines = [program.switch_line(name) for name in alone]
         for part in self._parts:
             part.prepare(device, calibration)

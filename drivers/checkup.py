@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import pi
 from typing import Any, Literal
@@ -12,6 +12,7 @@ from qcodes.instrument import Instrument
 
 from drivers.digitiser import IQ
 from drivers.errors import InstrumentError, UnfitError, instrument_faults
+from drivers.listening import listeners
 from drivers.part import Part
 from drivers.rack import Rack
 from drivers.references import Reference
@@ -124,6 +125,7 @@ class _Tests:
         self._resonators = {qubit: calibration.qubits[qubit].readout for qubit in device.qubits}
         lo_ghz = device.readout_lo_ghz
         self._tones_ghz = tuple(each.frequency_ghz - lo_ghz for each in self._resonators.values())
+        self._feed_lines = tuple(qubit.feed_line for qubit in device.qubits.values())
         self._points: list[IQ] = []
 
     def listed(self, *, pulse: bool) -> dict[str, Callable[[], str]]:
@@ -150,8 +152,10 @@ class _Tests:
 
     def _trigger_path(self) -> str:
         self._points = self._rack.play([self._idle(late) for late in _STAGGER_NS], _SHOTS).points
-        _, *drives = (each.awg.name for each in self._rack.assembly.playout.sequencers)
-        takers = " and ".join([*drives, self._rack.assembly.readout.digitiser.name])
+        drives = self._rack.assembly.playout.drive_awgs
+        digitisers = (each.digitiser.name for each in self._rack.assembly.readouts.values())
+        *others, last = *drives, *digitisers
+        takers = f"{', '.join(others)} and {last}"
         return f"{takers} took all of {len(_STAGGER_NS) * _SHOTS} triggers"
 
     def _readout_path(self) -> str:
@@ -207,8 +211,9 @@ class _Tests:
 
     def _idle(self, late_ns: int) -> Entry:
         """A shot of just the two triggers and the readout tones, with no drive or flux pulse."""
-        reference = Reference(
-            self._tones_ghz, self._device, self._calibration.without_discriminators()
-        )
-        control = reference.steps(1, triggers_drive=True, late_ns=late_ns)
-        return Entry((Segment(MIN_SAMPLES, {}),), control, self._tones_ghz)
+        prepared = self._device, self._calibration.without_discriminators()
+        silent = Entry((Segment(MIN_SAMPLES, {}),), (), self._tones_ghz, self._feed_lines)
+        lines = listeners(self._rack.assembly.readouts, [silent], 1, prepared)
+        references = [each.reference for each in lines]
+        control = Reference.steps(references, 1, triggers_drive=True, late_ns=late_ns)
+        return replace(silent, control=control)

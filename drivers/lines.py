@@ -15,7 +15,9 @@ from sequences.calibration import Calibration
 from sequences.device import Device
 from sequences.grid import snapped, ticks
 
+CONTROL_TRIGGER = "control.trigger"
 _LONGEST_TRIGGER_DELAY_NS = 800
+_LONGEST_START_DELAY_NS = 20_000
 
 
 class _Line(InstrumentModule[Part]):
@@ -72,6 +74,33 @@ class DriveLines(Part):
         return [*(line.wire(name) for name, line in self._lines.items()), self.trigger]
 
 
+class FollowingAwg(Part):
+    """A further control AWG. A marker of the first starts it, once for each acquisition.
+
+    `delay_ns` is how long its outputs take to follow that marker, less the first AWG's own delay.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        awg: TektronixAWG70000Base,
+        trigger: Mapping[str, Any],
+        delay_ns: float,
+        threshold_v: float = 0.5,
+        **kwargs: Any,
+    ) -> None:
+        if not 0 <= delay_ns <= _LONGEST_START_DELAY_NS:
+            raise StationError(
+                f"expected a delay_ns of 0 to {_LONGEST_START_DELAY_NS}, got {delay_ns}"
+            )
+        self.trigger = Wire(CONTROL_TRIGGER, Port(**trigger))
+        super().__init__(name, {CONTROL_TRIGGER: self.trigger.port}, **kwargs)
+        self.awg, self.threshold_v, self.delay = awg, threshold_v, ticks(snapped(delay_ns))
+
+    def wires(self) -> list[Wire]:
+        return [self.trigger]
+
+
 class _Switch(InstrumentModule[Part]):
     def __init__(self, parent: Part, name: str, port: Port, open_v: float) -> None:
         super().__init__(parent, name)
@@ -115,7 +144,7 @@ class Switches(Part):
 
 
 class FluxLines(Part):
-    """For each qubit, an AWG channel for pulses and a DC source for its bias."""
+    """For some qubits and couplers: a channel of one AWG for pulses, and a DC source for bias."""
 
     def __init__(
         self,
@@ -132,7 +161,8 @@ class FluxLines(Part):
         self._lines: dict[str, _Line] = {}
         self.bias_of: dict[str, RampedBias] = {}
         for qubit, port in ports.items():
-            line = self.add_submodule(qubit, _Line(self, qubit, port, full_scale_vpp))
+            module = qubit.replace("-", "_")
+            line = self.add_submodule(module, _Line(self, module, port, full_scale_vpp))
             settings: dict[str, Any] = {"source": sources[qubit], "label": f"{qubit} bias", **ramp}
             self._lines[qubit] = line
             self.bias_of[qubit] = line.add_parameter("bias", RampedBias, **settings)
@@ -144,7 +174,6 @@ class FluxLines(Part):
         return list(self.bias_of.values())
 
     def prepare(self, device: Device, calibration: Calibration) -> None:
-        for qubit, tuned in calibration.qubits.items():
-            if qubit not in self.bias_of:
-                raise StationError(f"the station has no flux line for {qubit}")
-            self.bias_of[qubit].set(tuned.bias_v)
+        for owner, bias_v in calibration.biases_v.items():
+            if owner in self.bias_of:
+                self.bias_of[owner].set(bias_v)

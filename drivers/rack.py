@@ -10,17 +10,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qcodes.instrument import Instrument, VisaInstrument
 from qcodes.utils import NumpyJSONEncoder
 
-from drivers import safety
+from drivers import listening, safety
 from drivers.assembly import Assembly
 from drivers.digitiser import IQ
 from drivers.errors import InstrumentError, Interrupted, StationError, UnfitError, instrument_faults
-from drivers.layout import Layout
 from drivers.link import keep_alive
-from drivers.references import Reference
 from drivers.station import choices, close_station, connect_station, empty_station
 from sequences.calibration import Calibration
 from sequences.device import Device
@@ -127,19 +124,19 @@ class Rack:
         """
         if self._prepared is None:
             raise ValueError("the rack has not been prepared with a calibration")
-        playout, digitiser = self.assembly.playout, self.assembly.readout.digitiser
-        layout = Layout([entry.tones_ghz for entry in entries], shots)
-        reference = Reference(layout.tones_ghz, *self._prepared)
+        playout = self.assembly.playout
+        listeners = listening.listeners(self.assembly.readouts, entries, shots, self._prepared)
         if isinstance(simulator := self.station.components.get("simulator"), Instrument):
             simulator.parameters["noise_seed"].set(noise_seed)
             simulator.parameters["wander_seed"].set(wander_seed)
-            simulator.parameters["check_in"].set(check_in)
+            simulator.parameters["check_in"].set(_in_this_thread(check_in))
         started = time.perf_counter()
         with self._talking():
-            playout.load(entries, layout, reference, check_in)
+            references = [each.reference for each in listeners]
+            playout.load(entries, listeners[0].layout, references, check_in)
         loaded = time.perf_counter()
         try:
-            blocks = self._acquire(layout)
+            blocks = self._acquire(listeners)
             with self._talking():
                 self.assembly.verify()
                 playout.require_every_trigger()
@@ -148,8 +145,7 @@ class Rack:
             with self._links:
                 playout.abandon()
             raise
-        gains = reference.gains(*layout.references(blocks), len(layout.word), digitiser.name)
-        points = layout.points(blocks, gains)
+        points = listening.merged(listeners, blocks)
         return Acquisition(points, loaded - started, time.perf_counter() - loaded)
 
     def abort(self) -> list[str]:
@@ -200,38 +196,28 @@ class Rack:
                 raise Interrupted
             yield
 
-    def _acquire(self, layout: Layout) -> list[IQ]:
-        playout, readout = self.assembly.playout, self.assembly.readout
-        name, port = readout.digitiser.name, readout.trigger.port
-        has_started = False
+    def _acquire(self, listeners: Sequence[listening.Listener]) -> list[list[IQ]]:
+        playout = self.assembly.playout
 
         def start() -> None:
-            nonlocal has_started
             with self._talking():
                 playout.start()
-            has_started = True
 
         with self._talking():
             playout.arm()
         try:
-            with instrument_faults(f"acquiring with {name}"):
-                blocks = readout.digitiser.acquire(layout.slots, layout.passes, start=start)
-        except InstrumentError as error:
-            if not has_started:
-                raise
+            return listening.acquire(listeners, start)
+        except listening.NoRecordsError:
             # An AWG that has gone wrong looks like a digitiser that gets no triggers.
             with self._talking():
                 playout.verify()
-            raise UnfitError(
-                f"{error}. Check {name}, and the cable to its trigger input from marker "
-                f"{port.marker} of channel {port.channel} of {port.awg.name}"
-            ) from error
-        if not layout.fits(blocks):
-            got = sum(map(len, blocks))
-            raise UnfitError(f"the digitiser returned {got} of {layout.records} records")
-        if not all(np.isfinite(block.sum()) for block in blocks):
-            raise UnfitError(f"{name} returned points that are not numbers")
-        return blocks
+            raise
+
+
+def _in_this_thread(action: Callable[[], None]) -> Callable[[], None]:
+    """The same action, except that it does nothing in another digitiser's thread."""
+    owner = threading.get_ident()
+    return lambda: action() if threading.get_ident() == owner else None
 
 
 def _without_unknown(part: dict[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,10 @@ from sequences.device import Device
 
 
 class Readout(Part):
-    """`lo` is a microwave source with `frequency`, `power` and an output switch."""
+    """One feed line. `lo` is a microwave source with `frequency`, `power` and an output switch.
+
+    Several lines may share their LO and their trigger, but each has its own digitiser.
+    """
 
     switches: ClassVar[Mapping[str, Callable[[Any], None]]] = {
         **Part.switches,
@@ -39,12 +42,14 @@ class Readout(Part):
         lo_dbm: float,
         digitiser: Digitiser,
         full_scale_vpp: float = 1.5,
+        feed_line: str = "",
         **kwargs: Any,
     ) -> None:
         self.trigger = Wire(program.READOUT_TRIGGER, Port(**trigger))
+        self.feed_line, (i_line, q_line) = feed_line, program.readout_lines(feed_line)
         self._tones = [
-            Wire(program.READOUT_I, Port(awg, i_channel), full_scale_vpp),
-            Wire(program.READOUT_Q, Port(awg, q_channel), full_scale_vpp),
+            Wire(i_line, Port(awg, i_channel), full_scale_vpp),
+            Wire(q_line, Port(awg, q_channel), full_scale_vpp),
         ]
         super().__init__(name, {wire.line: wire.port for wire in self.wires()}, **kwargs)
         self.digitiser, self._lo = digitiser, microwave_source(lo)

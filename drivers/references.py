@@ -5,6 +5,7 @@ that each discriminator has for |0>, at the start of an acquisition and at its e
 """
 
 from collections.abc import Sequence
+from itertools import compress, repeat
 from math import sqrt
 from typing import NamedTuple, Self
 
@@ -55,13 +56,20 @@ class _Centres(NamedTuple):
 
 
 class Reference:
-    """The reference records for one set of tones."""
+    """The reference records for one set of tones, on one feed line."""
 
     def __init__(
-        self, tones_ghz: Sequence[float], device: Device, calibration: Calibration
+        self,
+        tones_ghz: Sequence[float],
+        device: Device,
+        calibration: Calibration,
+        feed_line: str = "",
     ) -> None:
         self._device, self._calibration = device, calibration
-        resonators = {qubit: tuned.readout for qubit, tuned in calibration.qubits.items()}
+        elsewhere = {name for name, qubit in device.qubits.items() if qubit.feed_line != feed_line}
+        resonators = {
+            q: tuned.readout for q, tuned in calibration.qubits.items() if q not in elsewhere
+        }
         by_tone = {r.frequency_ghz - device.readout_lo_ghz: q for q, r in resonators.items()}
         self._qubits = [by_tone.get(tone, "") for tone in tones_ghz]
         found = [resonators[qubit] if qubit else None for qubit in self._qubits]
@@ -69,20 +77,21 @@ class Reference:
         amplitudes_v = np.array([each.amplitude_v if each else weakest_v for each in found])
         # Tones that no one circuit plays together might clip.
         scale = min(1.0, 0.999 * device.limits.readout_v / float(amplitudes_v.sum()))
-        self._tones = list(map(Tone, tones_ghz, (scale * amplitudes_v).tolist()))
+        self._tones = list(map(Tone, tones_ghz, (scale * amplitudes_v).tolist(), repeat(feed_line)))
         self._expected_v = scale * np.array([complex(*r.ground_v) if r else 0j for r in found])
         """Zero for a tone that has no discriminator."""
 
+    @staticmethod
     def steps(
-        self, sign: int, *, triggers_drive: bool = False, late_ns: float = 0
+        lines: Sequence["Reference"], sign: int, *, triggers_drive: bool = False, late_ns: float = 0
     ) -> tuple[Segment, Segment]:
-        """The control steps of one record. With a sign of 0, the digitiser records nothing."""
-        tones = [tone._replace(amplitude_v=sign * tone.amplitude_v) for tone in self._tones]
-        checked = [q for q, volts in zip(self._qubits, self._expected_v, strict=True) if volts]
+        """The control steps of one record on each of these lines. A sign of 0 plays no tones."""
+        tones = [t._replace(amplitude_v=sign * t.amplitude_v) for x in lines for t in x._tones]
+        checked = [q for x in lines for q in compress(x._qubits, x._expected_v.astype(bool))]
         return reference_steps(
             tones,
-            self._device,
-            self._calibration,
+            lines[0]._device,
+            lines[0]._calibration,
             at_home=checked,
             triggers_drive=triggers_drive,
             late_ns=late_ns,

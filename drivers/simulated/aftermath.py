@@ -5,13 +5,13 @@ pulses after the readout. What it does remember is taken to be that of a qubit r
 the time, in a shot like this one.
 """
 
+from collections.abc import Sequence
 from math import exp
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drivers.simulated.errors import NotSimulatedError
-from drivers.simulated.exchange import Approach, approaches, channel
+from drivers.simulated.exchange import Approach, channel
 from drivers.simulated.parameters import Chip, Transmon
 from drivers.simulated.playback import TICK_NS, Shot
 from drivers.simulated.resonators import rates_per_ns
@@ -25,18 +25,16 @@ def thermal(chip: Chip) -> tuple[float, ...]:
     return tuple(qubit.thermal_population for qubit in chip.qubits.values())
 
 
-def starts_excited(
-    chip: Chip, shot: Shot, frequencies_ghz: NDArray[np.float64]
-) -> tuple[float, ...]:
-    """For each qubit, its population of |1> as a shot begins, given the frequencies through it."""
+def starts_excited(chip: Chip, shot: Shot, met: Sequence[Approach]) -> tuple[float, ...]:
+    """For each qubit, its population of |1> as a shot begins, given all the shot's approaches."""
     rest_ns = shot.rest * TICK_NS
     needed_us = _LIFETIMES_TO_FORGET * max(qubit.t1_us for qubit in chip.qubits.values())
     is_driven = any(any(step.clips) for burst in shot.bursts if burst for step in burst.steps)
     if rest_ns >= 1e3 * needed_us or not is_driven:
         return thermal(chip)
-    tones = shot.control.clip(chip.readout.i_channel)
-    silent_from = len(np.trim_zeros(tones.waveform.samples, "b")) if tones else 0
-    later = [each for each in approaches(chip, frequencies_ghz) if each.end > silent_from]
+    tones = (shot.control.clip(chip.channel(x.awg, x.i_channel)) for x in chip.readouts.values())
+    silent_from = max(len(np.trim_zeros(t.waveform.samples, "b")) if t else 0 for t in tones)
+    later = [each for each in met if each.end > silent_from]
     excited = []
     for index, (name, qubit) in enumerate(chip.qubits.items()):
         own = [each for each in later if each.qubit == index]

@@ -46,6 +46,8 @@ class Awg(ScpiInstrument):
         super().__init__(options, has_reference)
         self.running = False
         self.current_step = 1
+        self.starts = 0
+        """How often it has been told to run."""
         self.answering_s = 0.0
         """How long it has kept its user waiting for answers since it began to play."""
         self._ready_at = 0
@@ -82,6 +84,11 @@ class Awg(ScpiInstrument):
     def trigger_threshold_v(self) -> float:
         """Input A's threshold, as a level into 50 ohms. An open line doubles a pulse."""
         return self.number("TRIG:LEV") / (1 if self.value("TRIG:IMP") == "50" else 2)
+
+    @property
+    def is_slave(self) -> bool:
+        """Whether it is set to follow a master through Tektronix's synchronisation ports."""
+        return False
 
     def receive(self, message: bytes) -> None:
         unread = len(self.replies)
@@ -217,6 +224,7 @@ class Awg(ScpiInstrument):
                 if len({len(self.waveforms[name or ""]) for name in names}) > 1:
                     raise conflict("a step has waveforms of unequal lengths")
         self.running, self.current_step, self.answering_s = True, 1, 0.0
+        self.starts += 1
         self._ready_at, self._is_forced = self.messages + _STARTING_MESSAGES, False
 
     def _stop(self) -> None:

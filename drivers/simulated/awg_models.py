@@ -101,8 +101,14 @@ class AWG5208(_Tektronix):
             "TRIGger:MODE": Setting("SYNC", words=("SYNChronous",), selectors=_INPUTS),
             "[:SOURce#]:DMODe": Setting("NRZ", words=("NRZ", "MIX", "RZ")),
             "[:SOURce#]:DDR": SWITCH,
+            "SYNChronize:ENABle": SWITCH,
+            "SYNChronize:TYPE": Setting("MAST", words=("MASTer", "SLAVe")),
         }
         self._actions["[:SOURce#]:CASSet:CLEar"] = self._unassign
+
+    @property
+    def is_slave(self) -> bool:
+        return (self.value("SYNC:ENAB"), self.value("SYNC:TYPE")) == ("1", "SLAV")
 
     def _dac_gain(self, channel: int) -> float:
         """A sample is held for all its period, for half of it, or for half with either sign."""

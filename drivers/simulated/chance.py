@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 Steps: TypeAlias = NDArray[np.uint16]
+Levels: TypeAlias = NDArray[np.int8]
+"""(qubits, shots)"""
 
 STEPS = 2**16
 _QUANTILES = ndtri((np.arange(STEPS) + 0.5) / STEPS).astype(np.float32)

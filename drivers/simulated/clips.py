@@ -23,10 +23,13 @@ class Clip(NamedTuple):
 
     waveform: StoredWaveform
     output: Output
+    late: int = 0
+    """How many samples its AWG lags behind the first control AWG."""
 
     def volts(self) -> NDArray[np.float64]:
         top = 2 ** (self.output.bits - 1) - 1
         codes = np.rint(np.clip(self.waveform.samples.astype(float), -1, 1) * top) + 0.0
+        codes = np.roll(codes, self.late) if self.late else codes
         return np.asarray(codes * (self.output.full_scale_vpp / 2 / top))
 
     def marker_above(self, number: int, threshold_v: float) -> NDArray[np.bool_]:

@@ -1,9 +1,8 @@
 """Two digitisers on the simulated chip: one of raw samples, and a fast one of their sums."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from qcodes.instrument.mockers.simulated_ats_api import SimulatedATS9360API
 
 from drivers.alazar import ATS9360
 from drivers.digitiser import IQ, Digitiser
+from drivers.simulated.outcomes import by_value
 from drivers.simulated.playback import Indices
 from drivers.simulated.response import Draws, Response
 from drivers.simulated.simulator import Recording, Simulator
@@ -25,9 +25,11 @@ _THRESHOLD_V = 0.8
 class IntegratingDigitiser(Digitiser):
     """Draws IQ points directly. The raw samples of one of the paper's epochs would be 3 GB."""
 
-    def __init__(self, name: str, simulator: Simulator, record_samples: int = 640) -> None:
+    def __init__(
+        self, name: str, simulator: Simulator, record_samples: int = 640, feed_line: str = ""
+    ) -> None:
         super().__init__(name, record_samples)
-        self._simulator = simulator
+        self._simulator, self._line = simulator, feed_line
         self._summed = lru_cache(maxsize=32)(self._sum)
         self._weights = lru_cache(maxsize=32)(lambda tones_ghz, _: self.weights(tones_ghz))
 
@@ -37,17 +39,18 @@ class IntegratingDigitiser(Digitiser):
         start()
         slots = len(tones_ghz)
         count = slots * shots
-        records, order, _ = self._simulator.record(self.record_samples(), count, _THRESHOLD_V)
+        samples = self.record_samples()
+        records, order, _, rng = self._simulator.record(samples, count, _THRESHOLD_V, self._line)
         passes = len(order) // slots
         by_slot = order[: passes * slots].reshape(passes, slots).T
         tones = [tuple(each) for each in tones_ghz]
         # Many circuits share a response. Each draws its own shots, and one pass works them all out.
         batches: defaultdict[Response, list[tuple[Indices, Draws]]] = defaultdict(list)
-        for key, places in _groups((by_slot + len(records) * np.arange(slots)[:, None]).ravel()):
+        for key, places in by_value((by_slot + len(records) * np.arange(slots)[:, None]).ravel()):
             slot, index = divmod(key, len(records))
-            response, populations = records[index]
+            response, levels = records[index]
             summed = self._summed(response, tones[slot])
-            draws = summed.draw(populations, len(places), self._simulator.rng)
+            draws = summed.draw(levels((places - slot * passes) * slots + slot), rng)
             batches[summed].append((places, draws))
         points = np.empty((max(map(len, tones)), slots * passes), np.complex64)
         for summed, batch in batches.items():
@@ -62,24 +65,15 @@ class IntegratingDigitiser(Digitiser):
         return response.summed(self._weights(tones_ghz, len(response.ground)))
 
 
-def _groups(values: Indices) -> Iterator[tuple[int, Indices]]:
-    """Each distinct value, in rising order, with the places where it stands."""
-    places = np.argsort(values.astype(np.min_scalar_type(values.max(initial=0))), kind="stable")
-    ordered = values.take(places)
-    starts = np.flatnonzero(np.diff(ordered, prepend=-1)).tolist()
-    for start, end in pairwise([*starts, len(values)]):
-        yield int(ordered[start]), places[start:end]
-
-
 class _Board(SimulatedATS9360API):
     """Stands in for AlazarTech's library, and fills buffers with the chip's raw samples."""
 
-    def __new__(cls, simulator: Simulator) -> "_Board":
+    def __new__(cls, simulator: Simulator, feed_line: str) -> "_Board":
         return object.__new__(cls)  # the stock class is a singleton
 
-    def __init__(self, simulator: Simulator) -> None:
+    def __init__(self, simulator: Simulator, feed_line: str) -> None:
         super().__init__(buffer_generator=self._fill)
-        self._simulator = simulator
+        self._simulator, self._line = simulator, feed_line
         self._samples = self._count = self._taken = 0
         self._threshold_v = _TRIGGER_RANGE_V
         self._recording: Recording | None = None
@@ -95,16 +89,19 @@ class _Board(SimulatedATS9360API):
 
     def _fill(self, buffer: NDArray[np.uint16]) -> None:
         if self._recording is None:
-            self._recording = self._simulator.record(self._samples, self._count, self._threshold_v)
+            self._recording = self._simulator.record(
+                self._samples, self._count, self._threshold_v, self._line
+            )
         words = buffer.reshape(-1, 2 * self._samples)
         if self._recording.backlog > len(self.buffers) * len(words):
             raise RuntimeError("error 582: ApiBufferOverflow, with no buffer left to fill")
         order = self._recording.order[self._taken : self._taken + len(words)]
         if len(order) < len(words):
             raise RuntimeError("error 579: ApiWaitTimeout, waiting for a buffer")
-        for index, rows in _groups(order):
-            response, populations = self._recording.records[index]
-            traces = response.records(response.draw(populations, len(rows), self._simulator.rng))
+        for index, rows in by_value(order):
+            response, levels = self._recording.records[index]
+            draws = response.draw(levels(self._taken + rows), self._recording.rng)
+            traces = response.records(draws)
             volts = np.ascontiguousarray(traces.T).view(np.float32)
             codes = np.clip(np.rint(2047.5 * (1 + volts / _RANGE_V)), 0, 4095)
             words[rows] = codes.astype(np.uint16) << 4
@@ -114,5 +111,5 @@ class _Board(SimulatedATS9360API):
 class SimulatedATS9360(ATS9360):
     """The card's own driver, with the simulated chip behind it."""
 
-    def __init__(self, name: str, simulator: Simulator) -> None:
-        super().__init__(name, api=_Board(simulator))
+    def __init__(self, name: str, simulator: Simulator, feed_line: str = "") -> None:
+        super().__init__(name, api=_Board(simulator, feed_line))

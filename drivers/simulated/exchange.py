@@ -6,13 +6,14 @@ The resonator b decays at its linewidth, towards its thermal photon number. It j
 one approach, and is then traced out. That makes each approach a channel on the qubit alone.
 """
 
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import groupby
 from math import tau
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import CubicSpline
 from scipy.linalg import expm
 from scipy.optimize import linear_sum_assignment
@@ -48,17 +49,19 @@ class Approach(NamedTuple):
     """The qubit's detuning from the resonator, at each tick and through both margins."""
 
 
-def approaches(chip: Chip, frequencies_ghz: NDArray[np.float64]) -> list[Approach]:
+def approaches(chip: Chip, frequencies_ghz: Iterable[NDArray[np.float64]]) -> list[Approach]:
     """All approaches, in the order of their starts. A qubit held there by its bias makes none."""
     found = []
-    for index, qubit in enumerate(chip.qubits.values()):
+    for index, (qubit, path_ghz) in enumerate(
+        zip(chip.qubits.values(), frequencies_ghz, strict=True)
+    ):
         if qubit.resonator.filter_width_ghz is None:
             continue
-        inside = np.flatnonzero(_in_band(qubit, frequencies_ghz[index]))
+        inside = np.flatnonzero(_in_band(qubit, path_ghz))
         for ticks in np.split(inside, 1 + np.flatnonzero(np.diff(inside) > 2 * _MARGIN)):
             if len(ticks) and ticks[0]:
                 start, end = int(ticks[0]), int(ticks[-1]) + 1
-                around = frequencies_ghz[index, max(start - _MARGIN, 0) : end + _MARGIN]
+                around = path_ghz[max(start - _MARGIN, 0) : end + _MARGIN]
                 detunings_mhz = np.rint(1e3 * (around - bare_ghz(qubit.resonator))).astype(int)
                 found.append(Approach(index, start, end, tuple(detunings_mhz.tolist())))
     return sorted(found, key=lambda approach: approach.start)
@@ -66,13 +69,19 @@ def approaches(chip: Chip, frequencies_ghz: NDArray[np.float64]) -> list[Approac
 
 def refuse_driving_in_band(chip: Chip, controls: Controls) -> None:
     for index, (name, qubit) in enumerate(chip.qubits.items()):
-        if (width_ghz := qubit.resonator.filter_width_ghz) is not None:
-            driven = np.abs(controls.rabi_ghz[index, ::SUBSTEPS]) > _DRIVEN_GHZ
-            if (driven & _in_band(qubit, controls.frequencies_ghz[index])).any():
-                raise NotSimulatedError(
-                    f"the simulated chip cannot drive {name} within {width_ghz / 2:g} GHz of its "
-                    "resonator"
-                )
+        if qubit.resonator.filter_width_ghz is not None:
+            rabi_ghz = np.abs(controls.rabi_ghz[index, ::SUBSTEPS])
+            require_out_of_band(name, qubit, rabi_ghz, controls.frequencies_ghz[index])
+
+
+def require_out_of_band(
+    name: str, qubit: Transmon, rabi_ghz: ArrayLike, frequencies_ghz: NDArray[np.float64]
+) -> None:
+    if (np.greater(rabi_ghz, _DRIVEN_GHZ) & _in_band(qubit, frequencies_ghz)).any():
+        raise NotSimulatedError(
+            f"the simulated chip cannot drive {name} within "
+            f"{(qubit.resonator.filter_width_ghz or 0) / 2:g} GHz of its resonator"
+        )
 
 
 def channel(chip: Chip, approach: Approach) -> Channel:

@@ -10,6 +10,7 @@ import numpy as np
 from cachetools import LRUCache, cachedmethod
 from numpy.typing import NDArray
 
+from drivers.capacity import MOST_AT_ONCE
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.exchange import Approach
 from drivers.simulated.parameters import Chip
@@ -18,7 +19,6 @@ from drivers.simulated.transmons import SUBSTEPS, Controls
 
 Flags: TypeAlias = NDArray[np.bool_]
 
-MAX_QUBITS = 4
 _DRIVEN_GHZ = 1e-3
 """A Rabi frequency above what leaks through a closed switch."""
 _NEAR_GHZ = 0.13
@@ -134,7 +134,7 @@ def _with_encounter(
                 dwell_ns = TICK_NS * int(np.diff(clear).max() - 1)
                 missed.append((bool(driven[list(pair)].any()), dwell_ns, -gaps.min(), wider))
     for is_direct, dwell_ns, _, wider in sorted(missed, key=lambda each: each[:3], reverse=True):
-        if wider.crowd <= MAX_QUBITS:
+        if wider.crowd <= MOST_AT_ONCE:
             return wider
         if is_direct and dwell_ns > _LONGEST_CROSSING_NS:
             _require_room(chip, wider.flags(max(wider.ends)), "hold a state or meet one that does")
@@ -159,16 +159,16 @@ def _filled(live: Flags) -> Flags:
         for row in view:
             if row.any():
                 end = len(row) - row[::-1].argmax()
-                is_full = view[:, end:].sum(axis=0) >= MAX_QUBITS
+                is_full = view[:, end:].sum(axis=0) >= MOST_AT_ONCE
                 row[end : end + is_full.argmax() if is_full.any() else None] = True
     return live
 
 
 def _require_room(chip: Chip, live: Flags, why: str) -> None:
     crowd = live.sum(axis=0)
-    if crowd.max(initial=0) > MAX_QUBITS:
+    if crowd.max(initial=0) > MOST_AT_ONCE:
         names = [name for name, row in zip(chip.qubits, live, strict=True) if row[crowd.argmax()]]
         raise NotSimulatedError(
-            f"the simulated chip follows {MAX_QUBITS} qubits at a time, but at "
+            f"the simulated chip follows {MOST_AT_ONCE} qubits at a time, but at "
             f"{crowd.argmax() * TICK_NS:.0f} ns {', '.join(names)} all {why}"
         )

@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -17,12 +16,15 @@ from pydantic import (
 
 from drivers.errors import StationError
 from drivers.simulated.files import read_file
+from drivers.simulated.making import after_cooldown, as_fabricated
 from drivers.simulated.names import unknown_hosts, unknown_qubits
 
+CHANNELS = 8
+"""The most that an AWG has."""
 _Ghz = Annotated[float, Field(ge=1, le=20)]
 _Microseconds = Annotated[float, Field(ge=0.01)]
 _Nanoseconds = Annotated[float, Field(ge=0.01, le=100_000)]
-_Channel = Annotated[int, Field(ge=1, le=8)]
+_Channel = Annotated[int, Field(ge=1, le=CHANNELS)]
 _Share = Annotated[float, Field(gt=-1, lt=1)]
 _WEAKEST_COUPLING_MHZ = 0.05
 """Other than none. A weaker one was written in GHz."""
@@ -52,7 +54,7 @@ class Marker(_Value):
     marker: int = Field(ge=1, le=4)
 
 
-class DriveAwg(_Value):
+class TriggeredAwg(_Value):
     trigger: Marker
     """The control AWG's marker that is cabled to its input A."""
     delay_ns: _Delay
@@ -70,6 +72,8 @@ class DriveLine(_Value):
 
 
 class FluxLine(_Value):
+    awg: str | None = None
+    """One of `more_control_awgs`, if not the chip's `control_awg`."""
     channel: _Channel
     source: str
     quanta_per_v: float
@@ -77,8 +81,10 @@ class FluxLine(_Value):
     offset_quanta: float
     overshoot: _Share
     settling_ns: _Nanoseconds
+    slow_overshoot: _Share = 0.0
+    slow_settling_ns: _Nanoseconds = 400.0
     crosstalk: dict[str, _Share] = {}
-    """The share of each other qubit's flux pulses that this qubit sees."""
+    """The share that it sees of the flux pulses of each other qubit or coupler."""
 
 
 class Resonator(_Value):
@@ -92,6 +98,8 @@ class Resonator(_Value):
     filter_width_ghz: float | None = Field(default=None, gt=0, le=20)
     """Its Purcell filter's band. Only a qubit within it decays through the resonator."""
     thermal_photons: float = Field(default=0.0, ge=0, le=0.05)
+    line: str = ""
+    """One of `more_readouts`, if it is not on the chip's `readout`."""
 
 
 class FluxNoise(_Value):
@@ -99,26 +107,48 @@ class FluxNoise(_Value):
     """The amplitude of its 1/f spectrum at 1 Hz."""
     t2_at_ghz: _Ghz | None = None
     """The frequency at which the qubit has its `t2_us`. Left out, the sweet spot."""
+    kind: Literal["white", "slow"] = "white"
+    """Slow noise holds still during a shot, so an echo undoes most of it."""
 
 
-class Transmon(_Value):
-    max_ghz: _Ghz
+class Mode(_Value):
+    """A transmon, as a qubit or as a coupler."""
+
+    max_ghz: _Ghz | None = None
+    frequency_ghz: _Ghz | None = None
+    """In place of `max_ghz` and `flux`, if it has no flux line."""
     anharmonicity_mhz: float = Field(ge=20, le=1000)
     t1_us: _Microseconds
     t2_us: _Microseconds
-    thermal_population: float = Field(default=0.0, ge=0, lt=0.3)
-    """The population of |1> at rest."""
     flux_noise: FluxNoise | None = None
     drift_mhz_per_hour: float = 0.0
-    drive: DriveLine
-    flux: FluxLine
-    resonator: Resonator
+    flux: FluxLine | None = None
+
+    @property
+    def top_ghz(self) -> float:
+        return self.max_ghz or self.frequency_ghz or 0.0
 
     @model_validator(mode="after")
     def _physical(self) -> Self:
         if self.t2_us > 2 * self.t1_us:
             raise ValueError(f"t2_us cannot exceed twice t1_us, {2 * self.t1_us:g}")
+        if not bool(self.max_ghz) == bool(self.flux) != bool(self.frequency_ghz):
+            raise ValueError("expected max_ghz and flux, or else frequency_ghz")
         return self
+
+
+class Transmon(Mode):
+    thermal_population: float = Field(default=0.0, ge=0, lt=0.3)
+    """The population of |1> at rest."""
+    drive: DriveLine
+    resonator: Resonator
+
+
+class Coupler(Mode):
+    coupling_mhz: _Coupling
+    """g / 2 pi, to each of its qubits."""
+    direct_mhz: _Coupling
+    """Between its two qubits."""
 
 
 class Amplifier(_Value):
@@ -137,9 +167,10 @@ class Amplifier(_Value):
 
 
 class ReadoutLine(_Value):
+    awg: str | None = None
+    """One of `more_control_awgs`, if not the chip's `control_awg`."""
     i_channel: _Channel
     q_channel: _Channel
-    trigger: Marker
     lo: str
     transmission: NonNegativeFloat
     """Volts at the digitiser for each volt from the AWG, with the JPA off."""
@@ -153,13 +184,18 @@ class ReadoutLine(_Value):
     amplifier: Amplifier | None = None
 
 
+class FirstReadoutLine(ReadoutLine):
+    trigger: Marker
+    """It reaches the digitiser of every line."""
+
+
 class Wander(_Value):
     """How much the chip wanders between measurements, as standard deviations."""
 
     flux_micro_quanta: NonNegativeFloat = 0.0
-    """Drawn for each qubit."""
+    """Drawn for each qubit and coupler."""
     frequency_khz: NonNegativeFloat = 0.0
-    """Drawn for each qubit. It acts at the sweet spot too."""
+    """Likewise. It acts at the sweet spot too."""
     drive_gain: float = Field(default=0.0, ge=0, le=0.1)
     """A fraction, which all drive lines share."""
 
@@ -175,16 +211,20 @@ class Chip(_Value):
     control_awg: str
     drive_trigger: Marker
     drive_delay_ns: _Delay
-    more_drive_awgs: dict[str, DriveAwg] = {}
+    more_drive_awgs: dict[str, TriggeredAwg] = {}
+    more_control_awgs: dict[str, TriggeredAwg] = {}
     awg_rise_ns: _Nanoseconds
     switch_edge_ns: _Nanoseconds
     switch_isolation_db: PositiveFloat
     parked_below_ghz: _Ghz | None = None
     wander: Wander = Wander()
     qubits: dict[str, Transmon]
-    couplings_mhz: dict[str, _Coupling]
+    couplings_mhz: dict[str, _Coupling] = {}
     """J / 2 pi, keyed like Q1-Q3."""
-    readout: ReadoutLine
+    couplers: dict[str, Coupler] = {}
+    """Keyed likewise."""
+    readout: FirstReadoutLine
+    more_readouts: dict[Annotated[str, Field(min_length=1)], ReadoutLine] = {}
     fabrication_seed: int | None = Field(default=None, ge=0)
     cooldown_seed: int | None = Field(default=None, ge=0)
 
@@ -200,9 +240,22 @@ class Chip(_Value):
         }
 
     @property
-    def drive_awgs(self) -> dict[str, DriveAwg]:
-        first = DriveAwg(trigger=self.drive_trigger, delay_ns=self.drive_delay_ns)
+    def modes(self) -> dict[str, Mode]:
+        """The qubits, and then the couplers."""
+        return {**self.qubits, **self.couplers}
+
+    @property
+    def drive_awgs(self) -> dict[str, TriggeredAwg]:
+        first = TriggeredAwg(trigger=self.drive_trigger, delay_ns=self.drive_delay_ns)
         return {self.drive_awg: first, **self.more_drive_awgs}
+
+    @property
+    def readouts(self) -> dict[str, ReadoutLine]:
+        return {"": self.readout, **self.more_readouts}
+
+    def channel(self, awg: str | None, number: int) -> int:
+        """A channel's number, if those of all the control AWGs are counted in turn."""
+        return number + CHANNELS * [None, *self.more_control_awgs].index(awg)
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -210,53 +263,11 @@ class Chip(_Value):
         chip = read_file(path, TypeAdapter(cls))
         if slips := [*unknown_qubits(chip), *unknown_hosts(chip)]:
             raise StationError(f"{path.name}: {'; '.join(slips)}")
-        chip = chip if chip.fabrication_seed is None else chip._as_fabricated()
-        return chip if chip.cooldown_seed is None else chip._after_cooldown()
-
-    def _as_fabricated(self) -> Self:
-        """A chip that was made to this design."""
-        uniform = np.random.default_rng([1, self.fabrication_seed or 0]).uniform
-        chip = self.model_dump()
-        for qubit in chip["qubits"].values():
-            resonator, shift_ghz = qubit["resonator"], uniform(-0.098, 0.098)
-            qubit["max_ghz"] += shift_ghz
-            qubit["anharmonicity_mhz"] *= uniform(0.95, 1.05)
-            qubit["drive"]["rabi_mhz_per_v"] *= uniform(0.56, 1.36)
-            qubit["flux"]["offset_quanta"] = uniform(-0.5, 0.5)
-            qubit["flux"]["bias_quanta_per_v"] *= uniform(0.9, 1.1)
-            resonator["frequency_ghz"] += uniform(-0.01, 0.01)
-            resonator["coupling_mhz"] *= uniform(0.9, 1.1)
-            resonator["q_coupling"] *= uniform(0.8, 1.2)
-            if resonator["at_qubit_ghz"]:
-                resonator["at_qubit_ghz"] += shift_ghz
-        for pair in chip["couplings_mhz"]:
-            chip["couplings_mhz"][pair] *= uniform(0.8, 1.2)
-        return self.model_validate(chip)
-
-    def _after_cooldown(self) -> Self:
-        """The same chip, warmed up and cooled down again."""
-        uniform = np.random.default_rng(self.cooldown_seed).uniform
-        chip = self.model_dump()
-        later_ns = uniform(-4, 4)
-        chip["drive_delay_ns"] = max(0, chip["drive_delay_ns"] + later_ns)
-        for awg in chip["more_drive_awgs"].values():
-            awg["delay_ns"] = max(0, awg["delay_ns"] + later_ns)
-        for qubit in chip["qubits"].values():
-            drive, flux = qubit["drive"], qubit["flux"]
-            qubit["max_ghz"] += uniform(-2e-3, 2e-3)
-            lifetime = uniform(0.9, 1.1)
-            qubit["t1_us"] *= lifetime
-            qubit["t2_us"] *= lifetime
-            drive["rabi_mhz_per_v"] *= uniform(0.9, 1.1)
-            drive["switch_delay_ns"] = max(0, drive["switch_delay_ns"] + uniform(-6, 6))
-            flux["quanta_per_v"] *= uniform(0.9, 1.1)
-            flux["overshoot"] *= uniform(0.6, 1.4)
-            flux["settling_ns"] *= uniform(0.7, 1.3)
-        readout = chip["readout"]
-        readout["transmission"] *= uniform(0.9, 1.1)
-        readout["phase_rad"] += uniform(-np.pi, np.pi)
-        readout["delay_ns"] += int(uniform(0, 6))
-        if amplifier := readout["amplifier"]:
-            amplifier["threshold_dbm"] += uniform(-0.8, 0.8)
-            amplifier["sweet_spot_v"] += uniform(-0.02, 0.02)
-        return self.model_validate(chip)
+        for change, seed in (
+            (as_fabricated, chip.fabrication_seed),
+            (after_cooldown, chip.cooldown_seed),
+        ):
+            if seed is not None:
+                change(document := chip.model_dump(), seed)
+                chip = cls.model_validate(document)
+        return chip

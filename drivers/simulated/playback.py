@@ -1,8 +1,8 @@
 """Cuts what the AWGs play into shots: stretches of activity between rests."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, repeat
 from math import ceil
 from typing import NamedTuple, TypeAlias
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from drivers.simulated.awg import Awg
 from drivers.simulated.clips import Clip, Passage, PlayedStep, Program
 from drivers.simulated.errors import NotSimulatedError
-from drivers.simulated.parameters import Chip, Marker
+from drivers.simulated.parameters import CHANNELS, Chip, Marker, TriggeredAwg
 
 Indices: TypeAlias = NDArray[np.intp]
 
@@ -62,6 +62,8 @@ def perform(
     program = control.program()
     if program.opening and program.opening[0].waits:
         return Performance([], np.zeros(0, int), 0.0)
+    for host, cabling in chip.more_control_awgs.items():
+        program = _joined(program, awgs[host], cabling, is_deaf=host in deaf_once)
     steps, rests = _active_steps(program)
     readouts = [_trigger(step, chip.readout.trigger, threshold_v) for step in steps]
     is_read = np.array([tick is not None for tick in readouts], dtype=bool)
@@ -79,8 +81,8 @@ def perform(
     order = played
     for host, drive in chip.drive_awgs.items():
         awg = awgs[host]
-        is_falling = awg.value("TRIG:SLOP") == "NEG"
-        ticks = [_trigger(s, drive.trigger, awg.trigger_threshold_v, is_falling) for s in steps]
+        edge = awg.trigger_threshold_v, _is_falling(awg)
+        ticks = [_trigger(step, drive.trigger, *edge) for step in steps]
         is_triggered = np.array([tick is not None for tick in ticks])[played]
         if host in deaf_once and is_triggered.any():
             is_triggered[np.flatnonzero(is_triggered)[is_triggered.sum() // 2]] = False
@@ -93,6 +95,51 @@ def perform(
         ]
     read, order = _distinct(order[is_read[played]][:count])
     return Performance([shots[each] for each in read], order, periods[played].sum() * TICK_NS / 1e9)
+
+
+def _joined(lead: Program, awg: Awg, cabling: TriggeredAwg, is_deaf: bool) -> Program:
+    """The program with one more control AWG's channels, which a trigger in its first step starts.
+
+    That AWG's own first step may be shorter, to make up for its delay. What it does not make up
+    for is a lag. After that, each of its steps must be as long as the lead's.
+    """
+    own, passages = awg.program(), lead.opening + lead.loop
+    if not passages:
+        return lead
+    start = passages[0].steps[0]
+    trigger = _trigger(start, cabling.trigger, awg.trigger_threshold_v, _is_falling(awg))
+    if is_deaf or trigger is None or not own.opening or awg.is_slave:
+        return _with_clips(lead, repeat((None,) * CHANNELS))
+    _require(awg.value("CLOC:SOUR") != "INT", "further control AWGs that are locked to 10 MHz")
+    _require(
+        own.opening[0].waits
+        and awg.sample_rate_hz == 1e9 / TICK_NS
+        and not any(own.opening[0].steps[0].clips)
+        and _lengths(own)[1:] == _lengths(lead)[1:],
+        "control AWGs that wait for one trigger, and then play steps of the same lengths",
+    )
+    steps = [step for passage in own.opening + own.loop for step in passage.steps]
+    late = trigger + round(cabling.delay_ns / TICK_NS) + steps[0].length - start.length
+    awg.current_step = (own.opening + own.loop)[-1].number
+    lagged = (tuple(c and c._replace(late=late) for c in step.clips) for step in steps)
+    return _with_clips(lead, lagged)
+
+
+def _lengths(program: Program) -> list[tuple[int, int, int]]:
+    passages = program.opening + program.loop
+    return [(each.repeats, s.length, s.repeats) for each in passages for s in each.steps]
+
+
+def _with_clips(program: Program, more: Iterator[tuple[Clip | None, ...]]) -> Program:
+    def widened(passage: Passage) -> Passage:
+        steps = (step._replace(clips=step.clips + next(more)) for step in passage.steps)
+        return passage._replace(steps=tuple(steps))
+
+    return Program(*(tuple(map(widened, passages)) for passages in program))
+
+
+def _is_falling(awg: Awg) -> bool:
+    return awg.value("TRIG:SLOP") == "NEG"
 
 
 def _with_burst(shot: Shot, tick: int | None, steps: tuple[PlayedStep, ...]) -> Shot:
@@ -166,7 +213,7 @@ def _trigger(
     return _edge(clip, wire.marker, threshold_v, is_falling) if clip else None
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=1024)
 def _edge(clip: Clip, marker: int, threshold_v: float, is_falling: bool) -> int | None:
     """The tick of a marker's pulse, if it crosses the threshold for long enough to be seen."""
     is_high = clip.marker_above(marker, threshold_v)

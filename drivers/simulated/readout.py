@@ -6,6 +6,7 @@ during the record. The JPA's gain is flat across the band, and it never saturate
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import compress
 from math import ceil
 from typing import NamedTuple
 
@@ -52,15 +53,12 @@ class Pulse(NamedTuple):
     """From the first of those samples to the trigger."""
 
     @property
+    def has_tones(self) -> bool:
+        return bool(self.volts.any())
+
+    @property
     def volts(self) -> Trace:
         return np.frombuffer(self.samples, complex)
-
-
-class Record(NamedTuple):
-    """All that can come back after one trigger."""
-
-    response: Response
-    populations: NDArray[np.float64]
 
 
 class _Tones(NamedTuple):
@@ -71,8 +69,13 @@ class _Tones(NamedTuple):
 
 
 class FeedLine:
-    def __init__(self, chip: Chip) -> None:
-        self._line, self._qubits = chip.readout, list(chip.qubits.values())
+    """The qubits on one line. Its methods number them as the chip does."""
+
+    def __init__(self, chip: Chip, name: str = "") -> None:
+        self._line = line = chip.readouts[name]
+        on_line = {i: q for i, q in enumerate(chip.qubits.values()) if q.resonator.line == name}
+        self.places, self._qubits = list(on_line), list(on_line.values())
+        self._channels = [chip.channel(line.awg, c) for c in (line.i_channel, line.q_channel)]
         self._resonators_ghz = np.array([qubit.resonator.frequency_ghz for qubit in self._qubits])
         self._pulses = lru_cache(maxsize=128)(_pulse)
         self._spectra = lru_cache(maxsize=128)(_spectrum)
@@ -81,19 +84,25 @@ class FeedLine:
 
     def pulse(self, shot: Shot, samples: int, late_ticks: int) -> Pulse:
         """The pulse for a record of `samples` that begins `late_ticks` after its trigger."""
-        i, q = (shot.control.clip(c) for c in (self._line.i_channel, self._line.q_channel))
+        i, q = map(shot.control.clip, self._channels)
         trigger = _TRIGGER_GRID * ceil(shot.readout_trigger / _TRIGGER_GRID)
         return self._pulses(i, q, trigger + late_ticks, round(samples / TICK_NS))
 
-    def probed(self, pulse: Pulse, chain: Chain, qubits_ghz: Sequence[float]) -> NDArray[np.bool_]:
-        """Which resonators the pulse has a tone for, with the qubits at these frequencies."""
-        return self._tones(pulse.samples, chain.lo_ghz or 0.0, _rounded(qubits_ghz)).is_probed
+    def probed(self, pulse: Pulse, chain: Chain, qubits_ghz: Sequence[float]) -> list[int]:
+        """The qubits that the pulse has a tone for, when they are at these frequencies."""
+        tones = self._tones(pulse.samples, chain.lo_ghz or 0.0, self._rounded(qubits_ghz))
+        return list(compress(self.places, tones.is_probed))
 
     def response(
         self, pulse: Pulse, chain: Chain, qubits_ghz: Sequence[float], excitable: tuple[int, ...]
     ) -> Response:
         """What comes back from a pulse, with a column of changes for each `excitable` qubit."""
-        return self._responses(pulse._replace(start=0), chain, _rounded(qubits_ghz), excitable)
+        own = tuple(map(self.places.index, excitable))
+        return self._responses(pulse._replace(start=0), chain, self._rounded(qubits_ghz), own)
+
+    def _rounded(self, qubits_ghz: Sequence[float]) -> tuple[float, ...]:
+        """Its own qubits' frequencies: 1 MHz moves a resonator by a few hundredths of its width."""
+        return tuple(round(qubits_ghz[place], 3) for place in self.places)
 
     def _find_tones(self, samples: bytes, lo_ghz: float, qubits_ghz: tuple[float, ...]) -> _Tones:
         offsets_ghz, spectrum_v, duration_ns = self._spectra(samples)
@@ -151,11 +160,6 @@ def _spectrum(samples: bytes) -> tuple[NDArray[np.float64], NDArray[np.float64],
     spectrum_v = np.abs(fft(volts * taper, size)) / taper.sum()
     heard = spectrum_v > 0.01 * spectrum_v.max()
     return fftfreq(size, TICK_NS)[heard], spectrum_v[heard], len(volts) * TICK_NS
-
-
-def _rounded(qubits_ghz: Sequence[float]) -> tuple[float, ...]:
-    """The frequencies, rounded: 1 MHz moves a resonator by a few hundredths of its width."""
-    return tuple(round(frequency_ghz, 3) for frequency_ghz in qubits_ghz)
 
 
 def _pulse(i: Clip | None, q: Clip | None, trigger: int, ticks: int) -> Pulse:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.simulated.chance import STEPS, Steps, choices, normals, steps
+from drivers.simulated.chance import STEPS, Levels, Steps, normals, steps
 from drivers.simulated.transmons import LEVELS
 
 Trace: TypeAlias = NDArray[np.complex128]
@@ -17,6 +17,8 @@ JUMP_TIMES = 16
 """A relaxation happens in the middle of one of this many parts of the record."""
 HISTORIES = JUMP_TIMES + 1
 """For each level: a jump at each of those times, or none."""
+_AT_ONCE = 4
+"""The joint level of so many qubits fits in a byte."""
 _VISIBLE = 0.02
 """A qubit's jumps are drawn only if they can move a record by this share of the noise."""
 
@@ -24,8 +26,8 @@ _VISIBLE = 0.02
 class Draws(NamedTuple):
     """All that chance decides about some shots. The last axis of each array is the shots."""
 
-    outcomes: NDArray[np.intp]
-    """The qubits' joint level."""
+    levels: Levels
+    """For each qubit."""
     noise: Steps
     """For each sample, two a shot: I and Q."""
     jumps: Steps
@@ -36,18 +38,15 @@ class _Jumps(NamedTuple):
     """One qubit's relaxation during the record. Each shot makes one draw out of STEPS."""
 
     below: NDArray[np.uint16]
-    """For each joint level: a draw below this is a jump."""
-    levels: NDArray[np.int64]
-    """For each joint level: the qubit's own."""
+    """For each level: a draw below this is a jump."""
+    qubit: int
     lifetime: float
     changes: NDArray[np.complex64]
     """(samples, LEVELS * HISTORIES), against a record with no jump."""
 
-    def add_to(
-        self, records: NDArray[np.complex64], outcomes: NDArray[np.intp], draws: Steps
-    ) -> None:
-        which = np.flatnonzero(draws < self.below.take(outcomes))
-        level = self.levels.take(outcomes[which])
+    def add_to(self, records: NDArray[np.complex64], levels: Levels, draws: Steps) -> None:
+        which = np.flatnonzero(draws < self.below.take(levels[self.qubit]))
+        level = levels[self.qubit, which].astype(int)
         when = -self.lifetime * np.log1p(draws[which] / -STEPS) / level
         columns = HISTORIES * level + (JUMP_TIMES * when).astype(int)
         for record, change in zip(records, self.changes, strict=True):
@@ -73,42 +72,44 @@ class Response:
         noise_v = np.sqrt(self.noise_v**2 @ np.abs(weights) ** 2)
         return Response(self.ground @ weights, changes, self.lifetimes, noise_v)
 
-    def draw(self, populations: NDArray[np.float64], count: int, rng: np.random.Generator) -> Draws:
-        """For `count` shots, given the populations of the qubits' joint levels."""
-        outcomes, samples = choices(populations, count, rng), len(self.noise_v)
+    def draw(self, levels: Levels, rng: np.random.Generator) -> Draws:
+        """For shots in which the qubits have these levels."""
+        samples, count = len(self.noise_v), levels.shape[1]
         noise = steps(1, samples * 2 * count, rng).reshape(samples, 2 * count)
-        return Draws(outcomes, noise, steps(len(self._jumps), count, rng))
+        return Draws(levels, noise, steps(len(self._jumps), count, rng))
 
     def records(self, *drawn: Draws) -> NDArray[np.complex64]:
         """(samples, shots), for the shots of each of `drawn` in turn."""
-        outcomes, noise, jumps = (
-            np.concatenate(each, axis=-1) for each in zip(*drawn, strict=True)
-        )
+        levels, noise, jumps = (np.concatenate(each, axis=-1) for each in zip(*drawn, strict=True))
         noise_v = normals(noise)
         noise_v *= self.noise_v.astype(np.float32)[:, None]
         records = noise_v.view(np.complex64)
-        records += self._without_jumps.take(outcomes, axis=1)
+        for some, table in self._without_jumps:
+            joint = np.zeros(levels.shape[1], np.int8)
+            for row in levels[some]:
+                joint = LEVELS * joint + row
+            records += table.take(joint, axis=1)
         for qubit, draws in zip(self._jumps, jumps, strict=True):
-            qubit.add_to(records, outcomes, draws)
+            qubit.add_to(records, levels, draws)
         return records
 
     @cached_property
-    def _levels(self) -> NDArray[np.int64]:
-        count = len(self.changes)
-        return np.indices((LEVELS,) * count).reshape(count, LEVELS**count)
-
-    @cached_property
-    def _without_jumps(self) -> NDArray[np.complex64]:
-        """(samples, joint levels)"""
-        changes = (c[:, levels, -1] for c, levels in zip(self.changes, self._levels, strict=True))
-        return np.asarray(sum(changes, self.ground[:, None]), dtype=np.complex64)
+    def _without_jumps(self) -> list[tuple[slice, NDArray[np.complex64]]]:
+        """A few qubits at a time, and their share of a record: (samples, their joint levels)."""
+        tables = []
+        for first in range(0, len(self.changes) or 1, _AT_ONCE):
+            some, table = slice(first, first + _AT_ONCE), self.ground[:, None] * (first == 0)
+            for change in self.changes[some]:
+                table = (table[:, :, None] + change[:, None, :, -1]).reshape(len(table), -1)
+            tables.append((some, table.astype(np.complex64)))
+        return tables
 
     @cached_property
     def _jumps(self) -> list[_Jumps]:
         found = []
-        for levels, changes, t1 in zip(self._levels, self.changes, self.lifetimes, strict=True):
+        for qubit, (changes, t1) in enumerate(zip(self.changes, self.lifetimes, strict=True)):
             jumps = (changes - changes[..., -1:]).reshape(len(changes), -1).astype(np.complex64)
             if np.linalg.norm(jumps, axis=0).max() > _VISIBLE * self.noise_v.min():
-                below = np.rint((STEPS - 1) * -np.expm1(-levels / t1)).astype(np.uint16)
-                found.append(_Jumps(below, levels, t1, jumps))
+                below = np.rint((STEPS - 1) * -np.expm1(-np.arange(LEVELS) / t1)).astype(np.uint16)
+                found.append(_Jumps(below, qubit, t1, jumps))
         return found

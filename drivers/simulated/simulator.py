@@ -1,5 +1,7 @@
 """The simulated lab as one QCoDeS instrument, so that a station file can bring it into being."""
 
+import threading
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -9,23 +11,33 @@ from qcodes.validators import Ints
 
 from drivers.errors import InstrumentError, StationError
 from drivers.identity import VirtualInstrument
-from drivers.simulated import visa
-from drivers.simulated.aftermath import starts_excited
+from drivers.simulated import outcomes, visa
 from drivers.simulated.awg import Awg
 from drivers.simulated.awg_models import AWG5208, AWG70002A
-from drivers.simulated.cables import Cables, Steady
-from drivers.simulated.evolution import Evolution, State
+from drivers.simulated.chance import Levels
+from drivers.simulated.errors import NotSimulatedError
+from drivers.simulated.evolution import State
 from drivers.simulated.faults import DIGITISER, Faults
+from drivers.simulated.flux import Steady
+from drivers.simulated.fridge import Conditions, Fridge, Outcome
 from drivers.simulated.noise import Offsets
-from drivers.simulated.parameters import Chip
+from drivers.simulated.parameters import Chip, ReadoutLine
 from drivers.simulated.playback import Indices, Shot, perform
-from drivers.simulated.readout import Chain, FeedLine, Record
+from drivers.simulated.readout import Chain
+from drivers.simulated.response import Response
 from drivers.simulated.scpi import ScpiInstrument
 from drivers.simulated.sources import GS200, N5183B, SGS100A, MicrowaveSource
-from drivers.simulated.transmons import at_rest
 
 _MODELS = {model.__name__: model for model in (AWG70002A, AWG5208, SGS100A, N5183B, GS200)}
 _Model = TypeVar("_Model", bound=ScpiInstrument)
+
+
+class Record(NamedTuple):
+    """All that can come back on one feed line after a trigger."""
+
+    response: Response
+    levels: Callable[[Indices], Levels]
+    """The levels of the response's qubits at some of the triggers that it follows."""
 
 
 class Recording(NamedTuple):
@@ -34,21 +46,8 @@ class Recording(NamedTuple):
     """For each trigger, which of the records follows it."""
     backlog: int
     """How many of the triggers came while the computer was waiting for the control AWG."""
-
-
-class _Conditions(NamedTuple):
-    """All that a shot's outcome depends on, besides the samples."""
-
-    steady: Steady
-    offsets: Offsets
-    chain: Chain
-    samples: int
-    late_ticks: int
-
-
-class _Outcome(NamedTuple):
-    state: State
-    record: Record
+    rng: np.random.Generator
+    """For the line's noise."""
 
 
 class Simulator(VirtualInstrument):
@@ -66,14 +65,12 @@ class Simulator(VirtualInstrument):
         age_s = self._read_age()
         self.faults = Faults(chip_file.with_name("faults.yaml"), chip.instruments)
         super().__init__(name)
-        self._chip = chip
-        self._cables, self._evolution, self._feed_line = (
-            Cables(chip),
-            Evolution(chip),
-            FeedLine(chip),
-        )
-        self._conditions: _Conditions | None = None
-        self._outcomes: dict[Shot, _Outcome] = {}
+        self._chip, self._fridge = chip, Fridge(chip, lambda: self.check_in.get())
+        self._recording = threading.Lock()
+        self._untaken: dict[tuple[str, int], tuple[int, Recording]] = {}
+        """By feed line and start of the control AWG: a record's samples, and the recording."""
+        self._conditions: Conditions | None = None
+        self._outcomes: dict[Shot, Outcome] = {}
         """The outcomes of the last acquisition, whose shots the next often repeats."""
         self._played: tuple[list[Shot], Indices] = [], np.zeros(0, int)
         self.instruments = {
@@ -105,8 +102,42 @@ class Simulator(VirtualInstrument):
             "chip_time", unit="s", set_cmd=self._write_age, initial_cache_value=age_s
         )
 
-    def record(self, samples: int, count: int, threshold_v: float) -> Recording:
-        """What follows the first `count` triggers that a digitiser with this threshold acts on."""
+    def record(self, samples: int, count: int, threshold_v: float, line: str = "") -> Recording:
+        """What follows the first `count` triggers that a digitiser with this threshold acts on.
+
+        The digitisers of several feed lines may ask from their own threads, for the same shots.
+        """
+        if line not in self._chip.readouts:
+            raise StationError(f"the chip file's more_readouts has no feed line {line}")
+        with self._recording:
+            start = self._at(self._chip.control_awg, Awg).starts
+            if (line, start) not in self._untaken:
+                made = self._record_all(samples, count, threshold_v)
+                self._untaken = {(name, start): (samples, each) for name, each in made.items()}
+            made_with, recording = self._untaken.pop((line, start))
+        if made_with != samples:
+            raise NotSimulatedError("the simulated chip needs digitisers of equal record_samples")
+        return recording
+
+    def states(self) -> list[State]:
+        """The chip's state at each of the last records, for checking against other solvers.
+
+        A chip with couplers has none: see `groups`.
+        """
+        shots, order = self._played
+        return [self._outcomes[shots[index]].state for index in order]
+
+    def groups(self) -> list[Sequence[outcomes.Group]]:
+        """Likewise, what the levels of the qubits that were read out are drawn from."""
+        shots, order = self._played
+        return [self._outcomes[shots[index]].groups for index in order]
+
+    def close(self) -> None:
+        for host in vars(self).get("instruments", ()):
+            visa.unplug(_address(host))
+        super().close()
+
+    def _record_all(self, samples: int, count: int, threshold_v: float) -> dict[str, Recording]:
         faults = {(fault.kind, fault.instrument) for fault in self.faults.at_acquisition()}
         if ("timeout", DIGITISER) in faults:
             raise InstrumentError("the digitiser timed out")
@@ -121,62 +152,57 @@ class Simulator(VirtualInstrument):
             order = order[: count // 2]
 
         late_ticks = int(("phase_jump", DIGITISER) in faults)
+        chains = tuple(map(self._chain, self._chip.readouts.values()))
         offsets = Offsets.draw(self._chip, self.wander_seed.get())
-        conditions = _Conditions(self._steady(), offsets, self._chain(), samples, late_ticks)
+        conditions = Conditions(self._steady(), offsets, chains, samples, late_ticks)
         known = self._outcomes if conditions == self._conditions else {}
         # A shot is worked out from where it parts from the last, so the order matters to speed.
         in_turn = _as_first_played(shots, order)
-        outcomes = {shot: known.get(shot) or self._play(shot, conditions) for shot in in_turn}
-        self._conditions, self._outcomes = conditions, outcomes
+        found = {shot: known.get(shot) or self._fridge.play(shot, conditions) for shot in in_turn}
+        self._conditions, self._outcomes = conditions, found
         self._played = shots, order
         self.chip_time.set(self.chip_time.get() + duration_s)
         waited = min(1.0, self._at(self._chip.control_awg, Awg).answering_s / duration_s)
-        return Recording([outcomes[shot].record for shot in shots], order, int(waited * count))
+        played, backlog = [found[shot] for shot in shots], int(waited * count)
+        if self._chip.more_readouts:
+            return self._by_line(played, order, backlog)
+        records = [Record(each.responses[""], partial(self._draw, each)) for each in played]
+        return {"": Recording(records, order, backlog, self.rng)}
 
-    def states(self) -> list[State]:
-        """The chip's state at each of the last records, for checking against other solvers."""
-        shots, order = self._played
-        return [self._outcomes[shots[index]].state for index in order]
+    def _draw(self, outcome: Outcome, triggers: Indices) -> Levels:
+        return outcomes.draw(outcome.groups, len(triggers), self.rng)
 
-    def close(self) -> None:
-        for host in vars(self).get("instruments", ()):
-            visa.unplug(_address(host))
-        super().close()
+    def _by_line(self, played: list[Outcome], order: Indices, backlog: int) -> dict[str, Recording]:
+        """Qubits on different lines may be entangled, so all levels are drawn first."""
+        levels = np.zeros((len(self._chip.qubits), len(order)), np.int8)
+        for index, triggers in outcomes.by_value(order):
+            rows = np.array(outcomes.qubits_of(played[index].groups), int)
+            levels[np.ix_(rows, triggers)] = self._draw(played[index], triggers)
 
-    def _play(self, shot: Shot, conditions: _Conditions) -> _Outcome:
-        steady, offsets, chain, samples, late_ticks = conditions
-        pulse = self._feed_line.pulse(shot, samples, late_ticks)
-        controls = self._cables.controls(shot, steady, offsets.drive_gain, max(pulse.start, 1))
-        qubits_ghz = controls.frequencies_ghz[:, -1]
-        probed = self._feed_line.probed(pulse, chain, qubits_ghz.tolist())
-        excited = starts_excited(self._chip, shot, self._cables.frequencies_ghz(shot, steady))
-        state = self._evolution.run(controls, probed, offsets, excited, self.check_in.get())
-        populations = self._evolution.register(state.qubits).populations(
-            state.packed, qubits_ghz[list(state.qubits)]
-        )
-        excitable = state.qubits
-        for index, population in enumerate(excited):
-            if probed[index] and population and index not in excitable:
-                excitable += (index,)
-                populations = np.outer(populations, at_rest(population)).ravel()
-        response = self._feed_line.response(pulse, chain, qubits_ghz.tolist(), excitable)
-        return _Outcome(state, Record(response, populations))
+        def record(outcome: Outcome, line: str) -> Record:
+            rows = np.array(self._fridge.on_line(line, outcome.groups), int)
+            return Record(outcome.responses[line], lambda triggers: levels[np.ix_(rows, triggers)])
+
+        lines = self._chip.readouts
+        return {
+            line: Recording([record(each, line) for each in played], order, backlog, rng)
+            for line, rng in zip(lines, self.rng.spawn(len(lines)), strict=True)
+        }
 
     def _awgs(self) -> dict[str, Awg]:
-        hosts = self._chip.control_awg, *self._chip.drive_awgs
+        hosts = self._chip.control_awg, *self._chip.more_control_awgs, *self._chip.drive_awgs
         return {host: self._at(host, Awg) for host in hosts}
 
     def _steady(self) -> Steady:
-        control, hours = self._at(self._chip.control_awg, Awg), self.chip_time.get() / 3600
-        qubits = self._chip.qubits.values()
+        modes, hours = self._chip.modes.values(), self.chip_time.get() / 3600
+        lines, control = [mode.flux for mode in modes], self._chip.control_awg
         return Steady(
-            tuple(self._at(qubit.flux.source, GS200).volts for qubit in qubits),
-            tuple(control.offset_v(qubit.flux.channel) for qubit in qubits),
-            tuple(round(1e3 * qubit.drift_mhz_per_hour * hours) for qubit in qubits),
+            tuple(self._at(x.source, GS200).volts if x else 0 for x in lines),
+            tuple(self._at(x.awg or control, Awg).offset_v(x.channel) if x else 0 for x in lines),
+            tuple(round(1e3 * mode.drift_mhz_per_hour * hours) for mode in modes),
         )
 
-    def _chain(self) -> Chain:
-        line = self._chip.readout
+    def _chain(self, line: ReadoutLine) -> Chain:
         lo = self._at(line.lo, MicrowaveSource)
         if line.amplifier is None:
             return Chain(lo.carrier_ghz, lo.power_dbm)

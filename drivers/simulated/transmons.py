@@ -19,8 +19,8 @@ from scipy import sparse
 from scipy.linalg import expm
 from scipy.optimize import linear_sum_assignment
 
-from drivers.simulated.noise import added_dephasing_per_ns, slope_ghz
-from drivers.simulated.parameters import Chip, Transmon
+from drivers.simulated.noise import added_dephasing_per_ns, slope_ghz, stated_dephasing_per_ns
+from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import TICK_NS
 
 Matrix: TypeAlias = NDArray[np.complex64]
@@ -117,7 +117,7 @@ class Register:
         slopes = list(map(slope_ghz, self._transmons, frequencies_ghz))
         duration_ns = frequencies_ghz.shape[1] * TICK_NS
         rates = map(added_dephasing_per_ns, self._transmons, slopes)
-        lost = tuple(round(rate * duration_ns, 6) for rate in rates)
+        lost = tuple(round(float(rate.mean()) * duration_ns, 6) for rate in rates)
         return Window(
             self.propagator(frequencies_ghz, rabi_ghz),
             self._dephasing(lost) if any(lost) else None,
@@ -222,7 +222,9 @@ class Register:
         """
         bands = {0: np.ones((self.dimension, self.dimension))}
         for index, (transmon, levels) in enumerate(zip(self._transmons, self.levels, strict=True)):
-            change = expm(_lindbladian(transmon) * duration_ns) - np.eye(LEVELS**2)
+            rates = 1e-3 / transmon.t1_us, stated_dephasing_per_ns(transmon)
+            generator = lindbladian(*rates, transmon.thermal_population)
+            change = expm(generator * duration_ns) - np.eye(LEVELS**2)
             element = LEVELS * levels[:, None] + levels
             stride = LEVELS ** (len(self._transmons) - 1 - index) * (self.dimension + 1)
             for jumps in range(-1 if transmon.thermal_population else 0, LEVELS):
@@ -238,12 +240,12 @@ class Register:
         return np.kron(np.kron(np.eye(LEVELS**index), operator), np.eye(LEVELS**after))
 
 
-def _lindbladian(transmon: Transmon) -> NDArray[np.float64]:
-    """The Lindbladian per nanosecond, acting on a density matrix flattened by rows."""
-    relaxation = 1e-3 / transmon.t1_us
-    dephasing = 1e-3 / transmon.t2_us - relaxation / 2
+def lindbladian(
+    relaxation: float, dephasing: float, thermal_population: float
+) -> NDArray[np.float64]:
+    """The Lindbladian for these rates, acting on a density matrix flattened by rows."""
     total, identity = np.zeros((LEVELS**2, LEVELS**2)), np.eye(LEVELS)
-    heating = relaxation * transmon.thermal_population
+    heating = relaxation * thermal_population
     for rate, jump in (
         (relaxation - heating, _LOWER),
         (heating, np.diag([1.0, 0.0], k=-1)),

@@ -15,8 +15,12 @@ class StoredWaveform:
     """Marker 1 is the lowest bit."""
 
     @cached_property
+    def has_samples(self) -> bool:
+        return bool(self.samples.any())
+
+    @cached_property
     def is_silent(self) -> bool:
-        return not (self.samples.any() or self.markers.any())
+        return not (self.has_samples or self.markers.any())
 
     def __len__(self) -> int:
         return len(self.samples)

@@ -32,11 +32,16 @@ class Awg(ScpiUnit):
         wires: Sequence[Wire],
         sample_rate_hz: float,
         threshold_v: float | None = None,
+        *,
+        loops: bool = False,
     ) -> None:
-        """With `threshold_v`, the AWG waits for triggers at input A; without, for `trigger`."""
+        """With `threshold_v`, the AWG waits for a trigger at input A; without, for `trigger`.
+
+        One that `loops` waits again after every shot.
+        """
         super().__init__(driver)
         self.driver, self._rate_hz, self._threshold_v = driver, sample_rate_hz, threshold_v
-        self._is_5200 = driver.model == "5208"
+        self._is_5200, self._loops = driver.model == "5208", loops
         self.wires: dict[int, dict[int, Wire]] = {}
         """By channel, and then by marker; 0 is the analogue output."""
         for wire in wires:
@@ -80,7 +85,7 @@ class Awg(ScpiUnit):
 
     def playing_conditions(self, sequence: str) -> list[Condition]:
         """What must still be so when an acquisition ends."""
-        state = RUNNING if self._threshold_v is None else WAITING
+        state = WAITING if self._loops else RUNNING
         conditions = [Condition(RUN_STATE, state.__eq__, "it is not playing")]
         for channel in self.wires:
             conditions += [
@@ -108,6 +113,14 @@ class Awg(ScpiUnit):
         awg = self.driver
         yield Setting(awg.mode, "AWG", "INST:MODE?")
         clock = choices.get(awg.clock_source, _EXTERNAL_REFERENCE)
+        if clock == "Internal" and self._threshold_v is not None and not self._loops:
+            raise UnfitError(
+                f"{self.name} follows another AWG, and would drift from it on its own clock. "
+                "Remove its clock_source from station.yaml"
+            )
+        if self._is_5200:
+            # As a slave in Tektronix's own scheme, it would wait for a master that is not there.
+            yield self._extra(awg, "synchronised", "SYNC:ENAB", 0)
         yield Setting(awg.clock_source, clock, "CLOC:SOUR?", remedy=_NO_REFERENCE)
         yield Setting(awg.sample_rate, self._rate_hz, "CLOC:SRAT?")
         yield self._extra(awg, "clock_phase", "CLOC:PHAS:ADJ:TIM", 0)

@@ -3,7 +3,7 @@
 A constructor refuses an unknown argument by itself, when the rack connects.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
@@ -107,6 +107,8 @@ class _Arguments(_Closed):
     threshold_v: float | None = None
     open_v: float | None = None
     trigger_delay_ns: float | None = None
+    delay_ns: float | None = None
+    feed_line: str = ""
     lo_dbm: float | None = None
     max_pump_dbm: float | None = None
     record_samples: PositiveInt | None = None
@@ -138,17 +140,24 @@ def parse(data: bytes) -> dict[str, Any]:
 
 
 def unwired(station: Mapping[str, Any], device: Device) -> Iterator[Problem]:
-    """The device's qubits and drive lines that the station has no channel for."""
-    lines = _lines([entry.get("init") for entry in station["instruments"].values()])
-    for name, qubit in device.qubits.items():
+    """The device's qubits, couplers and lines that the station has no channel for."""
+    inits = [entry.get("init") or {} for entry in station["instruments"].values()]
+    lines, fed = _lines(inits), {init.get("feed_line", "") for init in inits if "i_channel" in init}
+    for name in device.couplers:
         if name not in lines:
+            yield Problem(f"couplers.{name}", f"{NAME} has no flux channel for it")
+    for name, qubit in device.qubits.items():
+        if qubit.has_flux_line and name not in lines:
             yield Problem(f"qubits.{name}", f"{NAME} has no flux channel for it")
+        if qubit.feed_line and qubit.feed_line not in fed:
+            message = f"{NAME} has no readout whose feed_line is {qubit.feed_line}"
+            yield Problem(f"qubits.{name}.feed_line", message)
         if qubit.drive_line not in lines:
             message = f"{NAME} has no drive channel named {qubit.drive_line}"
             yield Problem(f"qubits.{name}.drive_line", message)
 
 
-def _lines(inits: list[dict[str, Any] | None]) -> list[str]:
+def _lines(inits: Sequence[dict[str, Any] | None]) -> list[str]:
     """Every name that has a channel. A lab's own subclass of a part counts too."""
     mappings = ((init or {}).get("channels") for init in inits)
     return [name for each in mappings if isinstance(each, dict) for name in each]

@@ -1,0 +1,92 @@
+"""One shot, from the cables through the chip to what each feed line can send back."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drivers.simulated.aftermath import starts_excited
+from drivers.simulated.cables import Cables
+from drivers.simulated.coupled.engine import CoupledChip
+from drivers.simulated.evolution import Evolution, State
+from drivers.simulated.exchange import approaches
+from drivers.simulated.flux import Steady
+from drivers.simulated.noise import Offsets
+from drivers.simulated.outcomes import Group, Populations, qubits_of
+from drivers.simulated.parameters import Chip
+from drivers.simulated.playback import Shot
+from drivers.simulated.readout import Chain, FeedLine
+from drivers.simulated.response import Response
+from drivers.simulated.transmons import Controls, at_rest
+
+
+class Conditions(NamedTuple):
+    """All that a shot's outcome depends on, besides the samples."""
+
+    steady: Steady
+    offsets: Offsets
+    chains: tuple[Chain, ...]
+    """For each feed line."""
+    samples: int
+    late_ticks: int
+
+
+class Outcome(NamedTuple):
+    state: State
+    groups: Sequence[Group]
+    responses: dict[str, Response]
+    """By feed line, with a column for each of the groups' qubits that is on it."""
+
+
+class Fridge:
+    def __init__(self, chip: Chip, check_in: Callable[[], Callable[[], None]]) -> None:
+        """`check_in` gives what to call during long work."""
+        self._chip, self._cables, self._check_in = chip, Cables(chip), check_in
+        self._lines = {name: FeedLine(chip, name) for name in chip.readouts}
+        self._evolution, self._coupled = Evolution(chip), CoupledChip(chip, self._cables, check_in)
+
+    def play(self, shot: Shot, conditions: Conditions) -> Outcome:
+        steady, offsets, chains, samples, late_ticks = conditions
+        pulses = [line.pulse(shot, samples, late_ticks) for line in self._lines.values()]
+        starts = [pulse.start for pulse in pulses if pulse.has_tones] or [pulses[0].start]
+        end = max(min(starts), 1)
+        lines = list(zip(self._lines.items(), pulses, chains, strict=True))
+
+        def probed(qubits_ghz: list[float]) -> list[int]:
+            return [q for (_, x), pulse, chain in lines for q in x.probed(pulse, chain, qubits_ghz)]
+
+        if self._chip.couplers:
+            tuning = self._coupled.tuning(shot, steady, end)
+            qubits_ghz = [float(path_ghz[end - 1]) for path_ghz in tuning.paths_ghz]
+            state, groups = State(), self._coupled.play(shot, tuning, offsets, probed(qubits_ghz))
+        else:
+            controls = self._cables.controls(shot, steady, offsets.drive_gain, end)
+            qubits_ghz = controls.frequencies_ghz[:, -1].tolist()
+            state, groups = self._in_full(shot, controls, conditions, probed(qubits_ghz))
+        responses = {
+            name: line.response(pulse, chain, qubits_ghz, self.on_line(name, groups))
+            for (name, line), pulse, chain in lines
+        }
+        return Outcome(state, groups, responses)
+
+    def on_line(self, name: str, groups: Sequence[Group]) -> tuple[int, ...]:
+        return tuple(qubit for qubit in qubits_of(groups) if qubit in self._lines[name].places)
+
+    def _in_full(
+        self, shot: Shot, controls: Controls, conditions: Conditions, probed: list[int]
+    ) -> tuple[State, list[Group]]:
+        """On a chip without couplers, one density matrix holds all the qubits that matter."""
+        chip, qubits_ghz = self._chip, controls.frequencies_ghz[:, -1]
+        met = approaches(chip, self._cables.frequencies_ghz(shot, conditions.steady))
+        excited, is_probed = starts_excited(chip, shot, met), np.zeros(len(qubits_ghz), bool)
+        is_probed[probed] = True
+        state = self._evolution.run(
+            controls, is_probed, conditions.offsets, excited, self._check_in()
+        )
+        register, qubits = self._evolution.register(state.qubits), state.qubits
+        chances = register.populations(state.packed, qubits_ghz[list(qubits)])
+        for index in probed:
+            if excited[index] and index not in qubits:
+                qubits += (index,)
+                chances = np.outer(chances, at_rest(excited[index])).ravel()
+        return state, [Populations(qubits, chances)]
