@@ -130,16 +130,17 @@ def compare(lab, name):
         arrived = np.isfinite(costs[:, 0]).sum()
         print(f"  {label}: median {shots:,.0f} shots, {trips:.0f} round trips; {arrived} arrived")
 
-    costs = np.full((STARTS, 2), np.inf)
-    for index, start in enumerate(starts.tolist()):
-        given = {"rehearsal_steps": 0, "initial_parameters": [start], "shots": None}
-        job = run(lab, train(SNAPSHOTS[-1], seed=index, **fields | given))
-        angles = [each.parameters for each in lab.store.epochs.all(job.id)]
-        angles = np.array([*angles[1:], job.result["runs"][0]["parameters"]])
-        batches = lab.store.batches.page(job.id, 0, 1000).items
-        if (there := np.flatnonzero(direction * (snapshot.values(angles) - goal) >= 0)).size:
-            costs[index] = sum(b.returned_shots for b in batches[: there[0] + 1]), there[0] + 1
-    report("ours, without rehearsal, readout circuits included", costs)
+    for shots in None, 25:
+        costs = np.full((STARTS, 2), np.inf)
+        for index, start in enumerate(starts.tolist()):
+            given = {"rehearsal_steps": 0, "initial_parameters": [start], "shots": shots}
+            job = run(lab, train(SNAPSHOTS[-1], seed=index, epochs=8, **fields | given))
+            angles = [each.parameters for each in lab.store.epochs.all(job.id)]
+            angles = np.array([*angles[1:], job.result["runs"][0]["parameters"]])
+            batches = lab.store.batches.page(job.id, 0, 1000).items
+            if (there := np.flatnonzero(direction * (snapshot.values(angles) - goal) >= 0)).size:
+                costs[index] = sum(b.returned_shots for b in batches[: there[0] + 1]), there[0] + 1
+        report(f"ours with shots: {shots}, without rehearsal, readout circuits included", costs)
 
     for label, (method, grid, most) in RIVALS.items():
         _, _, gains = rivals.tuned(method, grid, prior, problem, goal, most)

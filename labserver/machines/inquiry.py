@@ -11,6 +11,7 @@ from labserver.errors import ConflictError, NotFoundError
 from labserver.lab import Lab, machines_file
 from labserver.loading import load
 from labserver.machines.faults import MachineError, OutageError, guarded
+from labserver.specs.base import suggestion
 from labserver.specs.machines import BUILT_IN_BACKENDS, MachineReport, MachineStatus
 
 if TYPE_CHECKING:
@@ -28,8 +29,9 @@ class Answer(NamedTuple):
 def entry_of(name: str, lab: Lab) -> machines_file.MachineEntry:
     """Raises NotFoundError."""
     if name not in (entries := lab.machines):
-        known = ", ".join([*(BUILT_IN_BACKENDS if lab.has_chip else ["ideal"]), *entries])
-        raise NotFoundError(f"{machines_file.NAME} has no {name!r}; this lab has {known}")
+        known = [*(BUILT_IN_BACKENDS if lab.has_chip else ["ideal"]), *entries]
+        listed = ", ".join(known) + suggestion(name, known)
+        raise NotFoundError(f"{machines_file.NAME} has no {name!r}; this lab has {listed}")
     return entries[name]
 
 

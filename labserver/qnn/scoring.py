@@ -7,7 +7,7 @@ import numpy as np
 
 from labserver.qnn.chip_model import FAR
 from labserver.qnn.extrapolation import extrapolated
-from labserver.qnn.local.cutting import other_cut
+from labserver.qnn.local.cutting import cut_errors
 from labserver.qnn.methods.method import Method
 from labserver.qnn.observation import Observation, observe_each
 from labserver.qnn.position import Position
@@ -92,8 +92,8 @@ class Scoring:
         if problem.machine.takes_shots or not problem.network.is_cut:
             return None
         outputs, objective = seen.states[-1], self._task.objective
-        other = other_cut(problem.network, problem.machine, parameters, objective.inputs)
-        changes = expectation(objective.derivative(outputs, 0), other - outputs)
+        errors = cut_errors(problem.network, problem.machine, parameters, objective.inputs, outputs)
+        changes = expectation(objective.derivative(outputs, 0), errors)
         return np.asarray(np.abs(changes).sum(axis=(1, 2)))
 
     def _observed(

@@ -21,7 +21,7 @@ from pydantic import (
 from labserver import limits
 from labserver.errors import InputError
 from labserver.readers.job_files import refuse_files
-from labserver.readers.text import suggestion
+from labserver.readers.text import suggestion as suggestion
 from labserver.specs.fields import mend_operators
 from labserver.specs.notes import collecting_notes
 

@@ -81,13 +81,13 @@ class TrainJob(JobBase):
     network: NetworkField
     task: TaskSpec = Field(json_schema_extra=as_any_of)
     noise: NoiseSpec | None = None
-    method: Literal["efficient", "paper", "parameter_shift", "swap_test"] | None = None
+    method: Literal["efficient", "paper", "parameter_shift", "spsa", "swap_test"] | None = None
     """Left out, efficient; or paper for unitary perceptrons."""
     rehearsal_steps: Annotated[int, *whole(0, _MOST_REHEARSAL_STEPS)] | None = None
     """For efficient: the steps in each round of a search on the model."""
     drift_check: DriftCheck | None = None
     difference_step: Annotated[float, *real(ge=1e-6, le=1)] | None = None
-    """Makes swap_test take forward differences with this step, in place of exact ones."""
+    """The first nudge of spsa. It makes swap_test take forward differences, and not exact ones."""
     optimizer: OptimizerSpec | None = Field(None, json_schema_extra=as_any_of)
     """Overrides the method's own optimizer."""
     shots: Shots | None = None

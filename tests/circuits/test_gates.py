@@ -143,6 +143,8 @@ def test_qubits_without_a_gate_meet_by_swaps_and_the_native_gates_play_again(lab
 def test_one_rotation_takes_no_more_memory_on_a_large_device(device, calibration):
     spare = {f"S{n}": device.qubits["Q1"] for n in range(10)}
     large = device.model_copy(update={"qubits": device.qubits | spare})
+    tuned = calibration.qubits | dict.fromkeys(spare, calibration.qubits["Q1"])
+    calibration = calibration.model_copy(update={"qubits": tuned})
     spec, peaks = parse_job(small_circuit(backend="ideal")), []
     for each in (device, device, large):
         tracemalloc.start()

@@ -32,11 +32,11 @@ def test_a_lab_of_machines_shows_them_and_their_jobs(tmp_path, serve, tab_on):
 
         page = tab.open(f"/jobs/{job.id}")
         expect(page.locator("#badges")).to_contain_text("Not known to be simulated")
-        expect(page.locator("#facts")).to_contain_text("20 circuits, 53,000 shots, in 4 batches")
+        expect(page.locator("#facts")).to_contain_text("23 circuits, 53,600 shots, in 4 batches")
         expect(page.get_by_text("From tomography")).to_be_visible()
 
         page = tab.open(f"/new?from={job.id}")
-        expect(page.locator("#estimate")).to_contain_text("Batches4Circuits20Shots53,000")
+        expect(page.locator("#estimate")).to_contain_text("Batches4Circuits23Shots53,600")
         expect(page.locator("#field-backend option")).to_have_text(["default", "ideal", "far"])
         first, *others = examples_for(lab)
         assert "backend: far" in first.text

@@ -11,6 +11,7 @@ import xarray as xr
 from labserver.errors import InputError
 from labserver.jobs.exports import export, tables
 from labserver.jobs.kinds import stored_job
+from labserver.lab.store.queue import COMPUTE, RACK
 from labserver.lab.store.steps import Step
 from labserver.readers.job_files import inline_files
 from labserver.specs.values import to_array
@@ -91,7 +92,7 @@ def test_a_paused_training_has_its_finished_runs(lab):
 def test_an_unfinished_calibration_has_its_finished_routines(shelf, lab):
     routine = shelf.job("calibrate").result["routines"][0]
     job_id = submit(lab, {"kind": "calibrate", "routines": ["t1"], "qubits": ["Q1", "Q2"]})
-    lab.store.queue.commit(lab.store.queue.claim("test", rack=True), Step(1, parts={0: routine}))
+    lab.store.queue.commit(lab.store.queue.claim("test", RACK), Step(1, parts={0: routine}))
     assert frame_of(lab, job_id)["quantity"].tolist() == list(routine["values"])
     assert export(lab.store, job_id, "png").data.startswith(b"\x89PNG")
 
@@ -106,7 +107,7 @@ def test_an_unfinished_sweep_has_its_points_in_every_format(lab):
         }
         for n, ones in ((0, 1), (2, 9))
     }
-    lab.store.queue.commit(lab.store.queue.claim("test", rack=False), Step(2, parts=parts))
+    lab.store.queue.commit(lab.store.queue.claim("test", COMPUTE), Step(2, parts=parts))
     found = frame_of(lab, job_id)[["gates_0_angle", "value", "counts_1"]]
     assert found.to_numpy().tolist() == [[0.5, 0.1, 1], [2.5, 0.9, 9]]
     assert dataset_of(lab, job_id)["counts"].sel(gates_0_angle=2.5, outcome="|1>") == 9

@@ -105,7 +105,7 @@ def test_what_cannot_be_used_is_refused_by_field(lab):
         (predict({"job": cancelled}), "model.job: job 3 is cancelled, and has no result"),
         (predict({"job": trained, "run": 3}), "model.run: job 1 has runs 0 to 2"),
         (predict({"job": trained}, inputs=["0,0"]), r"inputs\[0\]: this layer has 1 qubits"),
-        (predict({"job": trained}, shots=5), "shots: needs backend: rack, not ideal"),
+        (predict({"job": trained}, shots=5), "shots: needs the rack or a machine, not ideal"),
         (predict({"jb": 1}), "model.jb: unknown field"),
         (predict(given | {"network": {"layers": [1, 5]}}), "model.network.layers: layer 1 has no"),
         (predict(given | {"parameters": [1]}), "model.parameters: the network has 2 angles"),

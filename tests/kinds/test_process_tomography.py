@@ -230,7 +230,7 @@ def test_outputs_are_never_mixed_across_calibrations(follow, change_at, calibrat
         (job({"kind": "matrix", "matrix": [1, 0]}), "process.matrix: expected a square matrix"),
         (job({"kind": "matrix", "matrix": np.eye(3).tolist()}), "process.matrix: .* 2, 4, 8"),
         (job({"kind": "matrix", "matrix": np.eye(512).tolist()}), "process.matrix: .* 8 qubits"),
-        (job(PAIR, backend="rack"), "backend: the rack can play only"),
+        (job(PAIR, backend="rack"), "backend: rack can play only"),
         (job(PAIR, ansatz={"global_phase": False}), "ansatz.global_phase: blocks always"),
         (job(PAIR, trials=1000, epochs=10_000), "trials: .* over 5,000,000 numbers"),
         (

@@ -104,5 +104,7 @@ def test_a_bad_datasheet_is_refused_and_leaves_nothing(tmp_path, old, new, compl
 
 
 def test_an_unknown_chip_is_refused_with_the_names_that_there_are(tmp_path):
-    with pytest.raises(LabError, match="expected pan-planned, pan, modern or a datasheet file"):
+    with pytest.raises(
+        LabError, match=r"expected pan-planned, pan, modern, .*machines or a datasheet file"
+    ):
         create_lab(tmp_path / "lab", chip="pann")

@@ -146,7 +146,11 @@ def test_an_rz_takes_no_time_on_the_rack(device, calibration):
 )
 def test_fan_in_joins_the_nearest_sources(widths, fan_in, sources):
     expected = [(int(s), target) for target, own in enumerate(sources.split()) for s in own]
-    assert nearest(*widths, fan_in) == expected
+    assert sorted(nearest(*widths, fan_in), key=lambda edge: edge[1]) == expected
+
+
+def test_every_targets_first_edge_comes_before_any_second_one():
+    assert nearest(3, 3, 2) == [(0, 0), (1, 1), (2, 2), (1, 0), (2, 1)]
 
 
 def test_a_period_makes_the_number_of_angles_independent_of_the_width(device, calibration):

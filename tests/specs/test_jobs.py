@@ -20,7 +20,7 @@ CHANNEL = example("one-qubit-channel")["task"]
         ({"name": "a" * 201}, "name", "expected at most 200 characters, got 201"),
         ({"name": ["a"]}, "name", "expected text, got a list"),
         ({"noise": 3}, "noise", "expected fields, each written as name: value, got 3"),
-        ({"backend": "idael"}, "backend", "got 'idael'; did you mean ideal?"),
+        ({"method": "papre"}, "method", "got 'papre'; did you mean paper?"),
         ({"optimizer": {"kind": "a b"}}, "optimizer.kind", "expected a name of letters"),
         ({"network": {"layers": [2]}}, "network.layers", "expected at least 2 items, got 1"),
         ({"name": "a\0b"}, "name", "U+0000"),

@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, insert, select
 
 from labserver.errors import ConflictError, InputError, NotFoundError
 from labserver.jobs import intake
@@ -10,7 +10,7 @@ from labserver.lab import Lab
 from labserver.lab.store.arrays import ArrayWriter
 from labserver.lab.store.queue import RACK
 from labserver.lab.store.steps import NewEpoch, Step
-from labserver.lab.store.tables import metadata
+from labserver.lab.store.tables import batches, metadata
 from labserver.specs.jobs import Action, parse_job
 from labserver.specs.labels import parse_change
 from tests.released.record import LAB, contents
@@ -35,6 +35,9 @@ def filled(lab, megabytes=0):
     ]
     queue.commit(claim, Step(1, {"epoch": 1}, epochs, parts={0: {}}))
     queue.keep_chunks(claim, {"key": b"data"})
+    with lab.store.engine.begin() as connection:
+        sent = {"machine": "far", "tag": "t", "state": "done", "size": 1, "shots": 1}
+        connection.execute(insert(batches).values(job_id=job_id, **sent))
     lab.store.control.apply(job_id, Action.PAUSE)
     queue.release(claim, "")
     change(lab, job_id, add_tags=["h2"])
@@ -106,7 +109,8 @@ def test_deleting_a_job_leaves_nothing_of_it_and_all_of_the_others(either_lab):
     lab = either_lab
     filled(lab)
     before, kept, job_id = rows(lab), contents(lab), filled(lab)
-    assert all(count for name, count in rows(lab).items() if name not in ("tokens", "deleted_jobs"))
+    empty = {name for name, count in rows(lab).items() if not count}
+    assert empty == {"tokens", "deleted_jobs", "machines"}
     for _ in range(2):
         lab.store.housekeeping.delete(job_id, "night-shift")
     assert (rows(lab), contents(lab)) == (before | {"deleted_jobs": 1}, kept)

@@ -95,7 +95,9 @@ def pausing_at(lab, job_id, steps_done):
 
 def paused_at(lab, document, steps_done):
     job_id = submit(lab, document)
-    with pausing_at(lab, job_id, steps_done), working(lab, rack=True, job_id=job_id):
+    job = lab.store.jobs.summary(job_id)
+    worker = working(lab, rack=job.needs_rack, machine=job.machine, job_id=job_id)
+    with pausing_at(lab, job_id, steps_done), worker:
         wait_for(lambda: lab.store.jobs.summary(job_id).state not in ("queued", "running"))
     assert lab.store.jobs.summary(job_id).state == "paused"
     return job_id

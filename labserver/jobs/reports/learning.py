@@ -77,10 +77,11 @@ def _curves(axes: Axes, curves: list[list[float]], label: str, colour: str) -> N
 
 
 def _scored(axes: Axes, run: Run) -> None:
-    """Mark the run's rehearsed and purified values at the end of its curve."""
+    """Mark the run's rehearsed and mitigated values at the end of its curve."""
     marks = (
         ("its rehearsed angles", run.rehearsed, run.rehearsed_error, "x", PURPLE),
         ("purified, an estimate", run.purified, run.purified_error, "o", GREEN),
+        ("extrapolated, an estimate", run.extrapolated, run.extrapolated_error, "o", GREEN),
     )
     for name, value, error, marker, colour in marks:
         if value is not None:

@@ -140,3 +140,8 @@ def _plot_rows(plot: Plot) -> Iterator[dict[str, Any]]:
 def _tick(axis: str, tick: object) -> dict[str, Any]:
     """Names have a column of their own, since a column holds either text or numbers."""
     return {f"plot_{axis}_name" if isinstance(tick, str) else f"plot_{axis}": tick}
+
+
+def qubits_label(qubits: Sequence[int]) -> str:
+    """With a letter, or a spreadsheet would take it for a date."""
+    return " ".join(f"q{qubit}" for qubit in qubits)

@@ -6,9 +6,14 @@ from labserver.qnn.machine import Machine
 from labserver.qnn.network import Network
 from labserver.quantum.algebra import Complex, Real
 
+_MARGIN = 2
+"""In trials the true error was up to 1.8 times the change that one more qubit makes."""
 
-def other_cut(network: AnyNetwork, machine: Machine, parameters: Real, inputs: Complex) -> Complex:
-    """The outputs with windows one qubit wider; or where those do not fit, one narrower."""
+
+def cut_errors(
+    network: AnyNetwork, machine: Machine, parameters: Real, inputs: Complex, outputs: Complex
+) -> Complex:
+    """For each element of the outputs: from windows one qubit wider, or else one narrower."""
     assert isinstance(network, Network)
     try:
         other = windowed(network, network.outputs, network.span_followed + 1)
@@ -17,4 +22,4 @@ def other_cut(network: AnyNetwork, machine: Machine, parameters: Real, inputs: C
     states = inputs[None]
     for channel in machine.model(other).channels(parameters):
         states = channel.forward(states)
-    return states
+    return _MARGIN * (states - outputs)

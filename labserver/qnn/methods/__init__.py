@@ -9,6 +9,7 @@ from labserver.qnn.methods.method import Method
 from labserver.qnn.methods.newton import Newton
 from labserver.qnn.methods.parameter_shift import ParameterShift
 from labserver.qnn.methods.refit.method import Refit
+from labserver.qnn.methods.spsa import Spsa
 from labserver.qnn.methods.swap_test import SwapTest
 from labserver.qnn.problem import Problem
 
@@ -37,6 +38,7 @@ METHODS: dict[str, Callable[[Problem], Method[Any]]] = {
     "efficient": _efficient,
     "paper": _paper,
     "parameter_shift": ParameterShift,
+    "spsa": Spsa,
     "swap_test": SwapTest,
 }
 

@@ -63,14 +63,14 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory], Modelled[AdaptiveMemory]):
     def most_shots(self) -> int:
         return self._rule.most_in_all
 
-    def slope(self, position: Position[AdaptiveMemory]) -> Slope:
+    def slope(self, position: Position[AdaptiveMemory], key: tuple[int, ...]) -> Slope:
         plan = [replace(probe, shots=self._shots(position)) for probe in self.plan]
         return backpropagated(self.observer, self.model, self.task.aim, position.parameters, plan)
 
     def step(
         self, position: Position[AdaptiveMemory], key: tuple[int, ...]
     ) -> Epoch[AdaptiveMemory]:
-        slope, steps = self.slope(position), self.spec.rehearsal_steps
+        slope, steps = self.slope(position, key), self.spec.rehearsal_steps
         if steps and position.epoch == 0:
             start, rng = position.parameters, np.random.default_rng(key)
             rehearsed = scattered(self.model, self.network, self.task.aim, start, steps, rng)

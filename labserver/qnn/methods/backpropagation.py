@@ -50,7 +50,7 @@ class Backpropagation(GradientMethod[Memory]):
     def model(self) -> Model:
         return self.machine.model(self.network)
 
-    def slope(self, position: Position[Memory]) -> Slope:
+    def slope(self, position: Position[Memory], key: tuple[int, ...]) -> Slope:
         aim = self.task.aim
         return backpropagated(self.observer, self.model, aim, position.parameters, self.plan)
 
@@ -83,7 +83,7 @@ class LocalBackpropagation(Backpropagation):
         return f"{super().reason} The layers are wide, so each term's light cone is {how}."
 
     def step(self, position: Position[Memory], key: tuple[int, ...]) -> Epoch[Memory]:
-        slope, steps, aim = self.slope(position), self.spec.rehearsal_steps, self.task.aim
+        slope, steps, aim = self.slope(position, key), self.spec.rehearsal_steps, self.task.aim
         if position.epoch or not steps:
             epoch = self.stepped(position, slope, position.epoch - bool(steps))
             return replace(epoch, after=self._no_worse(epoch.after)) if steps else epoch

@@ -24,7 +24,7 @@ EXPLORING = AdamOptimizer(kind="adam", learning_rate=0.3, half_life_epochs=25)
 _COMPUTED = AdamOptimizer(kind="adam", learning_rate=0.1)
 _WARMUP_EPOCHS = 10
 _OPTIONS = {
-    "difference_step": "needs method: swap_test",
+    "difference_step": "needs method: swap_test or spsa",
     "rehearsal_steps": "needs method: efficient, on the rack or a machine",
 }
 """The fields of a job that only some methods take."""
@@ -130,8 +130,10 @@ class Method(ABC, Generic[AnyMemory]):
             for layer, own in windows.items()
         ]
 
-    def sufficient(self, output: Probe) -> Probe:
-        """The same probe, for no more than the task's value and its derivative need."""
+    @cached_property
+    def around(self) -> Probe:
+        """The output's probe away from a run's parameters, where only the task's value matters."""
+        output = self.plan[-1]
         settings = self.task.settings if output.settings else None
         return replace(output, settings=tuple(settings or output.settings), is_fitted=False)
 
@@ -147,10 +149,10 @@ class GradientMethod(Method[AnyMemory]):
     """Finds a gradient, and hands it to an optimizer."""
 
     @abstractmethod
-    def slope(self, position: Position[AnyMemory]) -> Slope: ...
+    def slope(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Slope: ...
 
     def step(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Epoch[AnyMemory]:
-        return self.stepped(position, self.slope(position), position.epoch)
+        return self.stepped(position, self.slope(position, key), position.epoch)
 
     def stepped(self, position: Position[AnyMemory], slope: Slope, count: int) -> Epoch[AnyMemory]:
         """The epoch in which the optimizer, after `count` earlier steps, follows this slope."""

@@ -81,7 +81,7 @@ class Newton(Modelled[NewtonMemory]):
 
     @property
     def epoch_shots(self) -> int:
-        circuits = self._shifts.circuits(self._around, len(self.task.inputs))
+        circuits = self._shifts.circuits(self.around, len(self.task.inputs))
         return super().epoch_shots + circuits * self.circuit_shots
 
     @property
@@ -90,7 +90,7 @@ class Newton(Modelled[NewtonMemory]):
 
     @property
     def working_bytes(self) -> int:
-        return self._shifts.working_bytes(self._around, len(self.task.inputs))
+        return self._shifts.working_bytes(self.around, len(self.task.inputs))
 
     def step(self, position: Position[NewtonMemory], key: tuple[int, ...]) -> Epoch[NewtonMemory]:
         rng, memory, aim = np.random.default_rng(key), position.memory, self.task.aim
@@ -99,7 +99,7 @@ class Newton(Modelled[NewtonMemory]):
         shots = self._rule.shots(memory.wanted_shots, position)
         plan = [replace(probe, shots=_REPEATS * shots) for probe in self.plan]
         slope = self._shifts.slope(
-            aim, position.parameters, plan, replace(self._around, shots=shots)
+            aim, position.parameters, plan, replace(self.around, shots=shots)
         )
         started = time.perf_counter()
         sigma = aim.derivative(slope.seen.states[-1], slope.seen.resolution)
@@ -128,7 +128,7 @@ class Newton(Modelled[NewtonMemory]):
         """Goes on from the better on the chip: a given start may already suit its errors."""
         aim, start = self.task.aim, position.parameters
         angles = rehearsed(self.model, self.network, aim, start, steps, rng)
-        requests = (start, self.plan), (angles, [self._around])
+        requests = (start, self.plan), (angles, [self.around])
         seen, there = observe_each(self.observer, requests, aim.inputs)
         value = aim.value(seen.states[-1])
         is_better = aim.direction * (aim.value(there.states[-1]) - value).item() >= 0
@@ -158,10 +158,6 @@ class Newton(Modelled[NewtonMemory]):
         probe = rng.choice([-1.0, 1.0], here.shape)
         scale = float(np.abs(product(probe)).sum() / uses.sum()) or 1.0
         return lambda vector: product(vector) + _DAMPING * scale * uses * vector
-
-    @cached_property
-    def _around(self) -> Probe:
-        return self.sufficient(self.plan[-1])
 
     @cached_property
     def _rule(self) -> ShotRule:

@@ -83,7 +83,7 @@ class SwapTest(GradientMethod[Memory]):
         self.machine.check_swap_tests(self.network, self._pairs)
         return super().resolved()
 
-    def slope(self, position: Position[Memory]) -> Slope:
+    def slope(self, position: Position[Memory], key: tuple[int, ...]) -> Slope:
         started, step = time.perf_counter(), self.spec.difference_step
         tested = [
             self.machine.swap_tests(self.network, some, self._pairs, self._shots)

@@ -58,15 +58,15 @@ def test_noisy_backpropagates_through_its_own_noise(lab):
     assert efficient < paper - 0.01
 
 
-def test_a_network_too_large_to_refit_takes_adams_steps(lab):
+def test_a_network_too_large_to_refit_takes_newtons_steps(lab):
     spec = SMALL | {"network": SMALL["network"] | {"depth": 40}}
-    assert estimate(parse_job(spec), lab).spec["optimizer"]["kind"] == "adam"
+    assert estimate(parse_job(spec), lab).spec["optimizer"]["kind"] == "newton"
     with pytest.raises(InputError, match=r"optimizer: .* too large to refit"):
         submit(lab, spec | {"optimizer": {"kind": "refit"}})
-    with pytest.raises(InputError, match="optimizer: needs backend: rack"):
+    with pytest.raises(InputError, match="optimizer: needs method: efficient, on the rack"):
         submit(lab, SMALL | {"optimizer": {"kind": "refit"}, "backend": "ideal"})
 
 
 def test_rehearsal_is_refused_where_it_would_do_nothing(lab):
-    with pytest.raises(InputError, match="rehearsal_steps: needs backend: rack"):
+    with pytest.raises(InputError, match="rehearsal_steps: needs method: efficient"):
         submit(lab, SMALL | {"method": "paper", "rehearsal_steps": 5})

@@ -156,8 +156,8 @@ def test_a_network_that_cannot_be_built_is_refused(lab, network, message):
         ),
         (
             {"network": {"layers": [["Q1"], ["Q3"]], "depth": 65}, "rehearsal_steps": 0},
-            "backpropagation with adaptive shots",
-            "too large to refit",
+            "parameter shift with Newton steps",
+            "by shifting 129 groups",
         ),
     ],
 )

@@ -7,10 +7,14 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit_ibm_runtime.fake_provider import FakeManilaV2
+from scipy.stats import chi2_contingency
 
 from labserver.errors import ConflictError, LabError
 from labserver.lab import Lab, machines_file
+from labserver.lab.machines_file import MachineEntry
 from labserver.machines import inquiry
+from labserver.machines.remote.providers import snapshot
+from labserver.machines.remote.providers.snapshot import SnapshotProvider
 from labserver.resources import EXAMPLES
 from labserver.specs.values import decode_array
 from tests.support.jobs import finish, run, story, submit
@@ -42,7 +46,8 @@ from qibolab.instruments.emulator import DriveEmulatorConfig, EmulatorController
 def create():
     ConfigKinds.extend([HamiltonianConfig, DriveEmulatorConfig])
     qubits, hertz = {q: Qubit.default(q) for q in (0, 1)}, {0: 1e9, 1: 1.2e9}
-    transmons = {q: Transmon(frequency=each) for q, each in hertz.items()}
+    # Without any decay, the emulator fails on its own kets.
+    transmons = {q: Transmon(frequency=each, t1={(0, 1): 1e6}) for q, each in hertz.items()}
     configs = {"hamiltonian": HamiltonianConfig(qubits=transmons)}
     channels, natives = {}, {}
     for q, qubit in qubits.items():
@@ -187,3 +192,24 @@ def test_qibolab_plays_circuits_through_the_example(lab_of, tmp_path, monkeypatc
         | {"arguments": {"platform": "dummy"}}
     )
     assert sum(run(lab, bell_pair()).result["counts"].values()) == 1000
+
+
+def test_the_sweep_gives_the_counts_of_aers_own_simulation(rng, monkeypatch):
+    provider = SnapshotProvider("far", MachineEntry(qiskit="a:b"), FakeManilaV2())
+    circuit = QuantumCircuit(5, 3)
+    for pair in [(0, 1), (2, 1), (3, 4), (2, 3)] * 6 + [(1, 2)]:
+        for qubit in pair:
+            circuit.rz(rng.uniform(0, 1), qubit)
+            circuit.sx(qubit)
+        circuit.cx(*pair)
+        if rng.random() < 0.15:
+            circuit.reset(pair[0])
+    circuit.measure([4, 1, 2], [1, 2, 0])
+    (aers,) = provider.send([circuit], 200_000, "", 1).counts()
+    monkeypatch.setattr(snapshot, "_MOST_FOR_AER", 0)
+    swept = provider.send([circuit], 200_000, "", 1)
+    assert swept.id is None
+    assert (
+        chi2_contingency([[c[bits] for bits in aers] for c in (aers, *swept.counts())]).pvalue
+        > 0.01
+    )

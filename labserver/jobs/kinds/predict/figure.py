@@ -1,10 +1,14 @@
 """A page for each of the first outputs."""
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from labserver.jobs.reports.states import state_figure
 from labserver.jobs.reports.stored import StoredJob
+from labserver.jobs.reports.style import panels
+from labserver.quantum.pauli import pauli_labels
 from labserver.quantum.states import purity
+from labserver.quantum.windows import to_paulis
 from labserver.specs.predict import PredictJob, PredictResult
 from labserver.specs.values import decode_array
 
@@ -13,6 +17,10 @@ _MOST_PAGES = 8
 
 def pages(stored: StoredJob[PredictJob, PredictResult]) -> list[Figure]:
     outputs, figures = stored.result.outputs, []
+    if not outputs:
+        return [
+            _by_site(stored.result, index) for index in range(len(stored.spec.inputs))[:_MOST_PAGES]
+        ]
     for index, given in enumerate(stored.spec.inputs[:_MOST_PAGES]):
         rho, letters = decode_array(outputs[index]), f" ({given})" if isinstance(given, str) else ""
         title = (
@@ -20,3 +28,15 @@ def pages(stored: StoredJob[PredictJob, PredictResult]) -> list[Figure]:
         )
         figures.append(state_figure(rho, title=title))
     return figures
+
+
+def _by_site(result: PredictResult, index: int) -> Figure:
+    """A wide output, as its neighbours' correlations."""
+    paulis = to_paulis(np.array(list(map(decode_array, (result.window_outputs or [])[index]))))
+    figure, panel = panels([["sites"]], 6.4, 4.6)
+    axes, places = panel["sites"], np.mean(result.windows or [], axis=1)
+    for name, marker in ("XX", "o"), ("YY", "s"), ("ZZ", "^"):
+        axes.plot(places, paulis[:, pauli_labels(2).index(name)], marker, mfc="none", label=name)
+    axes.set(xlabel="Site", ylabel="Correlation of neighbours", title=f"Output for input {index}")
+    axes.legend(edgecolor="none")
+    return figure

@@ -22,7 +22,7 @@ from labserver.qnn.building import (
 )
 from labserver.qnn.given import given_angles, given_products, given_states, given_unitaries
 from labserver.qnn.local.cones import NotLocalError
-from labserver.qnn.local.cutting import other_cut
+from labserver.qnn.local.cutting import cut_errors
 from labserver.qnn.local.size import windows_bytes
 from labserver.qnn.machine import Load, Machine
 from labserver.qnn.network import Network
@@ -98,8 +98,10 @@ def run(spec: PredictJob, context: Context) -> Steps:
             ]
             part["errors"] = _encoded(np.reshape(errors, seen.states[0].shape[1:]))
         if network.is_cut and not machine.takes_shots:
-            other = other_cut(network, machine, parameters[None], inputs[steps[number]])
-            part["cut_error"] = np.abs(other - seen.states[0]).max().item()
+            cut = cut_errors(
+                network, machine, parameters[None], inputs[steps[number]], *seen.states
+            )
+            part["cut_error"] = np.abs(cut).max().item()
         yield Step(number + 1, parts={number: part})
     parts = context.history.parts().values()
     outputs, errors = (

@@ -15,4 +15,8 @@ def summarise(result: PredictResult) -> Summary:
         for index, rho in enumerate(result.outputs)
     ]
     yield from listed(rows, "inputs")
-    yield from facts(result, "outputs", "output_errors")
+    if result.windows:
+        yield f"The outputs are given as {len(result.windows)} windows each. An export has them."
+    yield from facts(
+        result, "outputs", "output_errors", "windows", "window_outputs", "window_errors"
+    )

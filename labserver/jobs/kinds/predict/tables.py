@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.tables import Table, matrix_rows, table
+from labserver.jobs.reports.tables import Table, matrix_rows, qubits_label, table
 from labserver.specs.predict import PredictJob, PredictResult
 
 
 def tables(stored: StoredJob[PredictJob, PredictResult]) -> Iterator[Table]:
+    if stored.result.windows:
+        yield _windows(stored.result)
+        return
     outputs, errors = stored.result.outputs, stored.result.output_errors
     rows = (
         {"input": index} | row
@@ -17,3 +20,15 @@ def tables(stored: StoredJob[PredictJob, PredictResult]) -> Iterator[Table]:
     yield table(
         "outputs", ("input", "row", "column"), rows, about="The density matrix of each output"
     )
+
+
+def _windows(result: PredictResult) -> Table:
+    errors, names = result.window_errors, list(map(qubits_label, result.windows or ()))
+    rows = (
+        {"input": index, "window": names[place]} | row
+        for index, states in enumerate(result.window_outputs or ())
+        for place, rho in enumerate(states)
+        for row in matrix_rows(rho=rho, rho_error=errors[index][place] if errors else None)
+    )
+    about = "The density matrix of each window of each output"
+    return table("outputs", ("input", "window", "row", "column"), rows, about=about)

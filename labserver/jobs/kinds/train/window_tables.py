@@ -1,13 +1,13 @@
 """The tables of a wide training: the terms of its loss, and its windows' states and counts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import Any, TypeAlias
 
 from labserver.jobs.kinds.train.views import posed
 from labserver.jobs.reports.run_tables import epochs
 from labserver.jobs.reports.stored import StoredJob
-from labserver.jobs.reports.tables import Table, count_rows, matrix_rows, table
+from labserver.jobs.reports.tables import Table, count_rows, matrix_rows, qubits_label, table
 from labserver.quantum.measurement import outcome_labels, setting_label
 from labserver.specs.jobs import LayerRecord
 from labserver.specs.train import TrainJob
@@ -35,11 +35,6 @@ def tables(stored: _Stored, runs: list[Run], is_measured: bool) -> Iterator[Tabl
         about = "The raw counts of each window. Windows share their shots"
         axes = *_PLACE, "setting", "outcome"
         yield table("counts", axes, _count_rows(stored), about=about, is_detail=True)
-
-
-def qubits_label(qubits: Sequence[int]) -> str:
-    """With a letter, or a spreadsheet would take it for a date."""
-    return " ".join(f"q{qubit}" for qubit in qubits)
 
 
 def _final_rows(runs: list[Run], names: list[str]) -> _Rows:

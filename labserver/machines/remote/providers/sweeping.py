@@ -7,7 +7,7 @@ with. Shots that have agreed so far share one density matrix of the few qubits i
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
@@ -45,7 +45,8 @@ class Sweep:
             return None
         blocks, live = _in_order_of_need(list(self._blocks(circuit))), list[int]()
         uses = Counter(qubit for block in blocks for qubit in block.qubits)
-        state, counts = np.ones(1), np.array([shots])
+        state: Any = np.ones(1)
+        counts = np.array([shots])
         bits = np.zeros((1, circuit.num_clbits), np.uint8)
         for qubits, matrix, bit in blocks:
             for qubit in (each for each in qubits if each not in live):
@@ -105,8 +106,10 @@ class Sweep:
         if step.name == "rz":
             cos, sin = np.cos(angle := float(step.params[0])), np.sin(angle)
             matrix = np.array([[1, 0, 0, 0], [0, cos, -sin, 0], [0, sin, cos, 0], [0, 0, 0, 1]])
-        elif (matrix := self._matrices.get(key := (step.name, *step.params))) is None:
-            matrix = self._matrices[key] = PTM(step.operation).data.real
+        else:
+            if (key := (step.name, *step.params)) not in self._matrices:
+                self._matrices[key] = PTM(step.operation).data.real
+            matrix = self._matrices[key]
         return matrix if error is None else error @ matrix
 
 

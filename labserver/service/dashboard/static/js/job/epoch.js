@@ -4,6 +4,7 @@ import { bars } from "../charts/bars.js";
 import { chart } from "../charts/chart.js";
 import { depthFigure } from "../charts/depth.js";
 import { matrices } from "../charts/matrix.js";
+import { termsFigure } from "../charts/terms.js";
 import { get } from "../lib/api.js";
 import { fill, h, say } from "../lib/dom.js";
 import { count, fixed, measured } from "../lib/format.js";
@@ -21,6 +22,9 @@ export class EpochPanel {
   #input = h("select", { onchange: () => this.#refresh() });
   #layerChoice = h("select", { onchange: () => this.#showLayers() });
   #layerField = field("Layer", this.#layerChoice);
+  #windowChoice = h("select", { onchange: () => this.#showLayers() });
+  #windowField = field("Window", this.#windowChoice);
+  #terms = chart("Terms of this epoch", 15);
   #position = h("span", { "aria-hidden": "true" });
   #summary = h("p.muted");
   #failure = h("p.notice.bad", { hidden: true });
@@ -47,10 +51,11 @@ export class EpochPanel {
       h("div.field.wide", this.#position, this.#slider),
       field("Input", this.#input),
       this.#layerField,
+      this.#windowField,
     );
-    this.#layerField.hidden = this.#depth.hidden = true;
+    this.#layerField.hidden = this.#windowField.hidden = this.#depth.hidden = this.#terms.hidden = true;
     const charts = h("div.columns", this.#angles, this.#gradient);
-    const states = h("div.stack", this.#layers, this.#depth);
+    const states = h("div.stack", this.#layers, this.#depth, this.#terms);
     const content = [controls, this.#summary, this.#failure, h("div.flow", states, charts)];
     this.node = panel("Inside an epoch", content, this.#pulses);
   }
@@ -109,13 +114,16 @@ export class EpochPanel {
     this.#states = layers;
     this.#showLayers();
     this.#drawParameters(record);
+    this.#terms.hidden = !record.terms;
+    if (record.terms) this.#terms.draw(termsFigure(this.#runs.problem.term_qubits, record.terms, null, "Term"));
   }
 
   #showLayers() {
     const [states, { problem }] = [this.#states, this.#runs];
     const isDeep = states.length > MOST_LAYERS;
-    const options = states.map(({ layer }) => [layer, layerName(layer, problem)]);
-    setOptions(this.#layerChoice, options, this.#layerChoice.value || states.at(-1)?.layer);
+    const options = new Map(states.map(({ layer }) => [layer, layerName(layer, problem)]));
+    setOptions(this.#layerChoice, [...options], this.#layerChoice.value || states.at(-1)?.layer);
+    if (states[0]?.window) return this.#showWindow(options.size > 1);
     const shown = states.filter(({ layer }) => !isDeep || String(layer) === this.#layerChoice.value);
     fill(this.#layers, shown.map((layer) => this.#layer(layer)));
     const figure = isDeep && depthFigure(states);
@@ -123,12 +131,22 @@ export class EpochPanel {
     if (figure) this.#depth.draw(figure);
   }
 
-  #layer({ layer, state, settings, partly_measured: isPartial, target, noiseless }) {
+  /** A wide layer shows one window at a time. */
+  #showWindow(hasLayers) {
+    const own = this.#states.filter(({ layer }) => String(layer) === this.#layerChoice.value);
+    const names = indexed(own.map(({ window: qubits }) => `Qubits ${qubits.join(", ")}`));
+    setOptions(this.#windowChoice, names, Math.min(Number(this.#windowChoice.value), own.length - 1));
+    [this.#layerField.hidden, this.#windowField.hidden] = [!hasLayers, false];
+    fill(this.#layers, this.#layer(own[this.#windowChoice.value]));
+  }
+
+  #layer({ layer, window: places, state, settings, partly_measured: isPartial, target, noiseless }) {
     const { problem } = this.#runs;
     const beside = (title, { state: matrix, fidelity }) => {
       const note = fidelity !== null && `root fidelity ${fixed(fidelity, 4)}`;
       return { title, note, matrix };
     };
+    const qubits = places?.map((place) => problem.layers[layer][place]) ?? problem.layers[layer];
     const isOutput = layer === problem.layers.length - 1;
     const goal = problem.exact === null ? "Target" : "Target: the ground state";
     const title = this.#job.machine || this.#job.needs_rack ? "From tomography" : STATE_TITLES[this.#job.spec.backend];
@@ -142,7 +160,7 @@ export class EpochPanel {
       "The other elements come from the fit, not from data.";
     return h(
       "div.layer",
-      h("h3", `${layerName(layer, problem)} layer `, h("span.muted", problem.layers[layer].join(", "))),
+      h("h3", `${layerName(layer, problem)} layer `, h("span.muted", qubits.join(", "))),
       matrices(entries.filter(Boolean)),
       isPartial && h("p.notice", warning),
     );

@@ -7,6 +7,7 @@ import { h } from "../lib/dom.js";
 
 const MOST_TAGS = 16;
 const MOST_COLUMNS = 5;
+const MOST_ROWS = 6;
 
 export function layerName(layer, problem) {
   if (layer === 0) return "Input";
@@ -21,17 +22,27 @@ export const isUnrolled = (problem) =>
   problem.on_device ? problem.resets.flat().length > 0 : problem.layers.length > MOST_COLUMNS;
 
 /** Without a `device`, only the network's own qubits are drawn. */
-export function networkDrawing(problem, device, isUnitary) {
+export function networkDrawing(whole, chip, isUnitary) {
+  const widest = Math.max(...whole.layers.map((qubits) => qubits.length));
+  const [problem, device] = widest > MOST_ROWS ? [cropped(whole), null] : [whole, chip];
   const label = `Layers: ${problem.layers.map((qubits) => qubits.join(", ")).join("; ")}`;
   const [drawing, ...remarks] = (isUnrolled(problem) ? byLayer : byQubit)(label, problem, device, isUnitary);
   const caption = [
     isUnitary
       ? "Each perceptron is a unitary on one qubit and the whole layer before it."
       : "Each arrow is a perceptron.",
+    widest > MOST_ROWS && `Only the first ${MOST_ROWS} qubits of each layer are drawn, of up to ${widest}.`,
     ...remarks,
     !problem.on_device && "This network is not placed on the chip.",
   ];
   return [drawing, h("p.caption", caption.filter(Boolean).join(" "))];
+}
+
+function cropped(problem) {
+  const layers = problem.layers.map((qubits) => qubits.slice(0, MOST_ROWS));
+  const isDrawn = ({ layer, source, target }) => layers[layer - 1].includes(source) && layers[layer].includes(target);
+  const resets = problem.resets.map((qubits, layer) => qubits.filter((qubit) => layers[layer].includes(qubit)));
+  return { ...problem, layers, resets, links: problem.links.filter(isDrawn) };
 }
 
 function byQubit(label, problem, device, isUnitary) {

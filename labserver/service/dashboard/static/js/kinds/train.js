@@ -3,6 +3,7 @@
 import { finalPoints, histogram } from "../charts/bars.js";
 import { chart } from "../charts/chart.js";
 import { namedBaselines } from "../charts/curves.js";
+import { termsFigure } from "../charts/terms.js";
 import { get } from "../lib/api.js";
 import { fill, h, say } from "../lib/dom.js";
 import { count, duration, fixed, measured, number, withUnit } from "../lib/format.js";
@@ -29,6 +30,8 @@ export class View {
   #testBaselines = h("p.caption");
   #testPanel = panel("Trained against untrained", [this.#tests, this.#testBaselines]);
   #scores = h("div.columns", this.#finalPanel, this.#testPanel);
+  #terms = chart("Final terms by site", 17);
+  #termPanel = panel("Final value by site", this.#terms);
   #epoch = new EpochPanel(this.#runs, () => this.#drawRuns());
   #drift = h("div");
   #job = null;
@@ -39,6 +42,7 @@ export class View {
     this.#tiles,
     this.#curvesAndNetwork,
     this.#scores,
+    this.#termPanel,
     this.#epoch.node,
     this.#drift,
   ];
@@ -108,6 +112,12 @@ export class View {
     this.#testPanel.hidden = !job.spec.test_states && !job.spec.test_pairs && !isOnPairs;
     this.#finalPanel.hidden = job.spec.restarts === 1;
     this.#scores.hidden = this.#finalPanel.hidden && this.#testPanel.hidden;
+    const scored = finished[chosen] ?? best;
+    this.#termPanel.hidden = !scored?.terms;
+    if (scored?.terms) {
+      const quantity = `${feed.quantity} of run ${scored.run}`;
+      this.#terms.draw(termsFigure(this.#runs.problem.term_qubits, scored.terms, scored.term_errors, quantity));
+    }
     if (!best) {
       const reason = hasEnded(job) ? "No run finished." : "Drawn once a run has finished.";
       for (const each of [this.#finals, this.#tests]) each.explain(reason);
@@ -117,7 +127,7 @@ export class View {
     const axes = { quantity: withUnit(feed.quantity), of: "Runs", exact };
     const isFew = finished.length < FEWEST_FOR_HISTOGRAM;
     this.#finals.draw(isFew ? finalPoints(finished, axes) : histogram(finals, axes));
-    const { run, test } = finished[chosen] ?? best;
+    const { run, test } = scored;
     if (!test) return;
     const groups = {
       [`Trained, mean ${fixed(mean(test.trained), 3)}`]: test.trained,
@@ -136,7 +146,7 @@ function costTile(shots, chipSeconds) {
 
 const offset = (value, exact) => `${number(Math.abs(value - exact), 3)} ${value < exact ? "below" : "above"}`;
 
-/** Tiles for a run's purified energy and rehearsed angles, where it has them. */
+/** Tiles for a run's estimates and rehearsed angles, where it has them. */
 function scoredTiles(run, exact) {
   const has = (name) => Number.isFinite(run[name]);
   const value = (name) => measured(run[name], run[`${name}_error`]);
@@ -148,6 +158,8 @@ function scoredTiles(run, exact) {
       value("purified"),
       `An estimate, ${offset(run.purified, exact)} the exact energy${kept}`,
     ],
+    has("extrapolated") && ["Extrapolated energy", value("extrapolated"), `An estimate. Twirled ${value("twirled")}`],
+    has("cut_error") && ["Error from cut cones", number(run.cut_error, 2), "An estimate"],
     has("rehearsed") && ["Rehearsed angles", value("rehearsed"), rehearsal],
   ];
 }
