@@ -1,6 +1,6 @@
 """The default method on the simulated rack, beside its baselines: medians of ten runs.
 
-python -m benchmarks.learning [heisenberg] [channel] [drift] [dissociation]
+python -m benchmarks.learning [heisenberg] [channel] [drift] [deep_drift] [dissociation]
 """
 
 import argparse
@@ -18,6 +18,11 @@ RUNS = 10
 GAINS = (0.92, 1.08, 1.08, 0.92, 1.08, 0.92)
 DETUNINGS_MHZ = (0.5, -0.5, 0.5, -0.5, -0.5, 0.5)
 """The drift of each qubit."""
+OVERSHOOTS = (0.003, -0.003, -0.003, 0.003, 0.003, -0.003)
+CROSSTALK, COUPLING = 0.001, 0.93
+"""What the refitted model has no parameter for: added to each line's, and times each pair's."""
+NEWTON = {"kind": "newton"}
+DEEP = {"name": "dqnn1", "depth": 4, "perceptron": "general"}
 
 
 def example(name, **changes):
@@ -72,16 +77,46 @@ def drifted_lab():
             alpha_ghz = qubit["anharmonicity_mhz"] / 1000
             share = (idle_ghz[name] + alpha_ghz) / (qubit["max_ghz"] + alpha_ghz)
             qubit["max_ghz"] = float(qubit["max_ghz"]) + mhz / 1000 / share
+        for qubit, overshoot in zip(chip["qubits"].values(), OVERSHOOTS, strict=True):
+            flux = qubit["flux"]
+            flux["overshoot"] = float(flux["overshoot"]) + overshoot
+            flux["crosstalk"] = {q: float(x) + CROSSTALK for q, x in flux["crosstalk"].items()}
+        chip["couplings_mhz"] = {p: COUPLING * float(x) for p, x in chip["couplings_mhz"].items()}
         yaml.dump(chip, folder / "chip.yaml")
     return folder
 
 
 def drift():
-    fresh = np.median(column(heisenberg(), "rehearsed"))
-    job = harness.run(drifted_lab(), example("heisenberg"))
+    _after_drift(example("heisenberg", restarts=5))
+
+
+def deep_drift():
+    """140 angles, by the method that any network too large to refit takes."""
+    _after_drift(example("heisenberg", restarts=1, network=DEEP, optimizer=NEWTON, epochs=10))
+
+
+def _after_drift(spec):
+    """No one knows what any angles could reach. The healthy chip's value stands in for it, and so
+    does the drifted chip's after further epochs of many shots from the best run."""
+    healthy = harness.run(harness.lab("planned"), spec | {"epochs": 1, "restarts": 1})["result"]
+    job = harness.run(drifted_lab(), spec)
     report(f"Drifted, {job['cpu_s']:.0f} s", result := job["result"])
+    start = {
+        "initial_parameters": [result["runs"][result["best_run"]]["parameters"]],
+        "restarts": 1,
+    }
+    further = spec | start | {"optimizer": NEWTON, "shots": 1000, "epochs": 6}
+    polished = harness.run(drifted_lab(), further)["result"]
     rehearsed, final = (np.median(column(result, each)) for each in ("rehearsed", "final"))
-    print(f"  won back {(rehearsed - final) / (rehearsed - fresh):.0%}; {result['warnings']}")
+    best = min(*column(result, "final"), *column(polished, "final"))
+    for name, limit in (
+        ("the healthy chip", column(healthy, "rehearsed")[0]),
+        ("the best found", best),
+    ):
+        print(
+            f"  of the way to {name}, {limit:.3f}: {(rehearsed - final) / (rehearsed - limit):.0%}"
+        )
+    print(f"  {result['warnings']}; curve {np.round(result['runs'][0]['curve'], 2)}")
 
 
 def dissociation():
@@ -127,7 +162,7 @@ def draw_dissociation(lengths, rows):
 
 
 def main():
-    parts = {part.__name__: part for part in (heisenberg, channel, drift, dissociation)}
+    parts = {part.__name__: part for part in (heisenberg, channel, drift, deep_drift, dissociation)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     for name in parser.parse_args().parts:

@@ -32,7 +32,7 @@ from tests.support.machines import write_machines
 BUDGET = 400_000
 SCORING = 2 * 9 * 2000
 """Of the budget, `final` and `rehearsed` take this at width 50."""
-RIDING = 1.02
+RIDING = 1.03
 """And the circuits that measure readout errors take a share."""
 TUNING_SITES = 8
 RIVALS = {
@@ -41,7 +41,7 @@ RIVALS = {
         for rate in (0.05, 0.1, 0.2)
     ],
     "spsa": [
-        {"shots": 100, "difference_step": 0.1, "optimizer": {"kind": "adam", "learning_rate": rate}}
+        {"shots": 200, "difference_step": 0.1, "optimizer": {"kind": "adam", "learning_rate": rate}}
         for rate in (0.003, 0.01, 0.03)
     ],
 }
@@ -132,7 +132,7 @@ def compared(lab, backend, sites, **fields):
 
 def _rival(lab, ours, method, gains, shots):
     """SPSA's unshifted circuits only draw its curve, and are not counted against it."""
-    start = lab.store.epochs.all(ours.id)[1].parameters
+    start = list(lab.store.epochs.all(ours.id))[1].parameters
     fields = {"method": method, "initial_parameters": [start], "network": ours.spec["network"]}
     epochs = shots // (6 * gains["shots"]) if method == "spsa" else 1000
     limit = {"epochs": epochs} | ({} if method == "spsa" else {"shot_budget": shots})
