@@ -11,7 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 import numpy as np
 
 from drivers.sequence_table import PREFIX, Channel, Row, Table, Track
-from drivers.units.awg import Awg
+from drivers.units.awg import Awg, wfmx_file
 
 _SPARE_SAMPLES = 4_000_000
 """How much to keep of waveforms that the present sequences do not play."""
@@ -87,9 +87,7 @@ class Sequencer:
                 f"samples reach {peak_v:.4f} V, but {self.awg.name} is set to "
                 f"{track.full_scale_vpp:g} V peak to peak"
             )
-        return self.awg.driver.makeWFMXFile(
-            data if len(data) > 1 else data[0], track.full_scale_vpp
-        )
+        return wfmx_file(data, track.full_scale_vpp)
 
     def _edits(self, name: str, rows: list[Row]) -> Iterator[str]:
         """The commands that make the AWG's sequence of this name into `rows`."""

@@ -73,14 +73,16 @@ class Loops:
 
     @cachedmethod(attrgetter("_filtered"))
     def _pulse(self, index: int, clip: Clip) -> Real:
-        line, played = self._lines[index], clip.volts()
+        line, quanta = self._lines[index], clip.volts()
+        played = quanta[(first := (quanta != 0).argmax()) :]
         if clip.output.is_ac_coupled:
             played = _transient(played, _AC_COUPLING_NS)
         volts = played + line.overshoot * _transient(played, line.settling_ns)
         volts -= (1 + line.overshoot + line.slow_overshoot) * _transient(played, self._rise_ns)
         if line.slow_overshoot:
             volts += line.slow_overshoot * _transient(played, line.slow_settling_ns)
-        return line.quanta_per_v * volts
+        quanta[first:] = line.quanta_per_v * volts
+        return quanta
 
 
 def _transient(volts: Real, time_ns: float) -> Real:

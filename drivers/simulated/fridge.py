@@ -11,13 +11,16 @@ from drivers.simulated.coupled.engine import CoupledChip
 from drivers.simulated.evolution import Evolution, State
 from drivers.simulated.exchange import approaches
 from drivers.simulated.flux import Steady
-from drivers.simulated.noise import Offsets
+from drivers.simulated.noise import Offsets, matters, slope_ghz, slow_draws, slow_quanta
 from drivers.simulated.outcomes import Group, Populations, qubits_of
 from drivers.simulated.parameters import Chip
-from drivers.simulated.playback import Shot
+from drivers.simulated.playback import TICK_NS, Shot
 from drivers.simulated.readout import Chain, FeedLine
 from drivers.simulated.response import Response
-from drivers.simulated.transmons import Controls, at_rest
+from drivers.simulated.transmons import SUBSTEPS, Controls, at_rest
+
+_SLOW_DRAWS = 16
+"""On a chip without couplers, each costs a whole evolution."""
 
 
 class Conditions(NamedTuple):
@@ -80,9 +83,11 @@ class Fridge:
         met = approaches(chip, self._cables.frequencies_ghz(shot, conditions.steady))
         excited, is_probed = starts_excited(chip, shot, met), np.zeros(len(qubits_ghz), bool)
         is_probed[probed] = True
-        state = self._evolution.run(
-            controls, is_probed, conditions.offsets, excited, self._check_in()
-        )
+        states = [
+            self._evolution.run(controls, is_probed, offsets, excited, self._check_in())
+            for offsets in self._with_slow_noise(conditions.offsets, controls)
+        ]
+        state = State(states[0].qubits, np.mean([each.packed for each in states], axis=0))
         register, qubits = self._evolution.register(state.qubits), state.qubits
         chances = register.populations(state.packed, qubits_ghz[list(qubits)])
         for index in probed:
@@ -90,3 +95,15 @@ class Fridge:
                 qubits += (index,)
                 chances = np.outer(chances, at_rest(excited[index])).ravel()
         return state, [Populations(qubits, chances)]
+
+    def _with_slow_noise(self, offsets: Offsets, controls: Controls) -> list[Offsets]:
+        """The offsets under each draw of slow flux noise; or as they are, if it does not matter."""
+        if offsets.seed is None:
+            return [offsets]
+        since_driven = np.logical_or.accumulate(controls.rabi_ghz[:, ::SUBSTEPS] != 0, axis=1)
+        paths = zip(self._chip.qubits.values(), controls.frequencies_ghz, since_driven, strict=True)
+        if not matters(TICK_NS * slow_quanta(q) * slope_ghz(q, f[on]).sum() for q, f, on in paths):
+            return [offsets]
+        draws = slow_draws(self._chip, offsets.seed, _SLOW_DRAWS) + (offsets.flux_quanta or 0)
+        steady_ghz = offsets.frequency_ghz or (0.0,) * len(self._chip.qubits)
+        return [Offsets(tuple(each), steady_ghz, offsets.drive_gain) for each in draws.tolist()]

@@ -1,5 +1,6 @@
 """What flux noise does to a qubit, and what wanders from one measurement to the next."""
 
+from collections.abc import Iterable
 from math import log, sqrt, tau
 from typing import NamedTuple, Self
 
@@ -13,6 +14,7 @@ _RAMSEY_FACTOR = sqrt(2 * abs(log(tau * 1e-5)))
 """sqrt(2 |ln(omega t)|), for 1/f noise from 1 Hz up, and an experiment of 10 us."""
 _ECHO_FACTOR = sqrt(log(2))
 """Likewise for the part of the noise that is too fast for an echo."""
+_LEAST_SPREAD_TURNS = 0.01
 _OTHER_DEPHASING = 0.2
 """The least share of a qubit's stated dephasing that no sweet spot removes."""
 
@@ -45,6 +47,11 @@ def slow_quanta(mode: Mode) -> float:
     """The standard deviation of its flux from shot to shot."""
     noise = mode.flux_noise
     return _RAMSEY_FACTOR * 1e-6 * noise.micro_quanta if noise and noise.kind == "slow" else 0.0
+
+
+def matters(spreads_turns: Iterable[float]) -> bool:
+    """Whether slow noise that spreads phases by so much would cost 0.2% of a qubit's contrast."""
+    return max(spreads_turns, default=0) >= _LEAST_SPREAD_TURNS
 
 
 def slow_draws(chip: Chip, seed: int | None, count: int) -> NDArray[np.float64]:

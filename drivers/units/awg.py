@@ -2,7 +2,10 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
 from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 
 from drivers.errors import InstrumentError, StationError, UnfitError
@@ -85,8 +88,11 @@ class Awg(ScpiUnit):
 
     def playing_conditions(self, sequence: str) -> list[Condition]:
         """What must still be so when an acquisition ends."""
-        state = WAITING if self._loops else RUNNING
-        conditions = [Condition(RUN_STATE, state.__eq__, "it is not playing")]
+        states = [WAITING] if self._loops else [RUNNING]
+        if self._threshold_v is not None and not self._loops:
+            # If it still waits, its present step shows that, and the error can name the cable.
+            states.append(WAITING)
+        conditions = [Condition(RUN_STATE, states.__contains__, "it is not playing")]
         for channel in self.wires:
             conditions += [
                 Condition(f"OUTP{channel}:STAT?", "1".__eq__, f"channel {channel} is off"),
@@ -174,6 +180,19 @@ class Awg(ScpiUnit):
         waiting = output.parameters[f"marker{number}_waitvalue"]
         yield Setting(waiting, "LOW", f"OUTP{wire.port.channel}:WVAL:MARK{number}?")
         yield self._extra(output, f"marker{number}_delay", f"{marker}:DEL", 0)
+
+
+def wfmx_file(rows: NDArray[np.float64], full_scale_vpp: float) -> bytes:
+    """A .wfmx of volts and then markers, as the stock driver makes it, but many times faster."""
+    volts, *markers = rows
+    samples = (volts * 2 / full_scale_vpp).astype("<f4").tobytes()
+    packed = sum(row.astype(np.uint8) << bit for bit, row in enumerate(markers))
+    return _header(len(volts), bool(markers)) + samples + (bytes(packed) if markers else b"")
+
+
+@lru_cache(maxsize=256)
+def _header(samples: int, has_markers: bool) -> bytes:
+    return TektronixAWG70000Base._makeWFMXFileHeader(samples, has_markers).encode("ascii")
 
 
 def switch_off(awg: TektronixAWG70000Base) -> None:

@@ -1,15 +1,18 @@
 """A chip with couplers in its rack, played sample by sample, with no scheduler or calibration."""
 
 from contextlib import closing, contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field
+from itertools import pairwise
 from math import acos, ceil, pi, tau
 from unittest.mock import patch
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+from scipy.optimize import minimize_scalar, newton
 
 from drivers.layout import Layout
 from drivers.rack import Rack
+from drivers.simulated import outcomes
 from drivers.simulated.coupled import density
 from drivers.simulated.coupled.engine import CoupledChip
 from drivers.simulated.parameters import Chip
@@ -51,6 +54,15 @@ def lattice(rows, columns, t1_us=60, **qubit):
     return {"qubits": qubits, "couplers": couplers, "flux_period_v": 2, "amplifier": False}
 
 
+def flawless(sheet):
+    """The changes to its chip file that leave a chip with no heat, decay or noise."""
+    lasting = {"t1_us": 1e5, "t2_us": 2e5, "flux_noise": None}
+    changes = {f"qubits.{name}.thermal_population": 0 for name in sheet["qubits"]}
+    for section in ("qubits", "couplers"):
+        changes |= {f"{section}.{n}.{key}": v for n in sheet[section] for key, v in lasting.items()}
+    return changes
+
+
 @dataclass
 class Score:
     """What to play. Times are in nanoseconds, from the arrival of the drive's first sample."""
@@ -82,7 +94,7 @@ class Bench:
         edit_yaml(folder / "chip.yaml", {"wander": {}, **(changes or {})})
         edit_yaml(folder / "station.yaml", station or {})
         self.chip = Chip.read(folder / "chip.yaml")
-        self.device = _device(self.sheet)
+        self.device = _device(self.sheet, self.chip)
         self.rack = Rack(station_file.parse((folder / "station.yaml").read_bytes()), folder)
         self.place({name: self._least_zz_ghz(name) for name in self.chip.couplers})
 
@@ -107,6 +119,30 @@ class Bench:
         count = round(duration_ns / TICK_NS)
         path = idle + (near - idle) * np.sin(pi * (np.arange(count) + 0.5) / count) ** 2
         return np.array([self.step_v(name, upper_ghz + 1 / each) for each in path])
+
+    def cz(self, name):
+        """A pulse whose conditional phase is pi, and the phase that it leaves on each qubit."""
+        first, second = name.split("-")
+        upper_ghz = max(self.bare_ghz[first], self.bare_ghz[second])
+
+        def phases(volts, *pairs):
+            scores = [
+                Score().turn({one: pi / 2} | others).pulse({name: volts}).turn({one: pi / 2}, axis)
+                for one, others in pairs
+                for axis in (0, pi / 2)
+            ]
+            ones = [one for one, _ in pairs for _ in range(2)]
+            x, y = (2 * self.excited(scores, ones) - 1).reshape(-1, 2).T
+            return np.arctan2(y, x)
+
+        def miss(above_ghz):
+            volts = self.swoop(name, upper_ghz + above_ghz)
+            return (np.diff(phases(volts, (second, {}), (second, {first: pi})))[0] % tau) - pi
+
+        volts = self.swoop(name, upper_ghz + newton(miss, 0.06, x1=0.07, tol=3e-4))
+        return volts, dict(
+            zip((first, second), phases(volts, (first, {}), (second, {})), strict=True)
+        )
 
     def step_v(self, name, to_ghz):
         quanta = self._quanta(name, to_ghz) - self._quanta(name, self.bare_ghz[name])
@@ -164,18 +200,51 @@ class Bench:
         return self.rack.station.simulator.groups()[first : first + len(entries)]
 
     def excited(self, scores, qubit, **seeds):
-        """For each score, a qubit's chance of |1>."""
-        entries = [self.entry(score, [qubit]) for score in scores]
+        """For each score, the chance of |1> of one qubit, or of each of a list in turn."""
+        qubits = [qubit] * len(scores) if isinstance(qubit, str) else qubit
+        entries = [self.entry(score, [each]) for score, each in zip(scores, qubits, strict=True)]
         return np.array([group.chances[1] for (group,) in self.groups(entries, **seeds)])
 
-    def state(self, entry):
-        """The density matrix of all the qubits as one group, in the frame of 6.25 GHz."""
+    def levels(self, score, read, shots, seed=0):
+        """(qubits, shots), as the readout would find them."""
+        (groups,) = self.groups([self.entry(score, read)])
+        drawn = outcomes.draw(groups, shots, np.random.default_rng(seed))
+        names = [list(self.chip.qubits)[index] for index in outcomes.qubits_of(groups)]
+        return drawn[list(map(names.index, read))]
+
+    def ghz(self, line):
+        """The score that entangles a line of qubits, each by a CNOT from the one before."""
+        score = Score().turn({line[0]: pi / 2})
+        for pair in pairwise(line):
+            name = next(name for name in self.chip.couplers if {*name.split("-")} == {*pair})
+            volts, phases = self.cz(name)
+            score.turn({pair[1]: pi / 2}).pulse({name: volts})
+            score.turn({pair[1]: pi / 2}, phases[pair[1]] + pi)
+        return score
+
+    def ghz_fidelity(self, line, shots):
+        """Its squared fidelity to the GHZ state of the best phase, from populations and parities."""
+        score, parities = self.ghz(line), []
+        levels = self.levels(score, line, shots)
+        for axis in (0, pi / 2 / len(line)):
+            turned = deepcopy(score).turn(dict.fromkeys(line, pi / 2), axis)
+            signs = np.take([1, -1, 0], self.levels(turned, line, shots))
+            parities.append(signs.prod(axis=0).mean())
+        alike = (levels == 0).all(axis=0) | (levels == 1).all(axis=0)
+        return (alike.mean() + np.hypot(*parities)) / 2
+
+    def played(self, entry):
+        """The arguments with which `CoupledChip.play` gets an entry that has a drive pulse."""
         with patch.object(CoupledChip, "play", autospec=True, side_effect=CoupledChip.play) as play:
             self.rack.play([entry], 1)
         calls = (call.args for call in play.call_args_list)
-        engine, shot, tuning, offsets, _ = next(
+        return next(
             args for args in calls if any(b and any(b.steps[0].clips) for b in args[1].bursts)
         )
+
+    def state(self, entry):
+        """The density matrix of all the qubits as one group, in the frame of 6.25 GHz."""
+        engine, shot, tuning, offsets, _ = self.played(entry)
         course, qubits = engine.course(shot, tuning, offsets)[0], tuple(range(len(tuning.qubits)))
         rho = density.evolved(qubits, list(map(course.start, qubits)), course.steps(qubits))
         frame = np.ones(1)
@@ -209,7 +278,7 @@ def bench(*arguments, **more):
         yield opened
 
 
-def _device(sheet):
+def _device(sheet, chip):
     qubits = {
         name: {
             "drive_line": wiring.drive_line(name),
@@ -222,7 +291,7 @@ def _device(sheet):
     timing = dict.fromkeys(
         ["switch_margin_ns", "flux_margin_ns", "change_edge_ns", "lead_in_ns"], 2
     )
-    rest_us = ceil(5 * max(qubit.t1_us for qubit in sheet.qubits.values()))
+    rest_us = ceil(5 * max(qubit.t1_us for qubit in chip.qubits.values()))
     return Device.model_validate(
         {
             "name": "bench",

@@ -3,30 +3,33 @@
 from collections.abc import Callable, Collection
 from functools import lru_cache, partial
 from math import ceil
+from operator import attrgetter
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from drivers.simulated.aftermath import starts_excited
 from drivers.simulated.cables import Cables
 from drivers.simulated.coupled import density
 from drivers.simulated.coupled.events import Timeline
-from drivers.simulated.coupled.grouping import groups, weight_rad
+from drivers.simulated.coupled.grouping import groups
 from drivers.simulated.coupled.jumps import Trajectories
 from drivers.simulated.coupled.pulses import pulses
 from drivers.simulated.coupled.steps import Course, Surroundings
 from drivers.simulated.coupled.tuning import BLOCK, Tuning
 from drivers.simulated.flux import Steady
-from drivers.simulated.noise import Offsets, slow_draws
+from drivers.simulated.noise import Offsets, matters, slow_draws
 from drivers.simulated.outcomes import Group, Populations
 from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import Shot
 from drivers.simulated.transmons import LEVELS
 
+_CACHE_BYTES = 256 * 2**20
 _MOST_IN_A_MATRIX = 4
 _SLOW_DRAWS = 64
-_LEAST_SPREAD_TURNS = 0.01
-"""Slow noise that spreads no phase by this much is left out. It would cost 0.2% of contrast."""
 _LEAST_WEIGHT_RAD = 0.002
+_LEAST_SAMPLED_RAD = 0.01
+"""Steps cost more in a large group, so there a phase waits until it has grown to this."""
 
 
 class CoupledChip:
@@ -35,7 +38,8 @@ class CoupledChip:
     ) -> None:
         """`check_in` gives what to call during long work."""
         self._chip, self._cables, self._check_in = chip, cables, check_in
-        self._tuned = lru_cache(maxsize=24)(partial(Tuning, chip, cables.loops))
+        tunings = LRUCache[object, Tuning](_CACHE_BYTES, attrgetter("nbytes"))
+        self._tuned = cached(tunings)(partial(Tuning, chip, cables.loops))
         self._slow_quanta = lru_cache(maxsize=1)(partial(slow_draws, chip, count=_SLOW_DRAWS))
 
     def tuning(self, shot: Shot, steady: Steady, end: int) -> Tuning:
@@ -50,18 +54,18 @@ class CoupledChip:
         chip = self._chip
         driven = pulses(chip, self._cables, shot, tuning, offsets.drive_gain)
         timeline = Timeline(chip, tuning, driven)
-        weights = {link: weight_rad(timeline, link) for link in tuning.links}
-        found = groups(timeline, list(chip.qubits), weights)
+        found = groups(timeline, list(chip.qubits))
         quanta = self._slow_quanta(offsets.seed)
         spreads = (
             quanta[:, each.modes] @ np.diff(each.response.at([start, tuning.end]), axis=0)[0]
             for each, start in zip(tuning.qubits, timeline.driven_from, strict=True)
             if start < tuning.end
         )
-        if all(spread.std() < _LEAST_SPREAD_TURNS for spread in spreads):
+        if not matters(spread.std() for spread in spreads):
             quanta = 0 * quanta[:1]
         excited = starts_excited(chip, shot, tuning.approaches)
         course = Course(chip, tuning, timeline, Surroundings(excited, offsets, quanta))
+        weights = timeline.weights_rad
         for group in found:
             across = (w for link, w in weights.items() if len({*link.qubits} & {*group}) == 1)
             if max(across, default=0) > _LEAST_WEIGHT_RAD:
@@ -80,7 +84,8 @@ class CoupledChip:
                 continue
             starts = {qubit: course.start(qubit) for qubit in group}
             if len(group) > _MOST_IN_A_MATRIX:
-                outcomes.append(Trajectories(read, starts, course.steps(group), self._check_in))
+                steps = course.steps(group, _LEAST_SAMPLED_RAD)
+                outcomes.append(Trajectories(read, starts, steps, self._check_in))
                 continue
             rho = density.evolved(group, list(starts.values()), course.steps(group))
             chances = np.maximum(rho.diagonal().real, 0, dtype=float).reshape(

@@ -1,6 +1,7 @@
 """A shot as maps on one or two qubits, each at one moment."""
 
-from math import ceil
+from cmath import phase
+from math import ceil, sqrt, tau
 from typing import NamedTuple
 
 import numpy as np
@@ -66,9 +67,18 @@ class Timeline:
             if min(self.driven_from[qubit] for qubit in link.qubits) <= window.first:
                 self._add(link, window, tuning.kraus(link, window))
         self.zz: dict[Link, Integral] = {
-            link: tuning.zz(link, [gate.window for gate in gates])
+            link: tuning.zz(link, tuple(gate.window for gate in gates))
             for link, gates in self.gates.items()
         }
+        self.zz_rad: dict[Link, float] = {}
+        """Each link's conditional phase from when either of its qubits is driven."""
+        self.weights_rad: dict[Link, float] = {}
+        """How far each could entangle its qubits: by its gates, and by ZZ once both are driven."""
+        for link, zz in self.zz.items():
+            starts = sorted(min(self.driven_from[qubit], self.end) for qubit in link.qubits)
+            either, both, last = (tau * zz.at([*starts, self.end])[:, 1, 1]).tolist()
+            self.zz_rad[link] = abs(both - either) + abs(last - both)
+            self.weights_rad[link] = abs(last - both) + sum(g.strength for g in self.gates[link])
         # A qubit that relaxes changes its ZZ, so long waits are cut.
         for qubit, transmon in enumerate(chip.qubits.values()):
             stride = ceil(1e3 * transmon.t1_us / _LOOKS_PER_T1 / BLOCK_NS)
@@ -76,10 +86,9 @@ class Timeline:
             self.singles[qubit] += [Event(block, (qubit,), _IDENTITY) for block in looks]
 
     def _add(self, link: Link, window: Window, kraus: Matrix) -> None:
-        kept = kraus[0][:, _BITS]
-        a, b, c, d = kept[_BITS, range(len(_BITS))]
-        lost = np.sqrt(max(0, 1 - min(abs(b), abs(c), abs(d)) ** 2))
-        strength = max(abs(float(np.angle(a * d * (b * c).conjugate()))), float(lost))
+        a, b, c, d = kraus[0].diagonal()[_BITS].tolist()
+        lost = sqrt(max(0, 1 - min(abs(b), abs(c), abs(d)) ** 2))
+        strength = max(abs(phase(a * d * (b * c).conjugate())), lost)
         are_driven = all(self.driven_from[qubit] <= window.first for qubit in link.qubits)
         is_binding = strength > _STRONG and (are_driven or window.has_moved_coupler)
         event = Event((window.first + window.last) // 2, link.qubits, kraus)

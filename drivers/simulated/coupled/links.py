@@ -5,7 +5,8 @@
 H is solved at reference frequencies a few MHz apart, and the rest is a small diagonal term.
 """
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, partial
 from math import tau
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ from drivers.simulated.playback import TICK_NS
 from drivers.simulated.transmons import FRAME_GHZ, LEVELS, Matrix
 
 _STEP_GHZ = 0.004
+_STEPS = 2**16
+_PLACES = np.array([_STEPS**2, _STEPS, 1])
 _PAIR = LEVELS**2
 _ALL = [(a, b, c) for c, a, b in np.ndindex(LEVELS, LEVELS, LEVELS)]
 _KEPT = [index for index, state in enumerate(_ALL) if sum(state) <= 2 * (LEVELS - 1)]
@@ -49,7 +52,9 @@ class Link(NamedTuple):
 
     def levels(self, settings: Real) -> tuple[Real, Real]:
         """With the coupler in |0>: the energies (times, 3, 3), and each qubit's share in it."""
-        references, rests, which = self._references(settings)
+        codes, rests = _nearest(settings)
+        distinct, which = np.unique(codes, return_inverse=True)
+        references = self._references(distinct)
         energies = np.array([each.energies_ghz for each in references])[which]
         slopes = np.array([each.slopes for each in references])[which]
         energies += (slopes @ rests.T[:, :, None])[..., 0]
@@ -60,25 +65,31 @@ class Link(NamedTuple):
 
         The last tick is not played. It gives the dressed states in which the map ends.
         """
-        references, rests, which = self._references(settings)
-        angles = (-np.pi * TICK_NS * rests.T[:-1] @ _TERMS).astype(np.float32)
-        halves = np.cos(angles) + 1j * np.sin(angles)
-        ticks = np.array([each.tick for each in references])[which[:-1]]
-        ticks *= halves[:, :, None]
-        ticks[1:] *= halves[1:, None, :]
-        state = halves[0][:, None] * references[which[0]].vectors[:, :_PAIR]
-        for tick in ticks:
-            state = tick.dot(state)
+        codes, rests = _nearest(settings)
+        *played, last = self._references(codes)
+        # Half of each tick's small term acts before it, and half after.
+        halves = np.zeros((len(codes) + 1, len(_KEPT)), np.float32)
+        halves[1:-1] = -np.pi * TICK_NS * rests.T[:-1] @ _TERMS
+        angles = halves[1:] + halves[:-1]
+        phases = np.cos(angles) + 1j * np.sin(angles)
+        # The states are rows, which a tick's propagator allows as it is symmetric.
+        states = played[0].vectors.T[:_PAIR]
+        for reference, phase in zip(played, phases, strict=False):
+            states = (states * phase).dot(reference.tick)
         kraus = np.zeros((len(_ALL), _PAIR), np.complex64)
-        kraus[_KEPT] = references[which[-1]].vectors.T @ state
+        kraus[_KEPT] = ((states * phases[-1]) @ last.vectors).T
         return kraus.reshape(LEVELS, _PAIR, _PAIR)
 
-    def _references(self, settings: Real) -> tuple[list["_Reference"], Real, NDArray[np.intp]]:
-        """The distinct references; what each time's settings add to its own; and which that is."""
-        steps = np.rint(settings[:3] / _STEP_GHZ).astype(int)
-        rests = np.concatenate([settings[:3] - _STEP_GHZ * steps, settings[3:]])
-        _, firsts, which = np.unique([2**32, 2**16, 1] @ steps, True, True)
-        return [_solved(self, *each) for each in steps.T[firsts].tolist()], rests, which
+    def _references(self, codes: NDArray[np.int64]) -> list["_Reference"]:
+        return list(
+            map(_solver(self.alphas_ghz, self.coupling_ghz, self.direct_ghz), codes.tolist())
+        )
+
+
+def _nearest(settings: Real) -> tuple[NDArray[np.int64], Real]:
+    """Each time's reference, as one number; and what its settings add to that."""
+    steps = np.maximum(np.rint(settings[:3] / _STEP_GHZ), 0).astype(np.int64)
+    return _PLACES @ steps, np.concatenate([settings[:3] - _STEP_GHZ * steps, settings[3:]])
 
 
 class _Reference(NamedTuple):
@@ -91,13 +102,20 @@ class _Reference(NamedTuple):
     tick: Matrix
 
 
-@lru_cache(maxsize=2**15)
-def _solved(link: Link, *steps: int) -> _Reference:
-    bare = (np.multiply(steps, _STEP_GHZ) - FRAME_GHZ) @ _STATES - link.alphas_ghz @ (_STATES == 2)
+@lru_cache(maxsize=48)
+def _solver(
+    alphas_ghz: tuple[float, ...], coupling_ghz: float, direct_ghz: float
+) -> Callable[[int], _Reference]:
+    fixed = -np.diag(np.array(alphas_ghz) @ (_STATES == 2))
+    fixed += coupling_ghz * _TO_COUPLER + direct_ghz * _DIRECT
+    return lru_cache(maxsize=1024)(partial(_solved, fixed))
+
+
+def _solved(fixed_ghz: Real, code: int) -> _Reference:
+    bare = (code // _PLACES % _STEPS * _STEP_GHZ - FRAME_GHZ) @ _STATES
     # The offset keeps states with different numbers of excitations from mixing by chance.
     apart = 100.0 * _STATES.sum(axis=0)
-    coupling = link.coupling_ghz * _TO_COUPLER + link.direct_ghz * _DIRECT
-    energies, vectors = np.linalg.eigh(np.diag(bare + apart) + coupling)
+    energies, vectors = np.linalg.eigh(np.diag(bare + apart) + fixed_ghz)
     _, order = linear_sum_assignment(vectors**2, maximize=True)
     energies, vectors = energies[order] - apart, vectors[:, order]
     vectors *= np.copysign(1, np.diag(vectors))

@@ -20,9 +20,9 @@ from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import Indices
 from drivers.simulated.transmons import LEVELS, Matrix, at_rest, lindbladian
 
-_LEAST_ZZ_RAD = 0.002
-_LEAST_NOISE_RAD = 0.01
+_LEAST_RAD = 0.002
 """A smaller phase waits until it has grown to this."""
+_LEAST_FROM_OUTSIDE_RAD = 0.001
 _NUMBER = np.arange(LEVELS)
 _ORDERS = np.subtract.outer(_NUMBER, _NUMBER).ravel()
 _EXCITATIONS = np.diag(_NUMBER).ravel()
@@ -79,7 +79,7 @@ class Course:
             means = np.clip((np.array(states[qubit]) @ _EXCITATIONS).real, 0, 1)
             self._excitations[qubit] = times[qubit][:-1], means
 
-    def steps(self, qubits: tuple[int, ...]) -> Iterator[Step]:
+    def steps(self, qubits: tuple[int, ...], least_rad: float = _LEAST_RAD) -> Iterator[Step]:
         """In the order in which they act, from `start` on."""
         links = [link for link in self._tuning.links if not {*link.qubits}.isdisjoint(qubits)]
         inner = [link for link in links if {*link.qubits} <= {*qubits}]
@@ -95,15 +95,15 @@ class Course:
         for link in inner:
             blocks = [e.block for e in events if not {*e.qubits}.isdisjoint(link.qubits)]
             angles = tau * self._timeline.zz[link].at(blocks)[:, None]
-            grown = _in_portions(link.qubits, angles, angles[:, :, 1, 1], _LEAST_ZZ_RAD)
+            grown = _in_portions(link.qubits, angles, angles[:, :, 1, 1], least_rad)
             for qubit in link.qubits:
                 phases[qubit].append(grown)
-        for qubit in qubits:
+        for qubit in qubits if self._around.slow_quanta.any() else ():
             dressed = self._tuning.qubits[qubit]
             quanta = self._around.slow_quanta[:, dressed.modes]
             noise = tau * dressed.response.at(times[qubit][1:]) @ quanta.T
             angles = noise[..., None] * _NUMBER
-            phases[qubit].append(_in_portions((qubit,), angles, noise, _LEAST_NOISE_RAD))
+            phases[qubit].append(_in_portions((qubit,), angles, noise, least_rad))
         for event in events:
             due = dict.fromkeys(each for qubit in event.qubits for each in phases[qubit])
             yield from filter(None, map(next, due))
@@ -156,7 +156,10 @@ class Course:
         exponents = np.outer(dephased, _ORDERS**2) + np.outer(1j * tau * np.diff(turns), _ORDERS)
         factors = np.exp(-exponents)
         for link in outer:
-            factors *= self._through_zz(link, link.qubits[link.qubits[0] == qubit], times)
+            other = link.qubits[link.qubits[0] == qubit]
+            most_rad = self._timeline.zz_rad[link] * self._excitations[other][1].max()
+            if most_rad > _LEAST_FROM_OUTSIDE_RAD and self._timeline.singles[qubit]:
+                factors *= self._through_zz(link, other, times)
         rates, right, left = _relaxation(self._thermal[qubit])
         relaxing = (right * np.exp(np.outer(relaxed, rates))[:, None, :]) @ left
         return np.asarray(factors[:, :, None] * relaxing, np.complex64)

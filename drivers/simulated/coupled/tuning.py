@@ -5,12 +5,14 @@ stretch, each link has steady dressed levels. A qubit's own levels are shifted b
 and what is left of a link is its ZZ. Where a line moves fast, the link's map is worked out in full.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from hashlib import sha256
 from math import tau
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache
+from cachetools import LRUCache, cachedmethod
 from numpy.typing import ArrayLike, NDArray
 
 from drivers.simulated import noise
@@ -30,6 +32,7 @@ _LONGEST_PLATEAU = round(500 / BLOCK_NS)
 _AWAY_GHZ = 0.02
 """Two edges of a line are one pulse if it stays this far from where it was, and not too long."""
 _UNCOUPLED_GHZ = 20.0
+_LEAST_BYTES = 2**20
 _MAPS = LRUCache[object, Matrix](2**14)
 _NUMBER = np.arange(LEVELS)
 
@@ -106,7 +109,8 @@ class Tuning:
         """Each qubit's bare frequency at every tick, less crosstalk if its own line is silent."""
         self.approaches = approaches(chip, self.paths_ghz)
         ticks = np.minimum(np.arange(end * BLOCK + 1), length - 1)
-        self._pulses = {index: quanta[ticks] for index, quanta in pulses.items()}
+        early = {index: quanta[ticks] for index, quanta in pulses.items()}
+        self._pulses = {index: quanta for index, quanta in early.items() if quanta.any()}
         self._fast = {
             index: np.unique(np.flatnonzero(np.abs(np.diff(quanta)) > _FAST_QUANTA) // BLOCK)
             for index, quanta in self._pulses.items()
@@ -115,7 +119,7 @@ class Tuning:
         means = {index: self._means(quanta) for index, quanta in self._pulses.items()}
         self._bare_ghz = np.empty((len(self._modes), len(edges) - 1))
         for index, row in enumerate(self._bare_ghz):
-            is_played = index in qubits and index in pulses
+            is_played = index in qubits and index in self._pulses
             row[:] = (
                 self._means(self.paths_ghz[index][ticks])
                 if is_played
@@ -126,7 +130,9 @@ class Tuning:
         self._energies_ghz = {link: energies for link, (energies, _) in solved.items()}
         self.qubits = [self._dressed(qubit, solved) for qubit in qubits]
         self._zz_ghz = {link: e - _local(e) for link, e in self._energies_ghz.items()}
-        self._known: dict[object, Matrix] = {}
+        self.nbytes = _LEAST_BYTES + 16 * len(pulses) * length + 1000 * self._bare_ghz.size
+        """Roughly what it holds."""
+        self._known: dict[object, object] = {}
 
     def stretch(self, blocks: ArrayLike) -> Indices:
         return np.asarray(self._edges[:-1].searchsorted(blocks, "right") - 1)
@@ -152,7 +158,8 @@ class Tuning:
             yield Window(first, last, bool(((first <= coupler) & (coupler < last)).any()))
             first = int(blocks[following or 0])
 
-    def zz(self, link: Link, windows: Sequence[Window]) -> Integral:
+    @cachedmethod(attrgetter("_known"))
+    def zz(self, link: Link, windows: tuple[Window, ...]) -> Integral:
         """The turns of phase of the pair's levels (3, 3), besides those within the windows."""
         bounds = np.array([window[:2] for window in windows], int).ravel()
         edges = np.union1d(self._edges, bounds) if windows else self._edges
@@ -160,26 +167,24 @@ class Tuning:
         rates = self._zz_ghz[link][self.stretch(edges[:-1])]
         return Integral(edges, rates * is_outside[:, None, None])
 
+    @cachedmethod(attrgetter("_known"))
     def kraus(self, link: Link, window: Window) -> Matrix:
         """(3, 9, 9): what a window does to the pair, in the qubits' frames."""
-        if (link, window) not in self._known:
-            ticks = np.arange(window.first * BLOCK, window.last * BLOCK + 1)
-            pulses = {
-                index: quanta[ticks[0] : ticks[-1] + 1] for index, quanta in self._pulses.items()
-            }
-            stretch = self.stretch(ticks // BLOCK)
-            settings = self._settings[link][:, stretch]
-            for row, mode in zip(settings, (*link.qubits, link.coupler), strict=False):
-                if mode is not None and mode in pulses:
-                    row += self._loops.frequency_ghz(mode, pulses, self._steady)
-                    row -= self._bare_ghz[mode, stretch]
-            if (kraus := _MAPS.get(key := (link, settings.tobytes()))) is None:
-                kraus = _MAPS[key] = link.kraus(settings)
-            gained = BLOCK_NS * _local(self._energies_ghz[link][stretch[:-1:BLOCK]]).sum(axis=0)
-            before = np.add.outer(*(self.qubits[q].turns.at(window.first) for q in link.qubits))
-            left, right = np.exp(1j * tau * (before + gained)), np.exp(-1j * tau * before)
-            self._known[link, window] = (left.reshape(-1, 1) * kraus * right.ravel()).astype("c8")
-        return self._known[link, window]
+        ticks = slice(window.first * BLOCK, window.last * BLOCK + 1)
+        pulses = {index: quanta[ticks] for index, quanta in self._pulses.items()}
+        by_block = self.stretch(np.arange(window.first, window.last + 1))
+        stretch = by_block.repeat(BLOCK)[: 1 - BLOCK]
+        settings = self._settings[link][:, stretch]
+        for row, mode in zip(settings, (*link.qubits, link.coupler), strict=False):
+            if mode is not None and mode in pulses:
+                row += self._loops.frequency_ghz(mode, pulses, self._steady)
+                row -= self._bare_ghz[mode, stretch]
+        if (kraus := _MAPS.get(key := (link, sha256(settings.tobytes()).digest()))) is None:
+            kraus = _MAPS[key] = link.kraus(settings)
+        gained = BLOCK_NS * _local(self._energies_ghz[link][by_block[:-1]].sum(axis=0))
+        before = np.add.outer(*(self.qubits[q].turns.at(window.first) for q in link.qubits))
+        left, right = np.exp(1j * tau * (before + gained)), np.exp(-1j * tau * before)
+        return np.asarray(left.reshape(-1, 1) * kraus * right.ravel(), np.complex64)
 
     def _stretches(self) -> Indices:
         changes = np.zeros(self.end + 1, bool)
@@ -254,7 +259,7 @@ def _ladder(frequency_ghz: Real, alpha_ghz: Real | float) -> Real:
 
 def _local(energies: NDArray[np.float64]) -> Real:
     """The part of a pair's energies that is the sum of one for each qubit."""
-    return np.asarray(energies[:, :, :1] + energies[:, :1, :])
+    return np.asarray(energies[..., :1] + energies[..., :1, :])
 
 
 def _push(detuning_ghz: Real, coupling_ghz: float) -> Real:

@@ -1,11 +1,13 @@
 """The chip's heat, flux noise, wander and resonators, against closed forms and exact spectra."""
 
+from contextlib import closing
 from math import log, pi, sqrt, tau
 from unittest.mock import patch
 
 import numpy as np
 import pytest
 
+from drivers.rack import Rack
 from drivers.simulated import following, resonators
 from drivers.simulated.aftermath import thermal
 from drivers.simulated.errors import NotSimulatedError
@@ -14,8 +16,10 @@ from drivers.simulated.noise import Offsets
 from drivers.simulated.parameters import Chip
 from drivers.simulated.transmons import Controls
 from labserver.lab.creation import TEMPLATE
-from sequences.circuits import Circuit, RawDrive, Rotation
+from sequences.circuits import Circuit, RawDrive, Rotation, Wait
+from sequences.compiler import Compiler
 from tests.released.record import LAB
+from tests.support.chip import edit_yaml, true_states
 from tests.support.states import trace_distance
 
 CHIP = Chip.read(TEMPLATE / "chip.yaml").model_copy(update={"parked_below_ghz": None})
@@ -58,6 +62,22 @@ def test_table_s1s_t2_holds_at_its_frequency_and_dephasing_grows_with_the_slope(
     gained = per_slope * (slope_ghz(5.6) - slope_ghz(6.413))
     assert decay_per_us(5.6) == pytest.approx(1 / 2.2 + gained, rel=0.01)
     assert 0.5 / 4.2 < decay_per_us(6.66) < 0.5 / 2.2
+
+
+def test_an_echo_undoes_slow_flux_noise(lab, device, calibration):
+    """In 1 us, Q1's flux noise spreads its phase by 2 pi A slope t sqrt(2 |ln wt|)."""
+    edit_yaml(lab.folder / "chip.yaml", {"qubits.Q1.flux_noise.micro_quanta": 12, "wander": {}})
+    edit_yaml(lab.folder / "chip.yaml", {"qubits.Q1.flux_noise.kind": "slow"})
+    half, compiler = Rotation("Q1", pi / 2), Compiler(device, calibration)
+    waits = (Wait(1000),), (Wait(480), Rotation("Q1", pi), Wait(480))
+    with closing(Rack(lab.station, lab.folder)) as rack:
+        rack.prepare(device, calibration)
+        states = true_states(rack, [compiler.compile(Circuit((half, *w), ("Q1",))) for w in waits])
+    ramsey, echo = (abs(np.trace(s.rho.reshape(3, 27, 3, 27)[0, :, 1])) * 2 for s in states)
+    spread = tau * 12e-6 * slope_ghz(6.413) * 1020 * sqrt(2 * abs(log(tau * 1e-5)))
+    assert echo == pytest.approx((1 - 2 * 0.015) * np.exp(-1.04 / 2.2), abs=0.03)
+    assert ramsey / echo == pytest.approx(np.exp(-(spread**2) / 2), abs=0.05)
+    assert ramsey < echo / 2
 
 
 def test_a_qubit_relaxes_to_its_thermal_population_at_the_rate_of_t1():
