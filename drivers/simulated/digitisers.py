@@ -68,12 +68,10 @@ class IntegratingDigitiser(Digitiser):
 class _Board(SimulatedATS9360API):
     """Stands in for AlazarTech's library, and fills buffers with the chip's raw samples."""
 
-    def __new__(cls, simulator: Simulator, feed_line: str) -> "_Board":
-        return object.__new__(cls)  # the stock class is a singleton
-
-    def __init__(self, simulator: Simulator, feed_line: str) -> None:
+    def __init__(self, cabled_to: tuple[Simulator, str]) -> None:
+        """QCoDeS keeps one library for each value of the first argument, here a feed line."""
         super().__init__(buffer_generator=self._fill)
-        self._simulator, self._line = simulator, feed_line
+        self._simulator, self._line = cabled_to
         self._samples = self._count = self._taken = 0
         self._threshold_v = _TRIGGER_RANGE_V
         self._recording: Recording | None = None
@@ -112,4 +110,4 @@ class SimulatedATS9360(ATS9360):
     """The card's own driver, with the simulated chip behind it."""
 
     def __init__(self, name: str, simulator: Simulator, feed_line: str = "") -> None:
-        super().__init__(name, api=_Board(simulator, feed_line))
+        super().__init__(name, api=_Board((simulator, feed_line)))

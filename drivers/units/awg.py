@@ -184,10 +184,10 @@ class Awg(ScpiUnit):
 
 def wfmx_file(rows: NDArray[np.float64], full_scale_vpp: float) -> bytes:
     """A .wfmx of volts and then markers, as the stock driver makes it, but many times faster."""
-    volts, *markers = rows
-    samples = (volts * 2 / full_scale_vpp).astype("<f4").tobytes()
-    packed = sum(row.astype(np.uint8) << bit for bit, row in enumerate(markers))
-    return _header(len(volts), bool(markers)) + samples + (bytes(packed) if markers else b"")
+    samples: bytes = (rows[0] * (2 / full_scale_vpp)).astype("<f4").tobytes()
+    if len(rows) > 1:
+        samples += (2.0 ** np.arange(len(rows) - 1) @ rows[1:]).astype(np.uint8).tobytes()
+    return _header(rows.shape[1], len(rows) > 1) + samples
 
 
 @lru_cache(maxsize=256)

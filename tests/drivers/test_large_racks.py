@@ -10,9 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from qcodes.instrument_drivers.tektronix import TektronixAWG70000Base
 
+from drivers.alazar import AlazarDigitiser
 from drivers.capacity import refusal
 from drivers.errors import StationError, UnfitError
-from drivers.simulated import IntegratingDigitiser
+from drivers.simulated import IntegratingDigitiser, SimulatedATS9360
 from drivers.units.awg import wfmx_file
 from labserver.lab import station_file, wiring
 from tests.support.bench import Score, bench, flawless, lattice
@@ -44,8 +45,21 @@ def bits(rack, scores, read, shots):
     ]
 
 
-def test_a_bell_pair_across_two_feed_lines_is_read_shot_by_shot(tmp_path):
-    with bench(tmp_path, chain(), flawless(chain())) as rack:
+class RawDigitiser(AlazarDigitiser):
+    def __init__(self, name, simulator, feed_line="", record_samples=640):
+        self.card = SimulatedATS9360(f"{name}_card", simulator, feed_line)
+        super().__init__(name, self.card, record_samples)
+
+    def close(self):
+        self.card.close()
+        super().close()
+
+
+@pytest.mark.parametrize("is_raw", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_bell_pair_across_two_feed_lines_is_read_shot_by_shot(tmp_path, is_raw):
+    kind = f"{__name__}.RawDigitiser"
+    station = {f"instruments.{name}.type": kind for name in ("digitiser", "digitiser_b") if is_raw}
+    with bench(tmp_path, chain(), flawless(chain()), station) as rack:
         assert rack.chip.couplers["q3-q4"].flux.awg == "control-awg-2"
         bell, flip = rack.ghz(["q3", "q4"]), Score().turn({"q1": pi})
         paired, flipped = bits(rack, [bell, flip], ["q4", "q1", "q3", "q0"], 600)
@@ -64,6 +78,7 @@ def test_entries_may_read_different_feed_lines_and_a_seed_repeats_them(tmp_path)
     assert not np.array_equal(first[0], other[0])
 
 
+@pytest.mark.slow
 def test_a_wrong_start_delay_moves_that_awgs_flux_against_the_drive(tmp_path):
     """The coupler's pulse comes just before the rotations. 100 ns late, it shifts q4's phase."""
     found = []

@@ -223,7 +223,7 @@ class Bench:
         return score
 
     def ghz_fidelity(self, line, shots):
-        """Its squared fidelity to the GHZ state of the best phase, from populations and parities."""
+        """Its squared fidelity to a GHZ state of any phase, from populations and parities."""
         score, parities = self.ghz(line), []
         levels = self.levels(score, line, shots)
         for axis in (0, pi / 2 / len(line)):

@@ -11,14 +11,13 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg.lapack import cpstrf
 
 from drivers.simulated.chance import Levels
 from drivers.simulated.coupled.density import elementwise
 from drivers.simulated.coupled.events import SQUARE, pair_channel
 from drivers.simulated.coupled.steps import Phases, Step
-from drivers.simulated.flux import Real
 from drivers.simulated.playback import Indices
 from drivers.simulated.transmons import LEVELS, Matrix
 
@@ -213,29 +212,29 @@ class _Branches:
         states = self._with_first((qubit,))
         weights = np.array([_weights(half) for half in states])
         parents, level, self.counts = self._split(self.counts, weights.T)
-        self._states = np.hstack(states).take(level * states.shape[2] + parents, axis=1)
+        self._states = np.hstack(list(states)).take(level * states.shape[2] + parents, axis=1)
         self._weights = weights[level, parents]
         self._draws, self.levels = self._draws[parents], self.levels[parents]
         self.levels[:, qubit] += level.astype(np.int8)
         del self._axes[0]
 
-    def _split(self, counts: Indices, likely: Real) -> tuple[Indices, Indices, Indices]:
+    def _split(self, counts: Indices, likely: ArrayLike) -> tuple[Indices, Indices, Indices]:
         """For each outcome that any of these shots gets: its row, its column, and its shots."""
-        likely = np.maximum(likely, 0, dtype=float)
-        drawn = self._rng.multinomial(counts, likely / likely.sum(axis=1)[:, None])
+        chances = np.maximum(likely, 0, dtype=float)
+        drawn = self._rng.multinomial(counts, chances / chances.sum(axis=1)[:, None])
         rows, which = np.nonzero(drawn)
         return rows, which, drawn[rows, which]
 
     def _branch(self, parents: Indices, counts: Indices, states: Matrix) -> Indices:
-        """Add branches, first in the places of those that no shot is left in. Returns the places."""
+        """Add branches, first in the places of those with no shots left. Returns the places."""
         empty, size = np.flatnonzero(self.counts == 0), len(self.counts)
-        places = np.r_[empty, size : size + len(parents) - len(empty)]
+        places: Indices = np.r_[empty, size : size + len(parents) - len(empty)]
         sources = np.arange(size + len(parents) - len(empty))
         sources[places] = parents
         self._draws, self.levels = self._draws[sources], self.levels[sources]
         self.counts, self._weights = self.counts[sources], self._weights[sources]
         self.counts[places], self._weights[places] = counts, 1
-        states = states / np.sqrt(_weights(states.reshape(-1, len(parents))))
+        states /= np.sqrt(_weights(states.reshape(-1, len(parents))))
         self._states[:, :, empty] = states[:, :, : len(empty)]
         if len(parents) > len(empty):
             self._states = np.concatenate([self._states, states[:, :, len(empty) :]], axis=2)
