@@ -29,8 +29,8 @@ class Assembly:
         self.readouts = {readout.feed_line: readout for readout in readouts}
         if not readouts or len({each.digitiser for each in self.readouts.values()}) < len(readouts):
             raise StationError(
-                "the station needs one Readout or JpaReadout for each feed_line, with a digitiser "
-                "of its own"
+                "the station needs one Readout or JpaReadout, and a FurtherReadout for each other "
+                "feed_line, with a digitiser of its own"
             )
         wires = [wire for part in self._parts for wire in part.wires()]
         self._lines = {wire.line for wire in wires}

@@ -90,7 +90,7 @@ def listeners(
     """One for each feed line that any entry has a tone on."""
     used = {line for entry in entries for line in _lines(entry)} or {min(readouts)}
     if missing := used - readouts.keys():
-        raise StationError(f"the station has no Readout whose feed_line is {min(missing)!r}")
+        raise StationError(f"the station has no readout whose feed_line is {min(missing)!r}")
     return [Listener(readouts[line], entries, shots, prepared) for line in sorted(used)]
 
 

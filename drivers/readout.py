@@ -21,11 +21,9 @@ from sequences.device import Device
 
 
 class Readout(Part):
-    """One feed line. `lo` is a microwave source with `frequency`, `power` and an output switch.
+    """`lo` is a microwave source with `frequency`, `power` and an output switch."""
 
-    Several lines may share their LO and their trigger, but each has its own digitiser.
-    """
-
+    feed_line = ""
     switches: ClassVar[Mapping[str, Callable[[Any], None]]] = {
         **Part.switches,
         "lo": microwave.switch_off,
@@ -42,11 +40,10 @@ class Readout(Part):
         lo_dbm: float,
         digitiser: Digitiser,
         full_scale_vpp: float = 1.5,
-        feed_line: str = "",
         **kwargs: Any,
     ) -> None:
         self.trigger = Wire(program.READOUT_TRIGGER, Port(**trigger))
-        self.feed_line, (i_line, q_line) = feed_line, program.readout_lines(feed_line)
+        i_line, q_line = program.readout_lines(self.feed_line)
         self._tones = [
             Wire(i_line, Port(awg, i_channel), full_scale_vpp),
             Wire(q_line, Port(awg, q_channel), full_scale_vpp),
@@ -76,6 +73,14 @@ class Readout(Part):
     def _delegate(self, name: str, source: Any, **kwargs: Any) -> DelegateParameter[Any, Any]:
         label = name.replace("_", " ")
         return self.add_parameter(name, DelegateParameter, source=source, label=label, **kwargs)
+
+
+class FurtherReadout(Readout):
+    """A further feed line. It may share the first one's LO and trigger, but not its digitiser."""
+
+    def __init__(self, name: str, *, feed_line: str, **kwargs: Any) -> None:
+        self.feed_line = feed_line
+        super().__init__(name, **kwargs)
 
 
 class JpaReadout(Readout):

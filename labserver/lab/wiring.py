@@ -130,6 +130,7 @@ def _wire_readout(entries: Any, line: str, i: _Channel, q: _Channel) -> None:
     else:
         digitiser["init"]["feed_line"] = line
     entries.insert(list(entries).index("digitiser"), f"digitiser_{line}", digitiser)
+    readout["type"] = "drivers.readout.FurtherReadout"
     readout["init"].update(awg=f"${_nth('control_awg', i.unit)}", feed_line=line)
     readout["init"].update(i_channel=i.number, q_channel=q.number, digitiser=f"$digitiser_{line}")
     entries[f"readout_{line}"] = readout

@@ -136,7 +136,7 @@ def test_one_digitiser_of_several_that_fails_is_named(tmp_path, monkeypatch, nam
         ({"follower_2.init.delay_ns": -1}, "expected a delay_ns of 0 to 20000"),
         ({"follower_2.init.awg": "$drive_awg"}, "is in another, or in DriveLines"),
         ({"readout_b.init.digitiser": "$digitiser"}, "with a digitiser of its own"),
-        ({"readout_b.init.feed_line": ""}, "one Readout or JpaReadout for each feed_line"),
+        ({"readout_b.init.feed_line": ""}, "a FurtherReadout for each other feed_line"),
         (
             {"control_awg_2.parameters": {"clock_source": {"initial_value": "Internal"}}},
             "control_awg_2 follows another AWG, and would drift",
