@@ -90,7 +90,9 @@ class Timeline:
         lost = sqrt(max(0, 1 - min(abs(b), abs(c), abs(d)) ** 2))
         strength = max(abs(phase(a * d * (b * c).conjugate())), lost)
         are_driven = all(self.driven_from[qubit] <= window.first for qubit in link.qubits)
-        is_binding = strength > _STRONG and (are_driven or window.has_moved_coupler)
+        # What qubits do to each other on their way to a reset must not bind the whole chip.
+        is_meant = are_driven if link.coupler is None else window.has_moved_coupler
+        is_binding = strength > _STRONG and is_meant
         event = Event((window.first + window.last) // 2, link.qubits, kraus)
         if is_binding:
             if window.has_moved_coupler:

@@ -31,6 +31,8 @@ _FAST_QUANTA = 1e-4
 _LONGEST_PLATEAU = round(500 / BLOCK_NS)
 _AWAY_GHZ = 0.02
 """Two edges of a line are one pulse if it stays this far from where it was, and not too long."""
+_PULSED_GHZ = 0.1
+"""A coupler that moves less only feels crosstalk, or the pulse that cancels it."""
 _UNCOUPLED_GHZ = 20.0
 _LEAST_BYTES = 2**20
 _MAPS = LRUCache[object, Matrix](2**14)
@@ -147,15 +149,15 @@ class Tuning:
         parts = cuts.searchsorted(blocks, "right")
         breaks = 1 + np.flatnonzero((np.diff(blocks) > 1) | (np.diff(parts) > 0))
         starts, ends = np.r_[0, breaks], np.r_[breaks, len(blocks)] - 1
-        paths, coupler = self._bare_ghz[modes], self._fast.get(link.coupler or -1, fast[:0])
-        first = int(blocks[0])
+        paths, coupler_ghz, first = self._bare_ghz[modes], self._coupler_ghz(link), int(blocks[0])
         for end, following in zip(ends.tolist(), [*starts[1:].tolist(), None], strict=True):
             last = int(blocks[end]) + 1
             if following is not None and parts[following] == parts[end]:
                 moved_ghz = np.abs(np.diff(paths[:, self.stretch([first, last])])).max()
                 if moved_ghz > _AWAY_GHZ and blocks[following] - last <= _LONGEST_PLATEAU:
                     continue
-            yield Window(first, last, bool(((first <= coupler) & (coupler < last)).any()))
+            start, stop = self.stretch([first, last])
+            yield Window(first, last, bool(np.ptp(coupler_ghz[start : stop + 1]) > _PULSED_GHZ))
             first = int(blocks[following or 0])
 
     @cachedmethod(attrgetter("_known"))

@@ -10,6 +10,7 @@ from drivers.simulated.coupled import engine
 from drivers.simulated.coupled.jumps import Trajectories
 from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.parameters import Chip
+from drivers.simulated.resonators import bare_ghz
 from tests.support.bench import PULSE_NS, Score, bench, flawless, lattice
 from tests.support.coupled import spectrum
 from tests.support.full_evolution import evolved
@@ -164,6 +165,22 @@ def test_a_qubit_feels_a_couplers_flux(tmp_path):
         without, found = fringes(rack, scores, "q2")
         shift_ghz = 0.01 * 0.05 * 0.001 / rack.step_v("q2", 4.901)
     assert np.angle(found / without) == pytest.approx(tau * 40 * shift_ghz, rel=0.03)
+
+
+def test_resetting_every_qubit_at_once_empties_them_and_binds_none(tmp_path):
+    """The couplers' lines play too, as they do to cancel crosstalk."""
+    sheet = lattice(1, 5, tunable=True, resonator_width_mhz=9)
+    for index, qubit in enumerate(sheet["qubits"].values()):
+        qubit |= {"max_ghz": qubit["max_ghz"] + 0.6, "resonator_ghz": 4.0 + 0.1 * index}
+    sheet["couplers"] = {name: each | {"max_ghz": 7.5} for name, each in sheet["couplers"].items()}
+    with bench(tmp_path, sheet) as rack:
+        levels_v = {q: rack.step_v(q, bare_ghz(t.resonator)) for q, t in rack.chip.qubits.items()}
+        levels_v |= dict.fromkeys(rack.chip.couplers, -0.004)
+        score = Score().turn(dict.fromkeys(rack.chip.qubits, pi))
+        score.pulse({name: np.full(500, volts) for name, volts in levels_v.items()})
+        (groups,) = rack.groups([rack.entry(score)])
+    assert max(len(group.qubits) for group in groups) <= 3
+    assert min(group.chances[0] for group in groups) > 0.95
 
 
 def test_two_gates_on_one_qubit_at_once_are_refused(tmp_path):
