@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from qcodes.station import Station
 
-from drivers.bias import RampedBias
+from drivers.bias import RampedBias, together
 from drivers.errors import InstrumentError, StationError
 from drivers.lines import DriveLines, FluxLines, FollowingAwg
 from drivers.part import Part
@@ -71,8 +71,13 @@ class Assembly:
             if program.flux_line(owner) not in self._lines:
                 raise StationError(f"the station has no flux line for {owner}")
         self.playout.needless_lines = [program.switch_line(name) for name in alone]
+        flux = [part for part in self._parts if isinstance(part, FluxLines)]
+        with together([bias for part in flux for bias in part.biases()]):
+            for lines in flux:
+                lines.prepare(device, calibration)
         for part in self._parts:
-            part.prepare(device, calibration)
+            if part not in flux:
+                part.prepare(device, calibration)
 
     def verify(self) -> None:
         self.playout.verify()

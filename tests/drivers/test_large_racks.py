@@ -3,6 +3,7 @@
 import re
 import threading
 from math import pi
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -150,6 +151,19 @@ def test_a_station_that_cannot_keep_step_is_refused(tmp_path, change, message):
         bench(tmp_path, chain(), {}, station),
     ):
         pass
+
+
+def test_biases_ramp_side_by_side_and_each_at_its_own_rate(tmp_path, monkeypatch):
+    waits_s = []
+    with bench(tmp_path, chain()) as rack:
+        before_v = rack.biases_v
+        monkeypatch.setattr("drivers.bias.time", SimpleNamespace(sleep=waits_s.append))
+        rack.place(dict.fromkeys(rack.chip.couplers, 5.5))
+        sources = rack.rack.station.simulator.instruments
+        found_v = {name: sources[c.flux.source].volts for name, c in rack.chip.couplers.items()}
+    longest_s = max(abs(volts - before_v[name]) for name, volts in found_v.items()) / 1000
+    assert found_v == pytest.approx(rack.biases_v, abs=1e-4)
+    assert sum(waits_s) == pytest.approx(longest_s, rel=0.05)
 
 
 def test_both_stations_have_every_line_and_say_what_they_take(tmp_path):
