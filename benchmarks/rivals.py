@@ -55,7 +55,7 @@ def paper(backend, problem, angles, rng):
 def _steps(method, angles):
     position = Position(angles, Memory())
     while True:
-        position = method.step(position, ()).after
+        position = method.step(position, method.task.aim, ()).after
         yield position.parameters, position.shots
 
 

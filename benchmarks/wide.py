@@ -24,6 +24,7 @@ from labserver.machines.ideal import Ideal
 from labserver.qnn.problem import Problem
 from labserver.qnn.training import Training
 from labserver.specs.jobs import parse_job
+from tests.support import jobs
 from tests.support.in_qiskit import chain_energies
 from tests.support.jobs import run
 from tests.support.line import chain, line, wide
@@ -155,6 +156,7 @@ PARTS = {
 
 
 def main():
+    jobs.PATIENCE_S = np.inf
     with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
         fez = {"qiskit": "qiskit_ibm_runtime.fake_provider:FakeFez"}
         write_machines(Path(folder), line=line(100), fez=fez)

@@ -1,4 +1,5 @@
+from labserver.model import Model
 from labserver.service.client import Client
 
-__all__ = ["Client", "__version__"]
+__all__ = ["Client", "Model", "__version__"]
 __version__: str

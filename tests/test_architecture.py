@@ -13,8 +13,8 @@ import pytest
 from labserver.jobs import kinds
 from labserver.machines import MACHINES
 from labserver.machines.device import DeviceMachine
-from labserver.machines.ideal import ideal_state
 from labserver.machines.sampled import SampledMachine
+from labserver.quantum.circuits.exact import ideal_state
 from labserver.quantum.tomography import Tomography
 from labserver.specs.jobs import KINDS
 from labserver.specs.values import decode_array

@@ -3,6 +3,8 @@
 # A snapshot of IBM's 156-qubit Fez: its layout, gates and errors on one day, simulated here.
 # It needs the extra: pip install "labserver[ibm]"
 fez: {qiskit: "qiskit_ibm_runtime.fake_provider:FakeFez"}
+# And of Miami, whose 120 qubits form a square lattice.
+miami: {qiskit: "qiskit_ibm_runtime.fake_provider:FakeMiami"}
 
 # A machine in IBM's cloud, through plugins/ibm_cloud.py. The key stays in the environment.
 # cloud:

@@ -4,16 +4,18 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from itertools import islice
+from itertools import islice, product
 from math import gcd
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from labserver.machines.tallies import Tally
 from labserver.pausing import checking_in
 from labserver.qnn.building import AnyNetwork
-from labserver.qnn.observation import Observation, Plan, Probe, Request
+from labserver.qnn.circuits import Start
+from labserver.qnn.inputs import Inputs, Prepared
+from labserver.qnn.observation import Observation, Plan, Probe, Request, Spread
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.pauli import pauli_state
@@ -32,27 +34,25 @@ class LayerTomography:
     machine: "SampledMachine"
     network: AnyNetwork
 
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
+    def observe(self, parameters: Real, inputs: Inputs, plan: Plan) -> Observation:
         return self.observe_all([(parameters, plan)], inputs)[0]
 
-    def observe_all(self, requests: Sequence[Request], inputs: Complex) -> list[Observation]:
+    def observe_all(self, requests: Sequence[Request], inputs: Inputs) -> list[Observation]:
         """A batch has one number of shots, so a circuit that needs more is played again."""
         shots, circuits = gcd(*(p.shots for _, plan in requests for p in plan)), list[Circuit]()
+        starts = self.machine.starts(self.network, inputs)
         for parameters, plan in requests:
-            for own, rho in checking_in((own, rho) for own in parameters for rho in inputs):
-                layers = self.machine.layer_circuits(self.network, own, rho)
+            for own, start in checking_in(product(parameters, starts)):
+                layers = self._layers(own, start)
                 for probe in plan:
-                    body, qubits = (
-                        layers[probe.layer - 1].operations,
-                        layers[probe.layer - 1].measure,
-                    )
+                    body, qubits = layers[probe.layer].operations, layers[probe.layer].measure
                     for setting in probe.settings:
                         circuits += [measured(body, qubits, setting)] * (probe.shots // shots)
         tallies, started = iter(self.machine.tallies(circuits, shots)), time.perf_counter()
 
         @cache
         def fitters(probe: Probe) -> list[Tomography]:
-            qubits = layers[probe.layer - 1].measure
+            qubits = layers[probe.layer].measure
             return [
                 self.machine.tomography(
                     [qubits[i] for i in window],
@@ -62,11 +62,21 @@ class LayerTomography:
             ]
 
         first, *rest = (
-            _observation(_sorted(tallies, (len(parameters), len(inputs)), plan, shots, fitters))
+            _observation(_sorted(tallies, (len(parameters), len(starts)), plan, shots, fitters))
             for parameters, plan in requests
         )
         timings_s = self.machine.take_timings() | {"fit": time.perf_counter() - started}
-        return [replace(first, timings_s=timings_s), *rest]
+        found = [replace(first, timings_s=timings_s), *rest]
+        if isinstance(inputs, Prepared) and len(starts) > len(inputs):
+            return [_mixed(each, inputs.weights) for each in found]
+        return found
+
+    def _layers(self, parameters: Real, start: Start) -> dict[int, Circuit]:
+        """By layer. The input layer can be measured too, where a circuit prepares it."""
+        layers = dict(enumerate(self.machine.layer_circuits(self.network, parameters, start), 1))
+        return layers | (
+            {0: Circuit(start, self.network.qubits[0])} if isinstance(start, tuple) else {}
+        )
 
 
 @dataclass(frozen=True)
@@ -97,7 +107,7 @@ class _Measured:
         array = array if self.probe.windows else array[:, 0]
         return array.reshape(self.batch + array.shape[1:])
 
-    def variance(self, sigma: Complex) -> Real:
+    def spread(self, sigma: Complex) -> Spread:
         """Windows share their shots, so their terms are added up shot by shot.
 
         They share their qubits' readout errors too. Those are bounded, by Cauchy and Schwarz.
@@ -110,19 +120,16 @@ class _Measured:
             own = list(zip(used, slopes, strict=True))
             worths = np.array([self.fitters[window].worth(each) for window, each in own])
             for setting, tally in enumerate(self.tallies[index] if own else ()):
-                values = worths[range(len(used)), setting, tally.outcomes(windows[used])].sum(
-                    axis=1
-                )
+                outcomes = tally.outcomes(windows[used])
+                values = worths[range(len(used)), setting, outcomes].sum(axis=1)
                 deviations = values - np.average(values, weights=tally.counts)
                 shots = tally.counts.sum()
                 by_shots[index] += tally.counts @ deviations**2 / shots / max(1, shots - 1)
             counts = self.counts[index]
             moved.append([self.fitters[w].assignment_shifts(counts[w]) @ each for w, each in own])
-        shared = np.reshape(moved, (*self.batch, np.size(moved[0]))).sum(axis=1)
         overlap = np.bincount(windows[used].ravel()).max(initial=0)
-        return np.asarray(
-            by_shots.reshape(self.batch).sum(axis=1) + overlap * (shared**2).sum(axis=1)
-        )
+        shared = np.sqrt(overlap) * np.reshape(moved, (*self.batch, np.size(moved[0])))
+        return Spread(by_shots.reshape(self.batch), shared)
 
 
 def _windows(probe: Probe) -> Integer:
@@ -151,5 +158,26 @@ def _observation(layers: list[_Measured]) -> Observation:
     covariance = last.each(Tomography.covariance).real if last.probe.is_fitted else None
     if last.probe.windows or not last.probe.is_fitted:
         states = [each.inverted() for each in layers]
-        return Observation(states, counts, {}, covariance, fitted=fitted, variance=last.variance)
+        return Observation(states, counts, {}, covariance, fitted=fitted, spread=last.spread)
     return Observation(fitted, counts, {}, covariance, last.each(Tomography.assignment_shifts).real)
+
+
+def _mixed(seen: Observation, weights: Real) -> Observation:
+    """From an observation of each circuit to one of each mixture. The counts stay by circuit."""
+
+    def summed(array: Any, factors: Real = weights) -> Any:
+        return None if array is None else np.einsum("ic,rc...->ri...", factors, array)
+
+    def spread(sigma: Complex) -> Spread:
+        assert seen.spread is not None
+        parts = seen.spread(np.einsum("ic,ri...->rc...", weights, sigma))
+        return Spread(*(summed(each, np.sign(weights)) for each in parts))
+
+    return replace(
+        seen,
+        states=list(map(summed, seen.states)),
+        fitted=list(map(summed, seen.fitted)),
+        covariance=summed(seen.covariance, weights**2),
+        shared_shifts=summed(seen.shared_shifts),
+        spread=seen.spread and spread,
+    )

@@ -9,20 +9,23 @@ from labserver.chip.player import Chunk
 from labserver.errors import InputError, blaming
 from labserver.machines.layer_tomography import LayerTomography
 from labserver.machines.tallies import Tally
+from labserver.qnn.bridging import bridged
 from labserver.qnn.building import AnyNetwork, with_qubits
-from labserver.qnn.circuits import bodies
+from labserver.qnn.circuits import Start, bodies
+from labserver.qnn.inputs import Inputs, Prepared
 from labserver.qnn.local.cones import NotLocalError
 from labserver.qnn.local.noise import NoisyWindows
 from labserver.qnn.machine import Machine, SimulationSize, TooLargeError
 from labserver.qnn.network import Network
 from labserver.qnn.observation import LayerByLayer, Observer, Simulation
-from labserver.quantum.algebra import Complex, Integer, Real
+from labserver.quantum.algebra import Integer, Real
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.measurement import Setting
 from labserver.quantum.states import ground_state, ground_states, preparation
 from labserver.quantum.tomography import Tomography
 from labserver.specs.networks import NetworkSpec, is_unitary
-from sequences.circuits import Circuit
+from labserver.specs.preparing import place
+from sequences.circuits import Circuit, Operation
 
 
 class SampledMachine(Machine):
@@ -61,25 +64,47 @@ class SampledMachine(Machine):
             raise InputError(message, "backend")
         return with_qubits(network, self.description)
 
-    def check(self, network: AnyNetwork, inputs: Mapping[str, Complex]) -> SimulationSize:
+    def check(self, network: AnyNetwork, inputs: Mapping[str, Inputs]) -> SimulationSize:
         for field, states in inputs.items():
-            for index, rho in enumerate(states):
+            for index in range(len(states)):
                 with blaming(field.format(index)):
-                    self.check_input(network, rho)
+                    for start in self.starts(network, states[index : index + 1]):
+                        self.check_input(network, start)
         with blaming("network"):
             # The deepest goes first: where a network is too long, it is the one that fails.
             for circuit in reversed(self.typical_circuits(network)):
                 self.check_circuit(circuit)
         return SimulationSize()
 
-    def check_input(self, network: AnyNetwork, rho: Complex) -> None:
-        """Raises ValueError unless it can prepare this state."""
-        preparation(rho)
+    def check_input(self, network: AnyNetwork, start: Start) -> None:
+        """Raises ValueError unless it can prepare this input."""
+        if isinstance(start, tuple):
+            self.check_circuit(Circuit(start, network.qubits[0]))
+        else:
+            preparation(start)
 
-    def layer_circuits(self, network: AnyNetwork, parameters: Real, rho: Complex) -> list[Circuit]:
-        """For each layer, the circuit that prepares `rho`, stops after that layer, and reads it."""
+    def starts(self, network: AnyNetwork, inputs: Inputs) -> list[Start]:
+        """One for each circuit of each input. Raises ValueError."""
+        if not isinstance(inputs, Prepared):
+            return list(inputs)
+        if not isinstance(network, Network):
+            raise ValueError("on a machine, unitary perceptrons take no circuits as inputs")
+        names, found = {place(index): q for index, q in enumerate(network.qubits[0])}, list[Start]()
+        for part in (each.renamed(names) for each in inputs.parts):
+            for qubit in part.names:
+                self.description.qubit(qubit)
+            busy, played = {*network.qubits[0], *part.names}, map(self.completed, part.operations)
+            found.append(tuple(bridged(played, busy, network.qubits[1], self.description)))
+        return found
+
+    def completed(self, operation: Operation) -> Operation:
+        """The operation, with the machine's defaults for what a job left out."""
+        return operation
+
+    def layer_circuits(self, network: AnyNetwork, parameters: Real, start: Start) -> list[Circuit]:
+        """For each layer, the circuit that prepares an input, stops there, and reads it."""
         assert isinstance(network, Network)
-        return list(map(Circuit, bodies(network, parameters, rho), network.qubits[1:]))
+        return list(map(Circuit, bodies(network, parameters, start), network.qubits[1:]))
 
     def typical_circuits(self, network: AnyNetwork) -> list[Circuit]:
         """One for each layer. Any other angles, input or setting take as long."""

@@ -17,6 +17,7 @@ from typing import Protocol
 import numpy as np
 
 from labserver.pausing import check_in
+from labserver.qnn.inputs import Inputs
 from labserver.quantum.algebra import Complex, Real, dagger
 
 BATCH_NUMBERS = 500_000
@@ -41,9 +42,9 @@ class Model(Protocol):
     def channels(self, parameters: Real) -> Sequence[Channel]: ...
 
 
-def propagate(channels: Sequence[Channel], inputs: Complex) -> list[Complex]:
+def propagate(channels: Sequence[Channel], inputs: Inputs) -> list[Complex]:
     """The state of every layer after the input layer. `inputs` is (inputs, d, d)."""
-    states = [inputs[None]]
+    states = [np.asarray(inputs)[None]]
     for channel in channels:
         outputs = [channel.forward(states[-1][:, some]) for some in _few_inputs(states[-1])]
         states.append(_joined(outputs))
@@ -51,11 +52,11 @@ def propagate(channels: Sequence[Channel], inputs: Complex) -> list[Complex]:
 
 
 def backpropagate(
-    channels: Sequence[Channel], inputs: Complex, states: Sequence[Complex], sigma: Complex
+    channels: Sequence[Channel], inputs: Inputs, states: Sequence[Complex], sigma: Complex
 ) -> Real:
     """The gradient, (runs, P), from the layers' states and sigma^out = dF/d rho^out."""
-    gradients = []
-    for channel, rho in reversed(list(zip(channels, [inputs[None], *states[:-1]], strict=True))):
+    gradients, first = [], np.asarray(inputs)[None]
+    for channel, rho in reversed(list(zip(channels, [first, *states[:-1]], strict=True))):
         pieces = [channel.backward(rho[:, some], sigma[:, some]) for some in _few_inputs(rho)]
         sigma = _joined([earlier for earlier, _ in pieces])
         gradients.append(reduce(np.add, (gradient for _, gradient in pieces)))

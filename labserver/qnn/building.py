@@ -83,7 +83,7 @@ def build(spec: NetworkSpec | str, machine: Description) -> AnyNetwork:
 
 def windowed(network: Network, outputs: Windows, span: int | None = None) -> Network:
     """The network, followed window by window. Raises NotLocalError."""
-    network = replace(network, outputs=outputs, span=span)
+    network = replace(network, outputs=outputs, span=span or network.span)
     _ = network.local
     return network
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import TypeAlias
 
 from labserver.qnn.network import Network
 from labserver.qnn.perceptrons.circuit import Entangler
@@ -11,6 +12,8 @@ from sequences.circuits import CZ, Barrier, CPhase, Operation, Reset, Rotation, 
 from sequences.gates import X_AXIS, Y_AXIS, ConditionalPhases
 
 AXES_RAD = {"x": X_AXIS, "y": Y_AXIS}
+Start: TypeAlias = Complex | tuple[Operation, ...]
+"""An input's state, or the operations on the machine's qubits that make it."""
 
 
 def layer_operations(network: Network, parameters: Real) -> Iterator[list[Operation]]:
@@ -30,11 +33,16 @@ def layer_operations(network: Network, parameters: Real) -> Iterator[list[Operat
         yield operations
 
 
-def bodies(network: Network, parameters: Real, rho: Complex) -> list[tuple[Operation, ...]]:
-    """For each layer, the operations that prepare `rho` and stop after that layer."""
-    turns = zip(network.qubits[0], preparation(rho), strict=True)
-    operations: list[Operation] = [Rotation(qubit, *turn) for qubit, turn in turns]
-    found = []
+def opening(network: Network, start: Start) -> tuple[Operation, ...]:
+    if isinstance(start, tuple):
+        return start
+    turns = zip(network.qubits[0], preparation(start), strict=True)
+    return tuple(Rotation(qubit, *turn) for qubit, turn in turns)
+
+
+def bodies(network: Network, parameters: Real, start: Start) -> list[tuple[Operation, ...]]:
+    """For each layer, the operations that prepare the input and stop after that layer."""
+    operations, found = list(opening(network, start)), []
     for layer in layer_operations(network, parameters):
         operations += Barrier(), *layer
         found.append(tuple(operations))

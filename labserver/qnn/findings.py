@@ -25,7 +25,7 @@ def warnings(task: Task, runs: list[Run], best: Run, baselines: Baselines) -> li
         found.append(f"The best run's {value} is no better than {bar}.")
     if best.curve and is_unbeatable(bar) and baselines.constant is not None:
         found.append(NOTHING_TO_LEARN.format(bar))
-    found += task.warnings(best)
+    found += task.warnings(best, baselines)
     if kept := sum(bool(run.kept_rehearsal) for run in runs):
         found.append(
             f"Training ended clearly worse than its rehearsal in {kept} of {len(runs)} runs. "

@@ -121,6 +121,12 @@ class Layer:
         """The chain rule: a gradient by the angles -> the gradient by the parameters."""
         return gradient if self._tying is None else np.asarray((self._tying[0].T @ gradient.T).T)
 
+    def variance_by_parameter(self, variances: Real) -> Real:
+        """The same for the variances of a gradient whose components are independent."""
+        if self._tying is None:
+            return variances
+        return np.asarray((self._tying[0].power(2).T @ variances.T).T)
+
     def untied(self) -> Self:
         """The same gates, with a parameter for each angle."""
 

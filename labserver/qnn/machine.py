@@ -7,11 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from labserver.errors import InputError
+from labserver.errors import InputError, blaming
 from labserver.qnn.backpropagation import propagate
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.chip_model import Prior
 from labserver.qnn.description import Description
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.observation import LayerByLayer, Observer, Simulation
 from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.qnn.unitary import UnitaryNetwork
@@ -136,11 +137,14 @@ class Machine(ABC):
             raise InputError("unitary perceptrons run on no qubits of the device", "network.qubits")
         return network
 
-    def check(self, network: AnyNetwork, inputs: Mapping[str, Complex]) -> SimulationSize:
+    def check(self, network: AnyNetwork, inputs: Mapping[str, Inputs]) -> SimulationSize:
         """Raises InputError unless it can run the network.
 
         `inputs` are keyed by their field, with {} for a position.
         """
+        for field, states in inputs.items():
+            with blaming(field.removesuffix("[{}]")):
+                np.asarray(states)
         return SimulationSize()
 
     def check_swap_tests(self, network: UnitaryNetwork, pairs: MeanOverlap) -> None:

@@ -32,6 +32,8 @@ class Network:
     """The last layer's windows, if the network is followed window by window."""
     span: int | None = None
     """The widest hidden window. Left out, as wide as the light cones, if they are narrow enough."""
+    has_joint_inputs: bool = False
+    """Whether its input layer has windows too, since its states may be entangled."""
 
     @classmethod
     def of_widths(
@@ -113,18 +115,20 @@ class Network:
 
     def by_parameter(self, gradient: Real) -> Real:
         """The chain rule: a gradient by the `angles` -> the gradient by the parameters."""
+        return np.hstack([layer.by_parameter(part) for layer, part in self._by_layer(gradient)])
+
+    def variance_by_parameter(self, variances: Real) -> Real:
+        return np.hstack([x.variance_by_parameter(part) for x, part in self._by_layer(variances)])
+
+    def _by_layer(self, by_angle: Real) -> Iterator[tuple[Layer, Real]]:
         ends = list(accumulate(len(layer.rotations) for layer in self.layers))
-        parts = zip(self.layers, np.hsplit(gradient, ends[:-1]), strict=True)
-        return np.hstack([layer.by_parameter(part) for layer, part in parts])
+        return zip(self.layers, np.hsplit(by_angle, ends[:-1]), strict=True)
 
     @cached_property
     def uses(self) -> Real:
         """(P,): how many rotations each parameter turns, each counted by its squared weight."""
-        found = [np.zeros(layer.size) for layer in self.layers]
-        for own, layer in zip(found, self.layers, strict=True):
-            for index, weight in chain.from_iterable(each.weights for each in layer.rotations):
-                own[index] += weight**2
-        return np.concatenate(found)
+        angles = sum(len(layer.rotations) for layer in self.layers)
+        return np.asarray(self.variance_by_parameter(np.ones((1, angles)))[0])
 
     def untied(self) -> Self:
         """The network whose parameters are this one's `angles`."""
@@ -141,7 +145,8 @@ class Network:
         """Empty where layers are handled whole. Raises NotLocalError."""
         if not self.outputs:
             return []
-        return list(map(LocalLayer, self.layers, planned(self.layers, self.outputs, self.span)))
+        plans = planned(self.layers, self.outputs, self.span, is_joint=self.has_joint_inputs)
+        return list(map(LocalLayer, self.layers, plans))
 
     @property
     def is_cut(self) -> bool:

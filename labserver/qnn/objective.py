@@ -2,6 +2,7 @@
 
 from typing import ClassVar, Protocol
 
+from labserver.qnn.inputs import Inputs
 from labserver.quantum.algebra import Complex, Real
 
 
@@ -10,7 +11,7 @@ class Objective(Protocol):
     """+1 where more is better, -1 where less is."""
 
     @property
-    def inputs(self) -> Complex:
+    def inputs(self) -> Inputs:
         """(inputs, d, d)"""
 
     def value(self, outputs: Complex) -> Real: ...

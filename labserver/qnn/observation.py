@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias, runtime_checkable
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
 from labserver.qnn.backpropagation import Channel, Model, propagate
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.objective import Objective
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.measurement import Setting
@@ -34,6 +35,17 @@ Request: TypeAlias = tuple[Real, Plan]
 """A batch of runs' parameters, and what to observe of them."""
 
 
+class Spread(NamedTuple):
+    variances: Real
+    """(runs, inputs): from each input's own shots."""
+    shifts: Real
+    """(runs, inputs, errors): from each error of the readout correction, which they all share."""
+
+    @property
+    def errors(self) -> Real:
+        return np.asarray(np.sqrt(self.variances + (self.shifts**2).sum(axis=-1)))
+
+
 @dataclass(frozen=True)
 class Observation:
     """What a machine showed, with one entry in each list for each probe."""
@@ -51,8 +63,8 @@ class Observation:
     fitted: list[Complex] = field(default_factory=list)
     """The physical states of measured windows. Their `states` are from linear inversion, since a
     fit's small bias would add up over many windows."""
-    variance: Callable[[Complex], Real] | None = None
-    """In place of `covariance`, for windows: sigma -> the variance of tr(sigma rho), (runs,)."""
+    spread: Callable[[Complex], Spread] | None = None
+    """Where `states` are from linear inversion: sigma -> the noise of tr(sigma rho)."""
 
     @property
     def shots(self) -> int:
@@ -66,8 +78,9 @@ class Observation:
 
     def error(self, objective: Objective) -> Real | None:
         """(runs,): the standard error of the objective's value, if it was measured."""
-        if self.variance:
-            return np.sqrt(self.variance(objective.derivative(self.states[-1], self.resolution)))
+        if self.spread:
+            own, shared = self.spread(objective.derivative(self.states[-1], self.resolution))
+            return np.asarray(np.sqrt(own.sum(axis=1) + (shared.sum(axis=1) ** 2).sum(axis=1)))
         if (shares := self.error_shares(objective)) is None:
             return None
         variance = np.sum(shares**2, axis=-1)
@@ -88,18 +101,18 @@ class Observation:
 class Observer(Protocol):
     """A network on a machine."""
 
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
+    def observe(self, parameters: Real, inputs: Inputs, plan: Plan) -> Observation:
         """The state of each probed layer, for parameters (runs, P) and inputs (inputs, d, d)."""
 
 
 @runtime_checkable
 class BatchObserver(Protocol):
-    def observe_all(self, requests: Sequence[Request], inputs: Complex) -> list[Observation]:
+    def observe_all(self, requests: Sequence[Request], inputs: Inputs) -> list[Observation]:
         """An observation for each request, from one batch of circuits."""
 
 
 def observe_each(
-    observer: Observer, requests: Iterable[Request], inputs: Complex
+    observer: Observer, requests: Iterable[Request], inputs: Inputs
 ) -> Iterator[Observation]:
     """Computed ones are made one by one, since together they might fill the memory."""
     if isinstance(observer, BatchObserver):
@@ -124,7 +137,7 @@ class LayerByLayer:
             self._last = parameters.copy(), self._model.channels(parameters)
         return self._last[1]
 
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
+    def observe(self, parameters: Real, inputs: Inputs, plan: Plan) -> Observation:
         started = time.perf_counter()
         states = propagate(self.channels(parameters), inputs)
         timings_s = {"forward": time.perf_counter() - started}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Annotated, Any, Generic, Self, TypeVar
+from typing import Annotated, Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 from pydantic import PlainSerializer, PlainValidator, TypeAdapter
@@ -40,6 +40,14 @@ class Memory:
 AnyMemory = TypeVar("AnyMemory", bound=Memory)
 
 
+class Best(NamedTuple):
+    """The epoch that `patience` would keep."""
+
+    epoch: int
+    value: float
+    parameters: list[float]
+
+
 @dataclass(frozen=True)
 class Position(Generic[AnyMemory]):
     """All that is needed to go on training a batch of runs."""
@@ -52,6 +60,9 @@ class Position(Generic[AnyMemory]):
     has_finished: bool = False
     """Whether the method has stopped early, because it sees no more to gain."""
     drift_checks: tuple[DriftRecord, ...] = ()
+    validation: tuple[list[float], ...] = ()
+    """For each epoch, each run's value on the validation inputs."""
+    best: Best | None = None
 
     def next(self, parameters: Real, memory: AnyMemory, shots: int) -> Self:
         """The position after an epoch that took this many shots."""
@@ -64,6 +75,8 @@ class Position(Generic[AnyMemory]):
             "parameters": self.parameters.tolist(),
             "memory": self.memory.adapter().dump_python(self.memory),
             "drift_checks": [check.model_dump() for check in self.drift_checks],
+            "validation": list(self.validation),
+            "best": self.best and list(self.best),
         }
 
     @classmethod
@@ -77,6 +90,8 @@ class Position(Generic[AnyMemory]):
             saved["shots"],
             saved["has_finished"],
             tuple(DriftRecord(**check) for check in saved.get("drift_checks", ())),
+            tuple(saved.get("validation", ())),
+            Best(*saved["best"]) if saved.get("best") else None,
         )
 
 
@@ -88,3 +103,5 @@ class Epoch(Generic[AnyMemory]):
     after: Position[AnyMemory]
     plan: Plan
     slope: Slope
+    batch: list[int] | None = None
+    """The inputs that it took, if not all."""

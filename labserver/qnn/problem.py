@@ -10,7 +10,7 @@ from labserver.qnn.machine import Machine
 from labserver.qnn.network import Network
 from labserver.qnn.observation import Probe
 from labserver.qnn.tasks import task_for
-from labserver.qnn.tasks.task import Task
+from labserver.qnn.tasks.task import SHOTS_AN_INPUT, Task
 from labserver.quantum.windows import all_settings
 from labserver.specs.train import TrainJob
 
@@ -37,8 +37,8 @@ class Problem:
     def on(self, machine: Machine) -> Self:
         """The same task on this machine, whose calibration may be a later one."""
         network = build(self.spec.network, machine.description)
-        if isinstance(network, Network):
-            network = replace(network, outputs=self.network.outputs)
+        if isinstance(network, Network) and isinstance(self.network, Network):
+            network = replace(self.network, layers=network.layers)
         return replace(self, network=network, machine=machine)
 
     def with_fields(self, **fields: object) -> Self:
@@ -47,7 +47,8 @@ class Problem:
     @property
     def can_refit(self) -> bool:
         network = self.network
-        return not network.outputs and self.machine.can_refit(network, len(self.task.inputs))
+        is_plain = not (network.outputs or self.spec.batch_size or self.task.to_measure)
+        return is_plain and self.machine.can_refit(network, len(self.task.inputs))
 
     @cached_property
     def scoring_plan(self) -> list[Probe]:
@@ -56,5 +57,7 @@ class Problem:
         layer, windows = len(widths) - 1, self.network.outputs
         if not self.machine.takes_shots:
             return [Probe(layer, windows=windows)]
+        if self.task.reads_outcomes:
+            return [Probe(layer, (("Z",) * width,), SHOTS_AN_INPUT, windows, is_fitted=False)]
         shots = min(SCORING_SHOTS, max(_FEWEST_SCORING_SHOTS, _SITE_SHOTS // width))
         return [Probe(layer, all_settings(width, windows), shots, windows, is_fitted=not windows)]

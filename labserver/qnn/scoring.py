@@ -7,13 +7,14 @@ import numpy as np
 
 from labserver.qnn.chip_model import FAR
 from labserver.qnn.extrapolation import extrapolated
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.local.cutting import cut_errors
 from labserver.qnn.methods.method import Method
 from labserver.qnn.observation import Observation, observe_each
 from labserver.qnn.position import Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.tasks.objectives import Fidelity
-from labserver.quantum.algebra import Complex, Real, expectation
+from labserver.quantum.algebra import Real, expectation
 from labserver.specs.train_result import Contradiction
 
 _Columns: TypeAlias = dict[str, Real | None]
@@ -42,11 +43,18 @@ class Scoring:
         shared: dict[str, Any] = {"shots": reached.shots, "drift_checks": checks or None}
         shared |= self._against_model(scored, seen, reached.epoch)
         shared |= self._method.findings(reached.memory)
-        if rehearsed is not None and self._has_lost(_row(columns, 0)):
+        if rehearsed is not None and not reached.best and self._has_lost(_row(columns, 0)):
             # Measured again, since the luckier of two measurements would flatter it.
-            ((_, again),) = self._observed({"final": (parameters := rehearsed)}, task.inputs)
-            columns |= task.scores(again)
+            seen |= self._observed({"final": (parameters := rehearsed)}, task.inputs)
+            columns |= task.scores(seen["final"])
             shared["kept_rehearsal"] = True
+        if self._problem.machine.takes_shots:
+            shared |= task.kept(seen["final"])
+        if task.validation:
+            ((_, held_out),) = self._observed({"final": parameters}, task.validation.inputs)
+            columns |= task.validation_scores(held_out)
+            columns["validation"] = np.reshape(reached.validation, (-1, len(parameters))).T
+        shared["best_epoch"] = reached.best and reached.best.epoch
         columns["cut_error"] = self._cut_error(parameters, seen["final"])
         tests = [self._tested(test, start, parameters) for test in task.tests()]
         tested = {name: np.hstack([t[name] for t in tests]) for name in tests[0]} if tests else {}
@@ -76,6 +84,7 @@ class Scoring:
                 break
             outputs, error = seen[name].states[-1], seen[name].error(objective)
             predicted, gap = objective.value(expected).item(), outputs - expected
+            gap = gap * np.eye(gap.shape[-1]) if self._task.reads_outcomes else gap
             distance = float(np.sqrt(expectation(gap, gap).mean(axis=1).max() / 2))
             sigma = objective.derivative(outputs, seen[name].resolution)
             allowed = _MISS * np.ptp(np.linalg.eigvalsh(sigma), axis=-1).sum()
@@ -97,7 +106,7 @@ class Scoring:
         return np.asarray(np.abs(changes).sum(axis=(1, 2)))
 
     def _observed(
-        self, named: Mapping[str, Real], inputs: Complex
+        self, named: Mapping[str, Real], inputs: Inputs
     ) -> Iterator[tuple[str, Observation]]:
         requests = ((parameters, self._problem.scoring_plan) for parameters in named.values())
         return zip(named, observe_each(self._method.observer, requests, inputs), strict=True)

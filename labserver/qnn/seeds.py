@@ -10,3 +10,5 @@ class Stream(IntEnum):
     SCORING = 4
     PAIRS = 5
     DRIFT = 6
+    BATCHES = 7
+    INPUTS = 8

@@ -10,12 +10,15 @@ import numpy as np
 
 from labserver.qnn.given import given_angles, given_unitaries
 from labserver.qnn.methods import method_for
-from labserver.qnn.position import Epoch, Position
+from labserver.qnn.observation import Probe
+from labserver.qnn.position import Best, Epoch, Position
 from labserver.qnn.problem import Problem
 from labserver.qnn.scoring import Scoring
 from labserver.qnn.seeds import Stream
 from labserver.quantum.algebra import Real
 from labserver.specs.train_result import DriftRecord
+
+_VALIDATION_SHOTS = 250
 
 
 class DriftCheck(NamedTuple):
@@ -67,8 +70,10 @@ class Training:
                 yield check
                 position = check.after
             self._machine.seed(self._noise_seed, Stream.EPOCH, run, position.epoch)
-            epoch = self.method.step(position, (self._seed, Stream.EPOCH, run, position.epoch))
-            yield self._as_reported(epoch)
+            key, rows = (self._seed, Stream.EPOCH, run, position.epoch), self._batch(position.epoch)
+            aim = self._task.aim if rows is None else self._task.batch(np.array(rows))
+            epoch = self._watched(self._as_reported(self.method.step(position, aim, key)))
+            yield replace(epoch, batch=rows)
             position = epoch.after
 
     def results(self, runs: range, reached: Position[Any]) -> list[dict[str, Any]]:
@@ -76,7 +81,41 @@ class Training:
         key = self._noise_seed, Stream.SCORING, runs.start
         self._machine.seed(*key)
         scoring, start = Scoring(self.problem, self.method), self.start(runs).parameters
+        if reached.best:
+            reached = replace(reached, parameters=np.array([reached.best.parameters]))
         return scoring.results(start, reached, np.random.default_rng(key))
+
+    def _batch(self, epoch: int) -> list[int] | None:
+        """Each pass over the inputs has an order of its own, the same for every run.
+
+        Where the batches do not come out even, a pass leaves out its last few inputs.
+        """
+        if not (size := self._spec.batch_size):
+            return None
+        passes, place = divmod(epoch, (count := len(self._task.inputs)) // size)
+        order = np.random.default_rng([self._seed, Stream.BATCHES, passes]).permutation(count)
+        return sorted(order[place * size : (place + 1) * size].tolist())
+
+    def _watched(self, epoch: Epoch[Any]) -> Epoch[Any]:
+        """The epoch with its validation value, and with what `patience` makes of it."""
+        before, after, watched = epoch.before, epoch.after, epoch.slope.value
+        if validation := self._task.validation:
+            plan = [self.validation_probe]
+            seen = self.method.observer.observe(before.parameters, validation.inputs, plan)
+            watched = validation.value(seen.states[-1])
+            after = replace(after, validation=(*before.validation, watched.tolist()))
+        if patience := self._spec.patience:
+            best = before.best
+            if best is None or self._task.direction * (watched.item() - best.value) > 0:
+                best = Best(before.epoch, watched.item(), before.parameters[0].tolist())
+            has_finished = after.has_finished or before.epoch - best.epoch >= patience
+            after = replace(after, best=best, has_finished=has_finished)
+        return replace(epoch, after=after)
+
+    @property
+    def validation_probe(self) -> Probe:
+        (scoring,) = self.problem.scoring_plan
+        return replace(scoring, shots=self._spec.shots or _VALIDATION_SHOTS)
 
     def _drift_check(self, position: Position[Any], run: int) -> DriftCheck | None:
         check, epoch, done = self._spec.drift_check, position.epoch, position.drift_checks

@@ -13,7 +13,7 @@ import numpy as np
 
 from labserver.quantum.algebra import Complex, Integer, Real, qubit_count
 from labserver.quantum.measurement import Setting, pauli_settings
-from labserver.quantum.pauli import PauliString, pauli_basis
+from labserver.quantum.pauli import PauliString, pauli_basis, pauli_labels
 
 Window: TypeAlias = tuple[int, ...]
 """Qubits, in rising order."""
@@ -122,6 +122,15 @@ def all_settings(width: int, windows: Windows) -> tuple[Setting, ...]:
 def pairs_in(windows: Windows) -> Windows:
     """Neighbours within these windows: fewer numbers to measure and to store."""
     return tuple(sorted({pair for window in windows for pair in pairwise(window)})) or windows
+
+
+def strings_in(operators: Complex, windows: Windows) -> list[PauliString]:
+    """The Pauli strings that any of these operators has; each operator is (windows, d, d)."""
+    weights = np.abs(to_paulis(operators)).reshape(len(operators), len(windows), -1)
+    present = (weights > 1e-12 * weights.max(axis=(1, 2), keepdims=True)).any(axis=0)
+    labels = pauli_labels(len(windows[0]))
+    found = (zip(windows[w], labels[index], strict=True) for w, index in np.argwhere(present))
+    return sorted({tuple(each for each in string if each[1] != "I") for string in found} - {()})
 
 
 def covering(strings: Iterable[PauliString], width: int) -> list[Setting]:

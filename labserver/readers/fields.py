@@ -78,6 +78,13 @@ def _states(file: DataFile) -> list[Any]:
     ]
 
 
+def _features(file: DataFile) -> list[Any]:
+    array = file.array("rows")
+    if array.ndim > 2 or array.imag.any():
+        raise ValueError(f"expected a table of real numbers, got the shape {array.shape}")
+    return list(array.real.reshape(len(array), -1).tolist())
+
+
 def _matrices(file: DataFile) -> list[Any]:
     array = file.array()
     if array.ndim == 2 and len(array) % array.shape[1] == 0:
@@ -202,6 +209,7 @@ _READERS: dict[str, tuple[Callable[[DataFile], Any], ...]] = {
     "unitaries": (_layers, _matrices),
     "inputs": (_states,),
     "outputs": (_states,),
+    "features": (_features,),
     "kraus": (_matrices,),
     "qasm": (_text,),
     "x": (_column,),

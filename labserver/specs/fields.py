@@ -57,7 +57,7 @@ def _nearest_channel(kraus: Complex, field: str, name: str) -> Complex:
     return kraus @ hermitian_function((dagger(kraus) @ kraus).sum(axis=0), lambda v: v**-0.5)
 
 
-def _state(value: Any, info: ValidationInfo) -> Any:
+def plain_state(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, str) or type(value) is int:
         letters = plain(str(value))
         letter_kets(letters)
@@ -120,7 +120,7 @@ _COMPLEX = {"type": "object", "properties": {"re": _LIST, "im": _LIST}, "require
 _TEXT = {"type": "string"}
 
 Matrix = Annotated[Any, AfterValidator(_matrix), WithJsonSchema({"anyOf": [_LIST, _COMPLEX]})]
-State = Annotated[Any, BeforeValidator(_state), WithJsonSchema({"anyOf": [_TEXT, _LIST, _COMPLEX]})]
+PLAIN_STATE_FORMS = _TEXT, _LIST, _COMPLEX
 Hamiltonian = Annotated[
     Any,
     BeforeValidator(_hamiltonian),

@@ -13,6 +13,7 @@ from labserver.readers.job_files import FileReading
 from labserver.specs.base import Document
 from labserver.specs.calibrate import CalibrateJob
 from labserver.specs.circuit import CircuitJob
+from labserver.specs.evaluate import EvaluateJob
 from labserver.specs.fit import FitJob
 from labserver.specs.machines import MachineUse
 from labserver.specs.predict import PredictJob
@@ -26,6 +27,7 @@ from labserver.specs.validation import validate
 JobSpec: TypeAlias = (
     TrainJob
     | PredictJob
+    | EvaluateJob
     | CircuitJob
     | CalibrateJob
     | TomographyJob
@@ -230,6 +232,9 @@ class Epoch(Document):
     """The angles before this epoch's update."""
     gradient: list[float] | None = None
     layers: list[LayerRecord] | None = None
+    batch: list[int] | None = None
+    """With `batch_size`, the inputs that this epoch took. Its layers have only those."""
+    validation: float | None = None
     terms: list[float] | None = None
     """For a wide layer, the parts of `value` on each group of qubits."""
     timings_s: dict[str, float] | None = None

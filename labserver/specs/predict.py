@@ -4,13 +4,15 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from labserver import limits
 from labserver.errors import InputError
-from labserver.specs.base import Document, JobBase, Shots, Spec
+from labserver.specs.base import Document, JobBase, Shots, Spec, left_out_if_none, whole
 from labserver.specs.fields import Matrix
 from labserver.specs.machines import BackendName
 from labserver.specs.networks import EarlierJob, NetworkField, is_unitary
 from labserver.specs.noise import NoiseSpec
-from labserver.specs.tasks import Angles, States
+from labserver.specs.states import States
+from labserver.specs.tasks import Angles
 
 _Matrices = list[dict[str, list[list[float]]]]
 
@@ -22,6 +24,8 @@ class TrainedModel(Spec):
     parameters: Angles | None = None
     unitaries: Annotated[list[list[Matrix]], Field(min_length=1)] | None = None
     """In place of `parameters`, for unitary perceptrons: by layer and then perceptron."""
+    classes: Annotated[int, *whole(2, 2**limits.WIDTH)] | None = left_out_if_none()
+    """For a classifier: its first outcomes are this many classes."""
 
     @model_validator(mode="after")
     def _suits_the_perceptron(self) -> Self:
@@ -64,6 +68,11 @@ class PredictResult(Document):
     window_outputs: list[_Matrices] | None = None
     """A density matrix for each input and window."""
     window_errors: list[_Matrices] | None = None
+    labels: list[int] | None = None
+    """For a classifier, each input's likeliest class."""
+    probabilities: list[list[float]] | None = None
+    """By input and class. An outcome that is no class takes the rest."""
+    probability_errors: list[list[float]] | None = None
     cut_error: float | None = None
     """Where light cones were cut off, an estimate of the largest error of an element."""
     chip_seconds: float

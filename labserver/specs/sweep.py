@@ -50,7 +50,7 @@ _Values = Annotated[_List, BeforeValidator(_listed, json_schema_input_type=_List
 class SweepJob(JobBase):
     kind: Literal["sweep"]
     job: dict[str, Any]
-    """Any job but a sweep, calibrate, predict or fit. It may leave out what the grid sets."""
+    """Any job but a sweep, calibrate or fit. It may leave out what the grid sets."""
     grid: Annotated[dict[Text, _Values], Field(min_length=1)]
     """A list or a range for each field, named by its path: noise.zz_mhz, gates[1].duration_ns.
     Every combination is run, the last field changing fastest."""

@@ -14,8 +14,8 @@ from labserver.readers.reading import Reading
 from labserver.readers.settings import parse_setting
 from labserver.readers.text import quoted
 from labserver.specs.base import Document, JobBase, left_out_if_none, whole
-from labserver.specs.fields import State
 from labserver.specs.notes import note
+from labserver.specs.states import State
 from labserver.specs.values import decode_state
 
 Order: TypeAlias = Literal["first_left", "first_right"]

@@ -95,6 +95,11 @@ class TrainJob(JobBase):
     shot_budget: Annotated[int, *whole(1, limits.SEED)] | None = None
     """The most shots that one run may spend on training."""
     epochs: Annotated[int, *whole(0, limits.EPOCHS)]
+    batch_size: Annotated[int, *whole(1, limits.INPUTS)] | None = left_out_if_none()
+    """Each epoch takes this many inputs, in an order drawn from the seed. Left out, all."""
+    patience: Annotated[int, *whole(1, limits.EPOCHS)] | None = left_out_if_none()
+    """A run stops after this many epochs without a better validation value, or without validation
+    a better value; and it ends on its best epoch's parameters."""
     restarts: Annotated[int, *whole(1, limits.RESTARTS)] | None = None
     initial_parameters: _Starts | None = Field(None, json_schema_extra=as_any_of)
     """A list of angles for each run, or an earlier job. Left out, they are uniform in [0, 4 pi)."""

@@ -1,5 +1,7 @@
 """The result of a `train` job."""
 
+from typing import Any
+
 from labserver.specs.base import Document
 
 
@@ -50,6 +52,16 @@ class Baselines(Document):
     test_constant: float | None = None
     """The mean test score of that same constant output."""
     test_unchanged: float | None = None
+    commonest: float | None = None
+    """For a classifier, the accuracy of always giving the commonest label."""
+    one_qubit: float | None = None
+    """That of the best rule on one measured qubit of the input."""
+    logistic: float | None = None
+    """That of logistic regression on the input's Pauli expectations, from as many shots."""
+    validation_commonest: float | None = None
+    """The accuracies of those same rules on the validation inputs."""
+    validation_one_qubit: float | None = None
+    validation_logistic: float | None = None
 
 
 class Run(Document):
@@ -71,6 +83,26 @@ class Run(Document):
     purified_error: float | None = None
     dominant_eigenvalue: float | None = None
     """The weight of that eigenvector in the measured state: 1 for a pure state."""
+    accuracy: float | None = None
+    """For a classifier, from the same measurement as `final`."""
+    confusion: list[list[int]] | None = None
+    """How many inputs of each label, by row, were given each class."""
+    validation: list[float] | None = None
+    """The value on the validation inputs, beside each of `curve`."""
+    final_validation: float | None = None
+    final_validation_error: float | None = None
+    validation_accuracy: float | None = None
+    validation_confusion: list[list[int]] | None = None
+    best_epoch: int | None = None
+    """With `patience`, the epoch whose parameters were kept."""
+    energy: float | None = None
+    """Where `final` has more to it: a thermal state's entropy, or an excited state's penalty."""
+    entropy: float | None = None
+    """In nats."""
+    overlap: float | None = None
+    """An excited state's with the states below it, summed."""
+    state: dict[str, list[float]] | None = None
+    """For a measured ground state, its dominant eigenvector, which `orthogonal_to` takes."""
     twirled: float | None = None
     """With `mitigation: zne`, the value with random Pauli gates around each entangling gate."""
     twirled_error: float | None = None
@@ -122,7 +154,9 @@ class TrainResult(Document):
     best_run: int
     algorithm: Algorithm | None = None
     exact: float | None = None
-    """The Hamiltonian's ground energy."""
+    """The Hamiltonian's ground energy, an excited state's energy, or the free energy."""
+    measured: dict[str, dict[str, list[Any]]] | None = None
+    """By the job's field, the states that its circuits made on the machine: `inputs`, and so on."""
     term_qubits: list[list[int]] | None = None
     """For a wide layer, the qubits of each term of the loss."""
     baselines: Baselines | None = None

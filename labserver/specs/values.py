@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from labserver import limits
-from labserver.quantum.algebra import Complex, dagger, qubit_count
+from labserver.loading import load
+from labserver.quantum.algebra import Complex, dagger, kron, qubit_count
 from labserver.quantum.pauli import PauliSum
-from labserver.quantum.states import density, product_ket
+from labserver.quantum.states import density, letter_kets
 from labserver.readers.arrays import encode_array as encode_array
 from labserver.readers.arrays import to_array as to_array
 from labserver.readers.hamiltonians import parse_hamiltonian
@@ -34,11 +35,28 @@ def decode_matrix(value: Any) -> Complex:
     return matrix
 
 
-def decode_state(value: Any) -> Complex:
-    """Letters, a ket or a density matrix -> a density matrix."""
-    if isinstance(value, str):
-        check_width(value.count(",") + 1)
-        return density(product_ket(value))
+def is_circuit(value: Any) -> bool:
+    return isinstance(value, dict) and bool(value.keys() & {"qasm", "gates", "mixture"})
+
+
+def decode_kets(value: Any) -> list[Complex] | None:
+    """Each qubit's ket, of a state that is given qubit by qubit."""
+    if isinstance(value, dict) and "ry" in value:
+        return [np.array([np.cos(each / 2), np.sin(each / 2)], complex) for each in value["ry"]]
+    return letter_kets(value) if isinstance(value, str) else None
+
+
+def decode_state(value: Any, qubits: int = 1) -> Complex:
+    """Any form -> a density matrix. A list of gates is on at least this many qubits."""
+    if kets := decode_kets(value):
+        check_width(len(kets))
+        return density(kron(kets))
+    if is_circuit(value):
+        preparing = load("labserver.specs.preparing")
+        mixture, width = preparing.on_its_own(value, qubits)
+        check_width(width)
+        root: Complex = preparing.root(mixture, width)
+        return root @ dagger(root)
     array = decode_array(value)
     state_defect(array, EXACT)
     rho = density(array) if array.ndim == 1 else (array + dagger(array)) / 2
@@ -73,6 +91,17 @@ def decode_hamiltonian(value: Any, qubits: int) -> Complex:
         if needed == qubits:
             return (matrix + dagger(matrix)) / 2
     raise ValueError(f"it acts on {needed} qubits, but the network's last layer has {qubits}")
+
+
+def decode_terms(value: Any, qubits: int) -> PauliSum:
+    """A Hamiltonian on a layer too wide for matrices."""
+    if not isinstance(value, str):
+        raise ValueError("a wide layer takes a sum of Pauli strings, and no matrix")
+    if (terms := parse_hamiltonian(value)).qubits > qubits:
+        raise ValueError(
+            f"it acts on {terms.qubits} qubits, but the network's last layer has {qubits}"
+        )
+    return terms
 
 
 def kraus_defect(kraus: Complex) -> float:

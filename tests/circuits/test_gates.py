@@ -11,7 +11,7 @@ from qiskit.quantum_info import Operator
 
 from labserver.errors import InputError
 from labserver.jobs.kinds.circuit.results import ideal_amplitudes
-from labserver.machines.ideal import circuit_unitary
+from labserver.quantum.circuits.exact import circuit_unitary
 from labserver.specs.circuit import FixedGate, PairGate, RotationGate
 from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_array

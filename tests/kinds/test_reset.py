@@ -14,9 +14,9 @@ from labserver.jobs import kinds
 from labserver.jobs.intake import estimate
 from labserver.jobs.kinds.train import qasm
 from labserver.machines.device import describe
-from labserver.machines.ideal import ideal_state
 from labserver.machines.rack.prior import calibrated_prior
 from labserver.qnn.layout import choose_qubits
+from labserver.quantum.circuits.exact import ideal_state
 from labserver.quantum.circuits.writing import Register, to_qasm
 from labserver.quantum.states import ground_state
 from labserver.specs.jobs import parse_job

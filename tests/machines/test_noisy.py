@@ -7,13 +7,13 @@ import qutip
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labserver.machines.ideal import circuit_unitary
 from labserver.machines.noisy.models import circuit_state, noisy_network, rack_model
 from labserver.machines.noisy.timeline import Coherence, Noise
 from labserver.qnn.backpropagation import backpropagate, propagate
 from labserver.qnn.network import Network
 from labserver.qnn.observation import Probe
 from labserver.qnn.tasks.objectives import MeanOverlap
+from labserver.quantum.circuits.exact import circuit_unitary
 from labserver.quantum.measurement import pauli_settings
 from labserver.quantum.states import density, partial_trace, product_ket
 from sequences.circuits import Circuit, CPhase, Rotation, VirtualZ, Wait

@@ -27,7 +27,7 @@ def train(energies):
     method = method_on(StandIn(Scripted(list(energies))), job)
     positions = [Position(np.ones((1, 2)), method.memory())]
     while not positions[-1].has_finished:
-        positions.append(method.step(positions[-1], ()).after)
+        positions.append(method.step(positions[-1], method.task.aim, ()).after)
     return positions
 
 

@@ -50,7 +50,7 @@ def pair_task(spec, rng):
 
 def gradient_of(job, device, calibration, angles):
     method = method_for(posed(job, device, calibration))
-    return method.step(Position(angles[None], Memory()), ()).slope.gradient[0]
+    return method.step(Position(angles[None], Memory()), method.task.aim, ()).slope.gradient[0]
 
 
 @settings(max_examples=12)

@@ -128,7 +128,8 @@ def test_with_many_shots_differences_give_the_k_matrices(
     problem = posed(job | {"task": {"kind": "random_pairs", "pairs": 3}}, device, calibration)
     network, objective, shots = problem.network, problem.task.objective, 10**15
     parameters = network.random(rng)[None]
-    epoch = method_for(problem.with_fields(shots=shots)).step(Position(parameters, Memory()), ())
+    method = method_for(problem.with_fields(shots=shots))
+    epoch = method.step(Position(parameters, Memory()), method.task.aim, ())
     np.testing.assert_allclose(
         epoch.slope.gradient, exact_gradient(network, parameters, objective), atol=error
     )

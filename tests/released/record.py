@@ -35,7 +35,7 @@ from tests.support.runners import Recording, start
 HERE = Path(__file__).parent
 LAB = HERE / "lab-0.1"
 JOBS = "bell-pair tomography calibrate h2-dissociation process-swap-tests unitary-network h2"
-JOBS += " predict fit"
+JOBS += " predict fit evaluate"
 UNFINISHED = {
     "kind": "train",
     "seed": 1,

@@ -16,6 +16,10 @@ def example(name, /, **changes):
     return parse_document((EXAMPLES / f"{name}.yaml").read_bytes()) | changes
 
 
+PATIENCE_S = 240
+"""A benchmark raises it."""
+
+
 def small_training(**changes):
     """About the cheapest training that the rack can run."""
     task = {"kind": "ground_state", "hamiltonian": "0.5 Z0 + 0.3 X0"}
@@ -34,8 +38,8 @@ def small_circuit(**changes):
     return {"kind": "circuit", "seed": 4, "gates": gates, "measure": ["Q1"], "shots": 500} | changes
 
 
-def wait_for(condition, timeout_s=240):
-    deadline = time.monotonic() + timeout_s
+def wait_for(condition, timeout_s=None):
+    deadline = time.monotonic() + (timeout_s or PATIENCE_S)
     while not (value := condition()):
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.02)

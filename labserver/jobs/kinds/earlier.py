@@ -17,12 +17,14 @@ from labserver.machines import inquiry
 from labserver.machines.equipment import Equipment
 from labserver.qnn.building import AnyNetwork, build, spelled_out
 from labserver.qnn.network import Network
+from labserver.qnn.tasks.ground_state import GroundState
 from labserver.specs.base import MOST_NOTES
 from labserver.specs.jobs import JobSpec, parse_job
 from labserver.specs.machines import BUILT_IN_BACKENDS
 from labserver.specs.networks import EarlierJob, NetworkSpec
 from labserver.specs.predict import PredictJob
 from labserver.specs.sweep import SweepJob
+from labserver.specs.tasks import ClassifyTask, GroundStateTask
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import Run, TrainResult
 
@@ -46,13 +48,17 @@ class _Trained:
 def copied(spec: JobSpec, lab: Lab) -> JobSpec:
     """The job with every `{job: N}` replaced by what job N learnt. Raises InputError."""
     match spec:
-        case TrainJob(initial_parameters=EarlierJob()):
+        case TrainJob():
+            if isinstance(spec.task, GroundStateTask) and spec.task.orthogonal_to:
+                spec = _with_lower_states(spec, spec.task, lab)
+            if not isinstance(spec.initial_parameters, EarlierJob):
+                return spec
             starts, notes = _starts(spec, lab)
             return _changed(spec, {_STARTS: None} | starts, notes)
         case PredictJob(model=EarlierJob() as reference):
             return _with_model(spec, _trained(reference, "model", lab), lab)
         case SweepJob():
-            return _with_starts(spec, lab)
+            return _with_starts(_with_references(spec, lab), lab)
         case _:
             return spec
 
@@ -83,14 +89,64 @@ def _starts(spec: TrainJob, lab: Lab) -> tuple[dict[str, Any], list[str]]:
     return {_STARTS: [trained.run.parameters] * spec.runs}, notes
 
 
+def _with_lower_states(spec: TrainJob, task: GroundStateTask, lab: Lab) -> TrainJob:
+    states, notes = list(task.orthogonal_to or ()), []
+    for index, reference in enumerate(states):
+        if isinstance(reference, EarlierJob):
+            trained = _trained(reference, field := f"task.orthogonal_to[{index}]", lab)
+            states[index] = trained.run.state or _computed_state(trained, field)
+            notes.append(f"{field}: the dominant eigenvector of {trained}")
+    changed = task.model_dump(mode="json", exclude={"orthogonal_to"}) | {"orthogonal_to": states}
+    return cast(TrainJob, _changed(spec, {"task": changed}, notes))
+
+
+def _computed_state(trained: _Trained, field: str) -> object:
+    problem = posed(trained.stored)
+    if not isinstance(problem.task, GroundState) or problem.machine.takes_shots:
+        raise InputError(f"{trained} kept no whole ground state; give the state itself", field)
+    network, parameters = problem.network, problem.network.read(dict(trained.run))[None]
+    seen = problem.machine.observer(network).observe(
+        parameters, problem.task.inputs, problem.scoring_plan
+    )
+    return problem.task.kept(seen)["state"]
+
+
+def _with_references(spec: SweepJob, lab: Lab) -> SweepJob:
+    """Copy a prediction's model, or the states below an excited one, into a sweep's job."""
+    _, first = next(spec.points())
+    if not any(isinstance(each, dict) and "job" in each for each in _referring(first)):
+        return spec
+    swept = {path.partition(".")[0].partition("[")[0] for path in spec.grid}
+    if "model" in first and swept & {"model", "backend"}:
+        raise InputError(
+            "an earlier job's model is copied once, so keep it and its backend", "grid"
+        )
+    try:
+        job = copied(parse_job(first), lab)
+    except InputError as error:
+        raise error.within("job") from error
+    own = job.model_dump(mode="json", exclude_none=True)
+    copies = {"model", "backend", "noise"}.intersection(own) - swept
+    changes = {name: own[name] for name in copies}
+    if "task" in own:
+        changes = {"task": spec.job["task"] | {"orthogonal_to": own["task"]["orthogonal_to"]}}
+    return cast(SweepJob, _changed(spec, {"job": spec.job | changes}, list(job.notes or ())))
+
+
+def _referring(job: dict[str, Any]) -> list[object]:
+    lower = task.get("orthogonal_to") if isinstance(task := job.get("task"), dict) else None
+    return [job.get("model"), *(lower if isinstance(lower, list) else ())]
+
+
 def _with_model(spec: PredictJob, trained: _Trained, lab: Lab) -> JobSpec:
     earlier, run = trained.stored.spec, trained.run
     learnt = {"unitaries": run.unitaries} if earlier.unitary else {"parameters": run.parameters}
+    classes = {"classes": earlier.task.classes} if isinstance(earlier.task, ClassifyTask) else {}
     fields = earlier.model_dump(mode="json", exclude_none=True)
     backend, network = spec.backend or earlier.backend, fields["network"]
     if _chip(backend, lab) != _chip(earlier.backend, lab):
         network = _unplaced(network, posed(trained.stored).network)
-    changes: dict[str, Any] = {"model": {"network": network} | learnt}
+    changes: dict[str, Any] = {"model": {"network": network, **learnt, **classes}}
     if spec.backend is None:
         changes["backend"] = earlier.backend
         changes |= {} if spec.noise else {"noise": fields.get("noise")}

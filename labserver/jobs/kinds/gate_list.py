@@ -10,7 +10,6 @@ from labserver.qnn.machine import Machine
 from labserver.specs.circuit import (
     CPhaseGate,
     DriveGate,
-    FixedGate,
     FluxGate,
     GateSpec,
     PairGate,
@@ -18,6 +17,7 @@ from labserver.specs.circuit import (
     RotationGate,
     WaitGate,
 )
+from labserver.specs.preparing import instructions_of
 from sequences.circuits import (
     CZ,
     Barrier,
@@ -32,7 +32,7 @@ from sequences.circuits import (
     Wait,
 )
 from sequences.device import Device
-from sequences.gates import X_AXIS, Y_AXIS, Instruction, NamedGate
+from sequences.gates import X_AXIS, Y_AXIS, Instruction
 from sequences.grid import ticks
 
 
@@ -69,26 +69,9 @@ def _fitted(gate: GateSpec, device: Device, field: str) -> GateSpec:
 
 
 def _instructions(gate: GateSpec, machine: Description) -> Sequence[Instruction]:
-    match gate:
-        case RotationGate():
-            return [NamedGate(gate.gate, (qubit,), (gate.angle,)) for qubit in gate.qubits]
-        case FixedGate():
-            return [NamedGate(gate.gate, (qubit,)) for qubit in gate.qubits]
-        case PairGate():
-            return [NamedGate(gate.gate, tuple(gate.qubits))]
-        case CPhaseGate():
-            return [CPhase(machine.coupling(*gate.qubits).qubits)]
-        case ResetGate():
-            return list(map(Reset, gate.qubits))
-        case WaitGate():
-            return [Wait(gate.duration_ns, tuple(gate.qubits or ()), bool(gate.concurrent))]
-        case DriveGate():
-            lasts_ns = gate.duration_ns or 0
-            return [RawDrive(q, gate.amplitude_v, lasts_ns, gate.detuning_mhz) for q in gate.qubits]
-        case FluxGate():
-            return [FluxStep(gate.qubits[0], gate.height_v, gate.duration_ns)]
-        case _:
-            assert_never(gate)
+    if isinstance(gate, CPhaseGate):
+        return [CPhase(machine.coupling(*gate.qubits).qubits)]
+    return instructions_of(gate)
 
 
 def _gates(operation: Operation) -> list[GateSpec]:  # noqa: C901

@@ -23,6 +23,12 @@ BASELINE_NAMES = {
     "unchanged": "input unchanged",
     "test_constant": "that constant output on the tests",
     "test_unchanged": "input unchanged on the tests",
+    "commonest": "accuracy of the commonest label",
+    "one_qubit": "accuracy of the best rule on one qubit",
+    "logistic": "accuracy of logistic regression",
+    "validation_commonest": "the commonest label in validation",
+    "validation_one_qubit": "that rule on one qubit in validation",
+    "validation_logistic": "logistic regression in validation",
 }
 
 
@@ -56,6 +62,8 @@ def finished_runs(
     main.plot(curve, color=BLUE, marker=marker, markersize=4, label=legend)
     if isinstance(best, Run):
         _scored(main, best)
+        if best.validation:
+            main.plot(best.validation, "--", color=GREEN, label="its validation inputs")
     _references(main, exact, baselines or Baselines())
     main.legend(edgecolor="none", loc="lower right" if curve[-1] > curve[0] else "upper right")
     _curves(main, curves, label, GREY)

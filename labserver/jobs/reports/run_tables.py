@@ -10,7 +10,16 @@ from labserver.specs.jobs import Epoch
 from labserver.specs.process_tomography import Trial
 from labserver.specs.train_result import Run
 
-_OF_AN_EPOCH = {"run", "epoch", "value", "error", "shots", "calibration_id", "created_at"}
+_OF_AN_EPOCH = {
+    "run",
+    "epoch",
+    "value",
+    "error",
+    "shots",
+    "calibration_id",
+    "created_at",
+    "validation",
+}
 _EPOCHS_AT_ONCE = 200
 
 

@@ -12,6 +12,7 @@ from labserver.machines.noisy.settings import device_noise, simulation
 from labserver.machines.noisy.size import simulation_size, size_of
 from labserver.machines.noisy.wide import noisy_windows
 from labserver.qnn.building import AnyNetwork
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.machine import SimulationSize
 from labserver.qnn.network import Network
 from labserver.qnn.observation import LayerByLayer, Simulation
@@ -42,7 +43,8 @@ class Noisy(DeviceMachine):
         noise = device_noise(self._noise, self.device, self.calibration)
         return circuit_state(circuit, self.device, self.calibration, noise)
 
-    def check(self, network: AnyNetwork, inputs: Mapping[str, Complex]) -> SimulationSize:
+    def check(self, network: AnyNetwork, inputs: Mapping[str, Inputs]) -> SimulationSize:
+        super().check(network, inputs)
         if network.outputs:
             self.model(network)
             return SimulationSize()

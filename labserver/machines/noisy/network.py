@@ -11,6 +11,7 @@ import numpy as np
 from labserver.machines.noisy.builder import Form
 from labserver.machines.noisy.program import Program, lifetimes
 from labserver.machines.noisy.timeline import Coherence, Event
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.layer import Layer
 from labserver.qnn.network import Network
 from labserver.qnn.observation import Observation, Plan
@@ -84,9 +85,9 @@ class NoisyNetwork:
         """The most numbers held for one run and one input."""
         return max(layer.program.elements for layer in self.layers)
 
-    def observe(self, parameters: Real, inputs: Complex, plan: Plan) -> Observation:
+    def observe(self, parameters: Real, inputs: Inputs, plan: Plan) -> Observation:
         started = time.perf_counter()
-        register, states = to_register(inputs[None], len(parameters)), []
+        register, states = to_register(np.asarray(inputs)[None], len(parameters)), []
         for channel in self.channels(parameters):
             register = channel.layer.program.run(register, channel.angles)
             states.append(channel.layer.read(register))

@@ -1,6 +1,7 @@
 """The rack: circuits are compiled to pulses, and played through the instruments."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -24,7 +25,7 @@ from labserver.quantum.algebra import Complex, Integer
 from labserver.quantum.measurement import Setting, pauli_settings
 from labserver.quantum.tomography import Tomography
 from labserver.specs.noise import NoiseSpec
-from sequences.circuits import Circuit
+from sequences.circuits import Circuit, Operation, RawDrive
 from sequences.compiler import Compiler
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
@@ -47,6 +48,11 @@ class Rack(DeviceMachine, SampledMachine):
     def check_circuit(self, circuit: Circuit, *, drive: bool = True) -> None:
         compiler = self._compiler if drive else Compiler(self.device, self.calibration, drive=False)
         compiler.compile(circuit)
+
+    def completed(self, operation: Operation) -> Operation:
+        if isinstance(operation, RawDrive) and not operation.duration_ns:
+            return replace(operation, duration_ns=self.device.timing.pulse_ns)
+        return operation
 
     def shot_seconds(self, circuit: Circuit) -> float:
         return self._compiler.period_us(circuit) / 1e6

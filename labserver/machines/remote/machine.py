@@ -26,6 +26,7 @@ from labserver.machines.tallies import Tally
 from labserver.pausing import checking_in
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.chip_model import Prior
+from labserver.qnn.circuits import Start
 from labserver.qnn.description import Description
 from labserver.qnn.machine import Overlaps, TooLargeError
 from labserver.qnn.network import Network
@@ -143,17 +144,19 @@ class Remote(SampledMachine):
             raise InputError("unitary perceptrons use each qubit once", "network.qubits")
         return network.model_copy(update={"qubits": layers})
 
-    def check_input(self, network: AnyNetwork, rho: Complex) -> None:
+    def check_input(self, network: AnyNetwork, start: Start) -> None:
         if isinstance(network, Network):
-            super().check_input(network, rho)
+            super().check_input(network, start)
         else:
-            unitaries.pure_ket(rho)
+            unitaries.pure_ket(np.asarray(start))
 
-    def layer_circuits(self, network: AnyNetwork, parameters: Real, rho: Complex) -> list[Circuit]:
+    def layer_circuits(self, network: AnyNetwork, parameters: Real, start: Start) -> list[Circuit]:
         if isinstance(network, Network):
-            return super().layer_circuits(network, parameters, rho)
-        circuits = unitaries.layer_circuits(network, parameters, rho, [*chain(*network.qubits)])
-        return list(map(self._placer.routed, circuits))
+            return super().layer_circuits(network, parameters, start)
+        rho, qubits = np.asarray(start), [*chain(*network.qubits)]
+        return list(
+            map(self._placer.routed, unitaries.layer_circuits(network, parameters, rho, qubits))
+        )
 
     def check_swap_tests(self, network: UnitaryNetwork, pairs: MeanOverlap) -> None:
         with blaming("task"):
@@ -182,7 +185,7 @@ class Remote(SampledMachine):
         return [
             self._placer.routed(unitaries.swap_test(network, own, rho, target, qubits))
             for own in checking_in(parameters)
-            for rho, target in zip(pairs.inputs, pairs.targets, strict=True)
+            for rho, target in zip(np.asarray(pairs.inputs), pairs.targets, strict=True)
         ]
 
     def _request(self, circuits: Sequence[Circuit], shots: int) -> tuple[str, list[readout.Counts]]:

@@ -68,19 +68,23 @@ class LayerPlan:
         return max(step.live + 2 - len(step.front) for step in steps)
 
 
-def planned(layers: Sequence[Layer], outputs: Windows, span: int | None) -> list[LayerPlan]:
-    """Without a `span`, exact if the cones allow it. Raises NotLocalError."""
+def planned(
+    layers: Sequence[Layer], outputs: Windows, span: int | None, *, is_joint: bool
+) -> list[LayerPlan]:
+    """Without a `span`, exact if the cones allow it. The inputs are product states, unless they
+    are `joint`. Raises NotLocalError."""
     if span is None:
-        span = EXACT_SPAN if _are_exact(layers, outputs) else CUT_SPAN
+        span = EXACT_SPAN if _are_exact(layers[not is_joint :], outputs) else CUT_SPAN
     plans, edges = list[LayerPlan](), 0
     for number, layer in reversed(list(enumerate(layers))):
         cones = _cones(layer, outputs, _MOST_EDGES - edges)
         edges += sum(map(len, cones))
-        factors = [_factors(layer, cone, span if number else 1, number) for cone in cones]
+        is_product = not (number or is_joint)
+        factors = [_factors(layer, cone, 1 if is_product else span, number) for cone in cones]
         joint = (factor for own in factors for factor in own)
-        sources = holding(joint, layer.sources) if number else singles(layer.sources)
+        sources = singles(layer.sources) if is_product else holding(joint, layer.sources)
         groups = _groups(layer, cones, factors, outputs, Finder(sources))
-        is_cut = number > 0 and any(len(own) > 1 for own in factors)
+        is_cut = not is_product and any(len(own) > 1 for own in factors)
         plans.append(LayerPlan(sources, outputs, groups, is_cut))
         outputs = sources
     return plans[::-1]
@@ -95,7 +99,7 @@ def whole(layer: Layer) -> LayerPlan:
 
 
 def _are_exact(layers: Sequence[Layer], windows: Windows) -> bool:
-    for layer in reversed(layers[1:]):
+    for layer in reversed(layers):
         needed = [_sources(layer, cone) for cone in _cones(layer, windows, _MOST_EDGES)]
         if max(map(len, needed)) > EXACT_SPAN:
             return False

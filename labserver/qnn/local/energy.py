@@ -8,6 +8,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from labserver import limits
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.local.cones import NotLocalError
 from labserver.quantum.algebra import Complex, Integer, Real, expectation
 from labserver.quantum.pauli import PauliString, PauliSum
@@ -18,7 +19,7 @@ from labserver.quantum.windows import Finder, Window, Windows, holding
 class LocalEnergy:
     """An `Objective` of the windows' states. A *term* is all that acts on one group of qubits."""
 
-    inputs: Complex
+    inputs: Inputs
     windows: Windows
     term_qubits: list[Window]
     homes: Integer
@@ -29,8 +30,8 @@ class LocalEnergy:
     direction: ClassVar[int] = -1
 
     @classmethod
-    def of(cls, hamiltonian: PauliSum, inputs: Complex, width: int) -> Self:
-        """Raises NotLocalError."""
+    def of(cls, hamiltonian: PauliSum, inputs: Inputs, width: int, windows: Windows = ()) -> Self:
+        """On these windows, or else on the fewest that will do. Raises NotLocalError."""
         terms = defaultdict[Window, dict[PauliString, float]](dict)
         for string, coefficient in hamiltonian.terms.items():
             if len(string) > limits.TERM_QUBITS:
@@ -42,8 +43,8 @@ class LocalEnergy:
             terms[tuple(qubit for qubit, _ in string)][string] = coefficient
         constant, groups = sum(terms.pop((), {}).values()), sorted(terms)
         if not groups:
-            raise NotLocalError("the Hamiltonian is a constant")
-        windows = holding(groups, width)
+            raise NotLocalError("the operator is a constant")
+        windows = windows or holding(groups, width)
         finder, homes, operators = Finder(windows), [], []
         for group in groups:
             home, places = finder.place(group)
@@ -63,7 +64,7 @@ class LocalEnergy:
         return np.asarray(self.terms(outputs).sum(axis=-1) + self.constant)
 
     def derivative(self, outputs: Complex, resolution: float) -> Complex:
-        return np.broadcast_to(self._by_window / len(self.inputs), outputs.shape)
+        return np.broadcast_to(self.by_window / len(self.inputs), outputs.shape)
 
     def of_term(self, index: int) -> Self:
         own = slice(index, index + 1)
@@ -73,10 +74,23 @@ class LocalEnergy:
     def of_windows(self, indices: list[int]) -> Self:
         """The energy of these windows alone."""
         windows, homes = tuple(self.windows[i] for i in indices), np.arange(len(indices))
-        return type(self)(self.inputs, windows, list(windows), homes, self._by_window[indices], 0)
+        return type(self)(self.inputs, windows, list(windows), homes, self.by_window[indices], 0)
 
     @cached_property
-    def _by_window(self) -> Complex:
+    def by_window(self) -> Complex:
         totals = np.zeros((len(self.windows), *self.operators.shape[1:]), complex)
         np.add.at(totals, self.homes, self.operators)
         return totals
+
+
+def on_windows(sums: list[PauliSum], width: int) -> tuple[Windows, Complex]:
+    """Windows that suit all these operators; and each as (windows, d, d). Raises NotLocalError."""
+    inputs = np.ones((1, 1, 1), complex)
+    every = PauliSum({string: 1.0 for each in sums for string in each.terms})
+    windows = LocalEnergy.of(every, inputs, width).windows
+    energies = [LocalEnergy.of(each, inputs, width, windows) for each in sums]
+    operators = np.array([each.by_window for each in energies])
+    operators[:, 0] += np.multiply.outer(
+        [x.constant for x in energies], np.eye(operators.shape[-1])
+    )
+    return windows, operators

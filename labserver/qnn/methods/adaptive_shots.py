@@ -10,6 +10,7 @@ import numpy as np
 from labserver.qnn.methods.method import GradientMethod
 from labserver.qnn.methods.modelled import Modelled
 from labserver.qnn.methods.shot_rule import ShotRule
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Probe
 from labserver.qnn.position import Array, Epoch, Memory, Position
 from labserver.qnn.rehearsal import REHEARSAL_STEPS, scattered
@@ -63,14 +64,16 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory], Modelled[AdaptiveMemory]):
     def most_shots(self) -> int:
         return self._rule.most_in_all
 
-    def slope(self, position: Position[AdaptiveMemory], key: tuple[int, ...]) -> Slope:
+    def slope(
+        self, position: Position[AdaptiveMemory], aim: Objective, key: tuple[int, ...]
+    ) -> Slope:
         plan = [replace(probe, shots=self._shots(position)) for probe in self.plan]
-        return backpropagated(self.observer, self.model, self.task.aim, position.parameters, plan)
+        return backpropagated(self.observer, self.model, aim, position.parameters, plan)
 
     def step(
-        self, position: Position[AdaptiveMemory], key: tuple[int, ...]
+        self, position: Position[AdaptiveMemory], aim: Objective, key: tuple[int, ...]
     ) -> Epoch[AdaptiveMemory]:
-        slope, steps = self.slope(position, key), self.spec.rehearsal_steps
+        slope, steps = self.slope(position, aim, key), self.spec.rehearsal_steps
         if steps and position.epoch == 0:
             start, rng = position.parameters, np.random.default_rng(key)
             rehearsed = scattered(self.model, self.network, self.task.aim, start, steps, rng)
@@ -87,6 +90,8 @@ class AdaptiveShots(GradientMethod[AdaptiveMemory], Modelled[AdaptiveMemory]):
         assert slope.error is not None
         score, error = self.task.direction * slope.value.item(), slope.error.item()
         memory, best = after.memory, after.memory.best_score
+        # One batch's value says little of another's, so with batches the latest counts as the best.
+        best = None if self.spec.batch_size else best
         if best is None or score > best + error:
             memory = replace(memory, last_gain=before.epoch)
         if best is None or score > best:

@@ -11,6 +11,7 @@ from labserver.qnn.backpropagation import Model
 from labserver.qnn.methods.method import GradientMethod
 from labserver.qnn.methods.swap_test import copies
 from labserver.qnn.network import Network
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Probe
 from labserver.qnn.position import Array, Epoch, Memory, Position
 from labserver.qnn.problem import Problem
@@ -50,8 +51,7 @@ class Backpropagation(GradientMethod[Memory]):
     def model(self) -> Model:
         return self.machine.model(self.network)
 
-    def slope(self, position: Position[Memory], key: tuple[int, ...]) -> Slope:
-        aim = self.task.aim
+    def slope(self, position: Position[Memory], aim: Objective, key: tuple[int, ...]) -> Slope:
         return backpropagated(self.observer, self.model, aim, position.parameters, self.plan)
 
     @property
@@ -82,13 +82,15 @@ class LocalBackpropagation(Backpropagation):
         how = f"cut off at {span} qubits" if self.network.is_cut else "followed exactly"
         return f"{super().reason} The layers are wide, so each term's light cone is {how}."
 
-    def step(self, position: Position[Memory], key: tuple[int, ...]) -> Epoch[Memory]:
-        slope, steps, aim = self.slope(position, key), self.spec.rehearsal_steps, self.task.aim
+    def step(
+        self, position: Position[Memory], aim: Objective, key: tuple[int, ...]
+    ) -> Epoch[Memory]:
+        slope, steps = self.slope(position, aim, key), self.spec.rehearsal_steps
         if position.epoch or not steps:
             epoch = self.stepped(position, slope, position.epoch - bool(steps))
             return replace(epoch, after=self._no_worse(epoch.after)) if steps else epoch
         model, rng = self.machine.model(self.network), np.random.default_rng(key)
-        found = rehearsed(model, self.network, aim, position.parameters, steps, rng)
+        found = rehearsed(model, self.network, self.task.aim, position.parameters, steps, rng)
         return Epoch(position, position.next(found, SearchMemory(found=found), 0), self.plan, slope)
 
     def _no_worse(self, after: Position[Any]) -> Position[Any]:
@@ -106,7 +108,9 @@ class Pan(Backpropagation):
     def __init__(self, problem: Problem) -> None:
         network = problem.network
         if isinstance(network, Network) and network.outputs and problem.machine.takes_shots:
-            problem = replace(problem, network=replace(network, span=_MEASURED_SPAN))
+            problem = replace(
+                problem, network=replace(network, span=network.span or _MEASURED_SPAN)
+            )
         super().__init__(problem)
 
     def defaults(self) -> Mapping[str, object]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from labserver.errors import InputError
 from labserver.qnn import optimizers
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Observer, Probe
 from labserver.qnn.position import AnyMemory, Epoch, Position
 from labserver.qnn.problem import Problem
@@ -36,6 +37,8 @@ class Method(ABC, Generic[AnyMemory]):
     name: ClassVar[str]
     """The name of its algorithm, in a dry run and in a result."""
     memory: type[AnyMemory]
+    requests: ClassVar[int] = 1
+    """How often an epoch waits for a machine."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.spec = problem, problem.spec
@@ -62,8 +65,10 @@ class Method(ABC, Generic[AnyMemory]):
         """The states that an epoch stores, measured with the fewest shots that it may take."""
 
     @abstractmethod
-    def step(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Epoch[AnyMemory]:
-        """One epoch. `key` seeds any random choice of its own."""
+    def step(
+        self, position: Position[AnyMemory], aim: Objective, key: tuple[int, ...]
+    ) -> Epoch[AnyMemory]:
+        """One epoch, on the task's aim or a batch of it. `key` seeds any random choice."""
 
     @property
     def algorithm(self) -> Algorithm:
@@ -76,7 +81,7 @@ class Method(ABC, Generic[AnyMemory]):
     @property
     def epoch_shots(self) -> int:
         """The fewest shots that an epoch takes."""
-        return len(self.task.inputs) * sum(len(probe.settings) * probe.shots for probe in self.plan)
+        return self.task.circuits * sum(len(probe.settings) * probe.shots for probe in self.plan)
 
     @property
     def circuit_shots(self) -> int:
@@ -149,10 +154,14 @@ class GradientMethod(Method[AnyMemory]):
     """Finds a gradient, and hands it to an optimizer."""
 
     @abstractmethod
-    def slope(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Slope: ...
+    def slope(
+        self, position: Position[AnyMemory], aim: Objective, key: tuple[int, ...]
+    ) -> Slope: ...
 
-    def step(self, position: Position[AnyMemory], key: tuple[int, ...]) -> Epoch[AnyMemory]:
-        return self.stepped(position, self.slope(position, key), position.epoch)
+    def step(
+        self, position: Position[AnyMemory], aim: Objective, key: tuple[int, ...]
+    ) -> Epoch[AnyMemory]:
+        return self.stepped(position, self.slope(position, aim, key), position.epoch)
 
     def stepped(self, position: Position[AnyMemory], slope: Slope, count: int) -> Epoch[AnyMemory]:
         """The epoch in which the optimizer, after `count` earlier steps, follows this slope."""

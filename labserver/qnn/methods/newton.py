@@ -1,7 +1,7 @@
 """One run on a chip, at any size. The chip gives the gradient, and a model only the curvature.
 
-So the run ends where the chip's own gradient vanishes, whatever errors the model lacks. A wrong
-curvature only slows it down.
+So the run ends where the chip's own gradient vanishes, whatever errors the model lacks. Where
+the curvature is wrong, a few measurements along the step put its length right.
 """
 
 import time
@@ -16,6 +16,7 @@ from labserver.qnn.methods.modelled import Modelled
 from labserver.qnn.methods.shifts import Shifts
 from labserver.qnn.methods.shot_rule import ShotRule
 from labserver.qnn.network import Network
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Probe, observe_each
 from labserver.qnn.position import Epoch, Memory, Position
 from labserver.qnn.problem import Problem
@@ -36,6 +37,8 @@ _ITERATIONS = 10
 _LEAST_GAIN = 0.25
 _NOISY, _QUIET = 0.4, 0.85
 """The shares of a gradient that are noise: to raise the shots, and to count as no signal."""
+_LENGTHS = np.array([1, 1 / 8, 1 / 3, 2])
+"""The multiples of a step that are tried. The first is taken unless another is clearly better."""
 _GROWTH, _PATIENCE = 1.6, 2
 
 
@@ -48,6 +51,7 @@ class NewtonMemory(Memory):
 class Newton(Modelled[NewtonMemory]):
     name, memory = "parameter shift with Newton steps", NewtonMemory
     network: Network
+    requests = 2
 
     def __init__(self, problem: Problem) -> None:
         if not isinstance(problem.network, Network):
@@ -81,8 +85,9 @@ class Newton(Modelled[NewtonMemory]):
 
     @property
     def epoch_shots(self) -> int:
-        circuits = self._shifts.circuits(self.around, len(self.task.inputs))
-        return super().epoch_shots + circuits * self.circuit_shots
+        circuits = self._shifts.circuits(self.around, self.task.circuits)
+        along = len(_LENGTHS) * _REPEATS * len(self.around.settings) * self.task.circuits
+        return super().epoch_shots + (circuits + along) * self.circuit_shots
 
     @property
     def most_shots(self) -> int:
@@ -90,12 +95,14 @@ class Newton(Modelled[NewtonMemory]):
 
     @property
     def working_bytes(self) -> int:
-        return self._shifts.working_bytes(self.around, len(self.task.inputs))
+        return self._shifts.working_bytes(self.around, self.task.circuits)
 
-    def step(self, position: Position[NewtonMemory], key: tuple[int, ...]) -> Epoch[NewtonMemory]:
-        rng, memory, aim = np.random.default_rng(key), position.memory, self.task.aim
+    def step(
+        self, position: Position[NewtonMemory], aim: Objective, key: tuple[int, ...]
+    ) -> Epoch[NewtonMemory]:
+        rng, memory = np.random.default_rng(key), position.memory
         if position.epoch == 0 and self.spec.rehearsal_steps:
-            return self._rehearsal(position, self.spec.rehearsal_steps, rng)
+            return self._rehearsal(position, aim, self.spec.rehearsal_steps, rng)
         shots = self._rule.shots(memory.wanted_shots, position)
         plan = [replace(probe, shots=_REPEATS * shots) for probe in self.plan]
         slope = self._shifts.slope(
@@ -112,22 +119,34 @@ class Newton(Modelled[NewtonMemory]):
         promise = float(np.vdot(uphill, change))
         noise_share = float(np.vdot(noise, _solved(curved, noise))) / promise if promise else 1.0
         change = np.clip(max(_LEAST_GAIN, 1 - noise_share) * change, -_STRIDE_RAD, _STRIDE_RAD)
+        timings_s = slope.timings_s | {"backpropagate": time.perf_counter() - started}
+        parameters, more_shots = self._along(position.parameters, change, aim, shots)
+        slope = slope._replace(shots=slope.shots + more_shots, timings_s=timings_s)
         is_quiet = shots >= self._rule.most and noise_share > _QUIET
         memory = replace(
             memory,
             wanted_shots=shots * (_GROWTH if noise_share > _NOISY else 1),
             quiet_epochs=memory.quiet_epochs + 1 if is_quiet else 0,
         )
-        after = position.next(position.parameters + change, memory, slope.shots)
-        timings_s = slope.timings_s | {"backpropagate": time.perf_counter() - started}
-        return Epoch(position, self._reviewed(after), plan, slope._replace(timings_s=timings_s))
+        after = position.next(parameters, memory, slope.shots)
+        return Epoch(position, self._reviewed(after), plan, slope)
+
+    def _along(self, start: Real, change: Real, aim: Objective, shots: int) -> tuple[Real, int]:
+        """Where the step should end, by the chip's own values; and the shots that this took."""
+        tried = start + _LENGTHS[:, None] * change
+        seen = self.observer.observe(
+            tried, aim.inputs, [replace(self.around, shots=_REPEATS * shots)]
+        )
+        scores, errors = aim.direction * aim.value(seen.states[-1]), seen.error(aim)
+        scores[0] += 0 if errors is None else 2 * errors[0]
+        return tried[[np.argmax(scores)]], len(tried) * seen.shots
 
     def _rehearsal(
-        self, position: Position[NewtonMemory], steps: int, rng: np.random.Generator
+        self, position: Position[NewtonMemory], aim: Objective, steps: int, rng: np.random.Generator
     ) -> Epoch[NewtonMemory]:
         """Goes on from the better on the chip: a given start may already suit its errors."""
-        aim, start = self.task.aim, position.parameters
-        angles = rehearsed(self.model, self.network, aim, start, steps, rng)
+        start = position.parameters
+        angles = rehearsed(self.model, self.network, self.task.aim, start, steps, rng)
         requests = (start, self.plan), (angles, [self.around])
         seen, there = observe_each(self.observer, requests, aim.inputs)
         value = aim.value(seen.states[-1])

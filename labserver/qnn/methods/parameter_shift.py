@@ -7,6 +7,7 @@ from labserver.errors import InputError
 from labserver.qnn.methods.method import GradientMethod
 from labserver.qnn.methods.shifts import Shifts
 from labserver.qnn.network import Network
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Probe
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.problem import Problem
@@ -47,15 +48,15 @@ class ParameterShift(OutputMethod):
 
     @property
     def epoch_shots(self) -> int:
-        circuits = self._shifts.circuits(self.around, len(self.task.inputs))
+        circuits = self._shifts.circuits(self.around, self.task.circuits)
         return super().epoch_shots + circuits * self.around.shots
 
     @property
     def working_bytes(self) -> int:
-        return self._shifts.working_bytes(self.around, len(self.task.inputs))
+        return self._shifts.working_bytes(self.around, self.task.circuits)
 
-    def slope(self, position: Position[Memory], key: tuple[int, ...]) -> Slope:
-        return self._shifts.slope(self.task.aim, position.parameters, self.plan, self.around)
+    def slope(self, position: Position[Memory], aim: Objective, key: tuple[int, ...]) -> Slope:
+        return self._shifts.slope(aim, position.parameters, self.plan, self.around)
 
     @cached_property
     def _shifts(self) -> Shifts:

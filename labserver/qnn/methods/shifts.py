@@ -14,16 +14,17 @@ from math import pi
 import numpy as np
 from scipy.sparse import csr_array
 
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.machine import Machine
 from labserver.qnn.network import Network
 from labserver.qnn.objective import Objective
-from labserver.qnn.observation import Observer, Plan, Probe, observe_each
+from labserver.qnn.observation import Observation, Observer, Plan, Probe, observe_each
 from labserver.qnn.perceptrons.circuit import Entangler
 from labserver.qnn.slopes import Slope
 from labserver.quantum.algebra import Complex, Real, expectation
 from labserver.quantum.windows import to_paulis
 
-_CIRCUIT_BYTES = 400
+CIRCUIT_BYTES = 400
 """For each gate of each circuit in a batch."""
 
 
@@ -50,20 +51,25 @@ class Shifts:
         return 2 * len(self.groups) * len(probe.settings) * inputs
 
     def working_bytes(self, probe: Probe, inputs: int) -> int:
-        return _CIRCUIT_BYTES * self.circuits(probe, inputs) * self._network.numbers
+        return CIRCUIT_BYTES * self.circuits(probe, inputs) * self._network.numbers
 
-    def slope(self, aim: Objective, parameters: Real, plan: Plan, probe: Probe) -> Slope:
-        """`plan` is observed at the parameters, and `probe` around them."""
+    def observed(
+        self, inputs: Inputs, parameters: Real, plan: Plan, probe: Probe
+    ) -> Iterator[Observation]:
+        """`plan` at the parameters; then for each group, `probe` above them and below."""
         angles = self._network.angles(parameters)
         around = ((each, [probe]) for each in self._shifted(angles))
-        observations = observe_each(self._untied, chain([(angles, plan)], around), aim.inputs)
-        seen = next(observations)
+        return observe_each(self._untied, chain([(angles, plan)], around), inputs)
+
+    def slope(self, aim: Objective, parameters: Real, plan: Plan, probe: Probe) -> Slope:
+        angles = self._network.angles(parameters)
+        seen = next(observations := self.observed(aim.inputs, parameters, plan, probe))
         sigma = aim.derivative(seen.states[-1], seen.resolution)
         by_angle, timings_s, shots = np.zeros(angles.shape), Counter(seen.timings_s), seen.shots
         for group, shifted in zip(self.groups, observations, strict=True):
             above, below = shifted.states[-1].reshape(2, *sigma.shape)
             by_window = expectation(sigma, above - below).sum(axis=1).reshape(len(angles), -1) / 2
-            by_angle[:, group] = (self._reach[group] @ by_window.T).T
+            by_angle[:, group] = (self.reach[group] @ by_window.T).T
             timings_s.update(shifted.timings_s)
             shots += 2 * shifted.shots
         value, gradient = aim.value(seen.states[-1]), self._network.by_parameter(by_angle)
@@ -72,7 +78,7 @@ class Shifts:
     def noise(self, sigma: Complex, shots: int, rng: np.random.Generator) -> Real:
         """A draw of one run's gradient's shot noise, if each Pauli string has a variance of one."""
         squares = ((to_paulis(sigma[0])[..., 1:] / sigma.shape[-1]) ** 2).sum(axis=(0, -1))
-        spreads = np.sqrt(self._reach @ np.ravel(squares) / (2 * shots))
+        spreads = np.sqrt(self.reach @ np.ravel(squares) / (2 * shots))
         return self._network.by_parameter(rng.normal(0, spreads)[None])
 
     def _shifted(self, angles: Real) -> Iterator[Real]:
@@ -102,7 +108,7 @@ class Shifts:
         return cones
 
     @cached_property
-    def _reach(self) -> "csr_array[np.float64]":
+    def reach(self) -> "csr_array[np.float64]":
         """(angles, windows): the same cones."""
         entries = [
             (angle, window)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from labserver.qnn.methods.parameter_shift import OutputMethod
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import observe_each
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.slopes import Slope
@@ -29,10 +30,10 @@ class Spsa(OutputMethod):
     @property
     def epoch_shots(self) -> int:
         around = self.around
-        return super().epoch_shots + 2 * len(self.task.inputs) * len(around.settings) * around.shots
+        return super().epoch_shots + 2 * self.task.circuits * len(around.settings) * around.shots
 
-    def slope(self, position: Position[Memory], key: tuple[int, ...]) -> Slope:
-        aim, here = self.task.aim, position.parameters
+    def slope(self, position: Position[Memory], aim: Objective, key: tuple[int, ...]) -> Slope:
+        here = position.parameters
         size = (self.spec.difference_step or _NUDGE_RAD) / (position.epoch + 1) ** _NARROWING
         nudge = size * np.random.default_rng(key).choice([-1, 1], here.shape)
         requests = (here, self.plan), (np.vstack([here + nudge, here - nudge]), [self.around])

@@ -14,6 +14,7 @@ import numpy as np
 from labserver.errors import InputError
 from labserver.qnn.backpropagation import BATCH_NUMBERS, isometry_size
 from labserver.qnn.methods.method import GradientMethod, Method
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Observation, Probe
 from labserver.qnn.position import Memory, Position
 from labserver.qnn.problem import Problem
@@ -69,7 +70,7 @@ class SwapTest(GradientMethod[Memory]):
     @property
     def epoch_shots(self) -> int:
         networks = 1 + self.network.size * (1 if self.spec.difference_step else 2)
-        return networks * len(self.task.inputs) * self._shots
+        return networks * self.task.circuits * self._shots
 
     @property
     def details(self) -> dict[str, int]:
@@ -83,10 +84,11 @@ class SwapTest(GradientMethod[Memory]):
         self.machine.check_swap_tests(self.network, self._pairs)
         return super().resolved()
 
-    def slope(self, position: Position[Memory], key: tuple[int, ...]) -> Slope:
+    def slope(self, position: Position[Memory], aim: Objective, key: tuple[int, ...]) -> Slope:
+        assert isinstance(aim, MeanOverlap)
         started, step = time.perf_counter(), self.spec.difference_step
         tested = [
-            self.machine.swap_tests(self.network, some, self._pairs, self._shots)
+            self.machine.swap_tests(self.network, some, aim, self._shots)
             for some in self._shifted(position.parameters, [step] if step else [pi / 4, -pi / 4])
         ]
         values, errors = map(np.concatenate, zip(*tested, strict=True))
@@ -100,7 +102,7 @@ class SwapTest(GradientMethod[Memory]):
         perceptron and P. A machine that takes shots gets them all at once."""
         size = self.network.size
         lengths = np.concatenate([[0], sqrt(2) * np.repeat(steps, size)])
-        each = parameters.size + isometry_size(self.network.widths) * len(self.task.inputs)
+        each = parameters.size + isometry_size(self.network.widths) * self.task.circuits
         batch = len(lengths) if self.machine.takes_shots else max(1, BATCH_NUMBERS // each)
         for first in range(0, len(lengths), batch):
             rows = np.arange(first, min(first + batch, len(lengths)))[:, None]

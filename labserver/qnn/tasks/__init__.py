@@ -9,12 +9,14 @@ from labserver.qnn.building import AnyNetwork, not_local
 from labserver.qnn.local.cones import NotLocalError
 from labserver.qnn.network import Network
 from labserver.qnn.tasks.channel import Channel
+from labserver.qnn.tasks.classify import Classify, local_classify
 from labserver.qnn.tasks.custom import CustomTask
 from labserver.qnn.tasks.ground_state import GroundState
 from labserver.qnn.tasks.local_ground_state import LocalGroundState
 from labserver.qnn.tasks.pairs import StatePairs
 from labserver.qnn.tasks.random_pairs import RandomPairs
 from labserver.qnn.tasks.task import Task
+from labserver.qnn.tasks.thermal_state import ThermalState
 from labserver.registry import Table
 from labserver.specs.train import TrainJob
 
@@ -24,12 +26,17 @@ TASKS: Table[Callable[[TrainJob, AnyNetwork], Task]] = Table(
         "channel": Channel,
         "state_pairs": StatePairs,
         "random_pairs": RandomPairs,
+        "classify": Classify,
+        "thermal_state": ThermalState,
     },
     lambda reference: partial(CustomTask, reference),
 )
 
 
-LOCAL_TASKS: dict[str, Callable[[TrainJob, AnyNetwork], Task]] = {"ground_state": LocalGroundState}
+LOCAL_TASKS: dict[str, Callable[[TrainJob, AnyNetwork, bool], Task]] = {
+    "ground_state": LocalGroundState,
+    "classify": local_classify,
+}
 """Those that need only windows of the last layer. Making one may raise NotLocalError."""
 _WIDEST_MEASURED = 3
 """A wider layer takes 81 settings or more, so it is measured by windows where that will do."""
@@ -44,7 +51,7 @@ def task_for(spec: TrainJob, network: AnyNetwork, takes_shots: bool, plugins: Pa
         try:
             if not (local := LOCAL_TASKS.get(spec.task.kind)):
                 raise NotLocalError(f"the task {spec.task.kind} needs the last layer's whole state")
-            return local(spec, network)
+            return local(spec, network, takes_shots)
         except NotLocalError as error:
             if widest > limits.WIDTH:
                 raise not_local(error, "task") from error

@@ -57,15 +57,16 @@ def best_constant(objective: Fidelity) -> Complex:
     return np.asarray(rho)
 
 
-def least_by_descent(objective: Objective, qubits: int, *, product: bool) -> float:
+def least_by_descent(objective: Objective, qubits: int, *, product: bool, rank: int = 1) -> float:
     """The least value of any loss if all inputs give one output, by L-BFGS from a few starts.
 
-    The output is A A+ over its trace. For a `product` state, A is a product of kets.
+    The output is A A+ over its trace. For a `product` state, A is a product of matrices
+    of this `rank`.
     """
 
     def root(numbers: Real) -> Complex:
         entries = numbers.view(complex)
-        return kron(entries.reshape(qubits, 2, 1)) if product else entries.reshape(2**qubits, -1)
+        return kron(entries.reshape(qubits, 2, rank)) if product else entries.reshape(2**qubits, -1)
 
     def outputs(a: Complex) -> Complex:
         return np.repeat([a @ dagger(a) / np.vdot(a, a).real], len(objective.inputs), axis=0)
@@ -79,7 +80,7 @@ def least_by_descent(objective: Objective, qubits: int, *, product: bool) -> flo
         pull = sigma @ a - expectation(sigma, states[0]) * a
         return np.asarray(2 * pull / np.vdot(a, a).real, complex).ravel().view(float)
 
-    shape = (_DESCENTS, 4 * qubits) if product else (2, 2 * 4**qubits)
+    shape = (_DESCENTS // rank**2, 4 * rank * qubits) if product else (2, 2 * 4**qubits)
     return min(
         float(minimize(value, start, jac=None if product else slope, method="L-BFGS-B").fun)
         for start in np.random.default_rng(0).normal(size=shape)

@@ -1,6 +1,6 @@
 """Pan et al.'s task: learning a channel from what it makes of a few inputs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,11 +11,13 @@ from labserver.pausing import checking_in
 from labserver.qnn import backpropagation
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.given import given_angles
+from labserver.qnn.inputs import Inputs, Prepared
 from labserver.qnn.seeds import Stream
 from labserver.qnn.tasks.objectives import Fidelity, MeanRootFidelity
 from labserver.qnn.tasks.pairs import Pairs
 from labserver.quantum.algebra import Complex, dagger
 from labserver.quantum.states import random_product_states
+from labserver.specs.preparing import parts
 from labserver.specs.tasks import ChannelTask
 from labserver.specs.train import TrainJob
 from labserver.specs.values import decode_kraus
@@ -30,9 +32,14 @@ class Channel(Pairs):
     def __init__(self, spec: TrainJob, network: AnyNetwork) -> None:
         super().__init__(spec, network)
         assert isinstance(spec.task, ChannelTask)
-        self._read_inputs(spec.task.inputs)
-        target, self._listed = spec.task.target, None
+        target, self._listed, self._played = spec.task.target, None, dict[str, Prepared]()
+        self._read_inputs(spec.task.inputs, spec.task.validation, as_circuits=bool(target.qasm))
+        if target.qasm:
+            self._play(target.qasm)
+            self._require_test_outputs()
+            return
         if target.outputs:
+            self._require_validation_outputs()
             self._listed = self._outputs(target.outputs, len(self.inputs), "task.target.outputs")
             self._require_test_outputs()
             return
@@ -49,8 +56,45 @@ class Channel(Pairs):
 
     @cached_property
     def objective(self) -> MeanRootFidelity:
+        if self._played:
+            return MeanRootFidelity(self.inputs, self._played["target"].states)
         targets = self._applied(self.inputs) if self._listed is None else self._listed
         return MeanRootFidelity(self.inputs, targets)
+
+    @property
+    def to_measure(self) -> Mapping[str, Prepared]:
+        return {**super().to_measure, **self._played}
+
+    @property
+    def prepared(self) -> Mapping[str, Inputs]:
+        return {**super().prepared, **{f"task.{name}": each for name, each in self._played.items()}}
+
+    def _play(self, program: str) -> None:
+        """The targets are what the circuit makes of the inputs, on the input layer's qubits."""
+        first, *_, last = self.network.widths
+        with blaming("task.target.qasm"):
+            (channel,) = parts({"qasm": program})
+            if not channel.declared == first == last:
+                sizes = f"{channel.declared} qubits, and the network leads from {first} to {last}"
+                raise ValueError(f"the circuit has {sizes}")
+        held_out = self.validation_inputs if self._validation_targets is None else None
+        for name, inputs in ("target", self.inputs), ("validation.outputs", held_out):
+            if isinstance(inputs, Prepared):
+                longer = [
+                    [
+                        part._replace(operations=part.operations + channel.operations)
+                        for part in each
+                    ]
+                    for each in inputs.mixtures
+                ]
+                self._played[name] = Prepared(longer, first)
+
+    def _validated(self) -> Complex:
+        if played := self._played.get("validation.outputs"):
+            return played.states
+        assert self.validation_inputs is not None
+        given = self._validation_targets
+        return self._applied(self.validation_inputs) if given is None else given
 
     @property
     def is_quick(self) -> bool:
@@ -72,6 +116,7 @@ class Channel(Pairs):
         rng = np.random.default_rng([self.spec.seed or 0, Stream.TEST_STATES])
         for first in range(0, self.test_count, self.tests_at_once):
             count = min(self.tests_at_once, self.test_count - first)
+            inputs: Inputs
             if self._test_inputs is None:
                 inputs = random_product_states(self.network.widths[0], count, rng)
             else:
@@ -81,13 +126,13 @@ class Channel(Pairs):
     def targets(self, index: int, output: Complex) -> dict[int, Complex]:
         if not self.is_network:
             return super().targets(index, output)
-        states = backpropagation.propagate(self._layers, self.inputs[index][None])
+        states = backpropagation.propagate(self._layers, self.inputs[index : index + 1])
         return {layer: batch[0, 0] for layer, batch in enumerate(states, start=1)}
 
-    def _applied(self, inputs: Complex) -> Complex:
+    def _applied(self, inputs: Inputs) -> Complex:
         if self.is_network:
             return np.asarray(backpropagation.propagate(self._layers, inputs)[-1][0])
-        return np.asarray(sum(k @ inputs @ dagger(k) for k in checking_in(self._kraus)))
+        return np.asarray(sum(k @ np.asarray(inputs) @ dagger(k) for k in checking_in(self._kraus)))
 
     @cached_property
     def _layers(self) -> Sequence[backpropagation.Channel]:

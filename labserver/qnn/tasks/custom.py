@@ -9,7 +9,8 @@ import numpy as np
 
 from labserver.pausing import check_in
 from labserver.qnn.building import AnyNetwork
-from labserver.qnn.given import given_states
+from labserver.qnn.given import given_inputs
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.tasks import task
 from labserver.qnn.tasks.baselines import least_by_descent
 from labserver.quantum.algebra import Complex, Real, qubit_count
@@ -54,7 +55,7 @@ class Task(Plugin):
 class _Loss:
     """A plug-in as an objective: run by run, and with its answers checked."""
 
-    inputs: Complex
+    inputs: Inputs
     plugin: Task
     reference: Reference
     direction: ClassVar[int] = -1
@@ -88,7 +89,7 @@ class CustomTask(task.Task):
         assert isinstance(spec.task, PluginTaskSpec)
         self._reference, self._fields, first = reference, spec.task, network.widths[0]
         inputs = spec.task.inputs or [",".join("0" * first)]
-        self.inputs = given_states(inputs, first, "task.inputs")
+        (self.inputs,) = given_inputs({"task.inputs": inputs}, network)
         self.input_names = task.names_of(inputs)
 
     @cached_property

@@ -28,7 +28,7 @@ _QUICK_TERMS, _QUICK_EXACT = 600, 12
 class LocalGroundState(Task):
     quantity, direction, paper_rate = GroundState.quantity, -1, GroundState.paper_rate
 
-    def __init__(self, spec: TrainJob, network: AnyNetwork) -> None:
+    def __init__(self, spec: TrainJob, network: AnyNetwork, takes_shots: bool) -> None:
         """Raises NotLocalError."""
         assert isinstance(spec.task, GroundStateTask)
         assert isinstance(network, Network)
@@ -38,6 +38,8 @@ class LocalGroundState(Task):
         if hamiltonian.qubits > self._width:
             sizes = f"{hamiltonian.qubits} qubits, but the network's last layer has {self._width}"
             raise InputError(f"it acts on {sizes}", "task.hamiltonian")
+        if spec.task.orthogonal_to:
+            raise NotLocalError("an overlap with another state takes the whole state")
         if spec.task.mitigation == "purify":
             raise NotLocalError("purifying takes the whole state; mitigation: zne does not")
         self.inputs, self.input_names = ground_states(first)[None], ["all zeros"]
@@ -80,7 +82,7 @@ class LocalGroundState(Task):
         scores = super().scores(seen, name)
         if name == "final":
             scores["terms"] = self.terms(seen.states[-1])
-            if seen.variance:
+            if seen.spread:
                 each = map(self._energy.of_term, range(len(self.term_qubits)))
                 scores["term_errors"] = np.array(list(map(seen.error, each))).T
         return scores

@@ -5,13 +5,14 @@ from typing import ClassVar, TypeAlias
 
 import numpy as np
 
+from labserver.qnn.inputs import Inputs
 from labserver.quantum.algebra import Complex, Real, expectation, hermitian_function
 from labserver.quantum.fidelity import root_fidelity, root_fidelity_derivative
 
 
 @dataclass(frozen=True)
 class Energy:
-    inputs: Complex
+    inputs: Inputs
     hamiltonian: Complex
     direction: ClassVar[int] = -1
 
@@ -24,7 +25,7 @@ class Energy:
 
 @dataclass(frozen=True)
 class MeanRootFidelity:
-    inputs: Complex
+    inputs: Inputs
     targets: Complex
     direction: ClassVar[int] = +1
     best: ClassVar[float] = 1.0
@@ -47,7 +48,7 @@ class MeanRootFidelity:
 class MeanOverlap:
     """Beer et al.'s cost: the mean of <phi| rho |phi>, or of tr(tau rho) for a mixed target."""
 
-    inputs: Complex
+    inputs: Inputs
     targets: Complex
     direction: ClassVar[int] = +1
 

@@ -9,6 +9,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from labserver.qnn.inputs import Inputs
 from labserver.quantum.algebra import Complex, Real, dagger, expectation
 from labserver.quantum.states import density
 
@@ -32,7 +33,7 @@ def dominant_eigenvalue(outputs: Complex) -> Real:
 class PurifiedEnergy:
     """What training lowers: the purified energy, with a small share of the raw one."""
 
-    inputs: Complex
+    inputs: Inputs
     hamiltonian: Complex
     direction: ClassVar[int] = -1
 

@@ -7,6 +7,7 @@ from scipy.stats import unitary_group
 
 from labserver.errors import InputError
 from labserver.qnn.building import AnyNetwork
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.seeds import Stream
 from labserver.qnn.tasks.objectives import MeanOverlap
 from labserver.qnn.tasks.pairs import Pairs
@@ -41,7 +42,7 @@ class RandomPairs(Pairs):
         return self._training
 
     @property
-    def prepared(self) -> Mapping[str, Complex]:
+    def prepared(self) -> Mapping[str, Inputs]:
         return {"task": self.inputs}
 
     @property

@@ -4,12 +4,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
+import numpy as np
+
 from labserver.errors import InputError
 from labserver.qnn.building import AnyNetwork, state_numbers
+from labserver.qnn.inputs import Inputs, Prepared, circuit_counts
 from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Observation
 from labserver.qnn.tasks.objectives import Fidelity
-from labserver.quantum.algebra import Complex, Real
+from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.measurement import Setting, covering_settings
 from labserver.quantum.windows import Window
 from labserver.specs.train import TrainJob
@@ -17,6 +20,9 @@ from labserver.specs.train_result import Baselines, Run
 
 TEST_NUMBERS = 2**18
 """The most state elements that are tested at once."""
+SHOTS_AN_INPUT = 4050
+"""A classifier is scored on this many, and its baselines get as many. 3^4 settings divide them."""
+_MEASURING_SHOTS = 1000
 
 
 class Bar(NamedTuple):
@@ -40,9 +46,10 @@ class Task(ABC):
     paper_rate: ClassVar[float] = 0.1
     """The learning rate of the method `paper`."""
 
-    inputs: Complex
+    inputs: Inputs
     """(inputs, d, d)"""
     input_names: list[str]
+    validation_inputs: Inputs | None = None
     observable: Complex | None = None
     """The one operator whose expectation is all that training needs, if there is one."""
     test_count: int = 0
@@ -53,6 +60,10 @@ class Task(ABC):
     """Whether the target is the network itself, at given angles."""
     extrapolates: bool = False
     """Whether a finished run's value is also extrapolated to gates without noise."""
+
+    has_batches: ClassVar[bool] = False
+    reads_outcomes: ClassVar[bool] = False
+    """Whether it needs only the probabilities of the last layer's outcomes."""
 
     def __init__(self, spec: TrainJob, network: AnyNetwork) -> None:
         self.spec, self.network = spec, network
@@ -66,6 +77,29 @@ class Task(ABC):
     def aim(self) -> Objective:
         """What training improves."""
         return self.objective
+
+    @property
+    def validation(self) -> Objective | None:
+        """The objective on inputs that training never sees."""
+        return None
+
+    def batch(self, rows: Integer) -> Objective:
+        """The aim on these inputs alone, if it `has_batches`."""
+        raise NotImplementedError
+
+    @property
+    def circuits(self) -> int:
+        """The most circuits that it takes to prepare one epoch's inputs."""
+        return sum(sorted(circuit_counts(self.inputs), reverse=True)[: self.spec.batch_size])
+
+    @property
+    def to_measure(self) -> Mapping[str, Prepared]:
+        """By field, the states that a machine with shots must measure before training."""
+        return {"inputs": self.inputs} if isinstance(self.inputs, Prepared) else {}
+
+    def measuring_shots(self, settings: int) -> int:
+        """For each of that many settings."""
+        return _MEASURING_SHOTS
 
     @abstractmethod
     def baselines(self) -> Baselines:
@@ -91,7 +125,7 @@ class Task(ABC):
     @property
     def is_quick(self) -> bool:
         """Whether its objective and its baselines take well under a second."""
-        return True
+        return not self.to_measure
 
     @property
     def exact(self) -> float | None:
@@ -104,9 +138,11 @@ class Task(ABC):
         return None
 
     @property
-    def prepared(self) -> Mapping[str, Complex]:
+    def prepared(self) -> Mapping[str, Inputs]:
         """Every state that the machine must prepare, by its field, with {} for a position."""
-        return {"task.inputs[{}]": self.inputs}
+        validation = self.validation_inputs
+        held_out = {} if validation is None else {"task.validation.inputs[{}]": validation}
+        return {"task.inputs[{}]": self.inputs, **held_out}
 
     @property
     def numbers(self) -> int:
@@ -124,6 +160,15 @@ class Task(ABC):
             raise InputError("needs a target given as parameters, unitary or kraus", "test_states")
         if self.spec.test_pairs and not self.test_count:
             raise InputError("needs a task of channel or state_pairs", "test_pairs")
+        if self.spec.batch_size:
+            if self.spec.batch_size > len(self.inputs):
+                raise InputError(f"there are only {len(self.inputs)} inputs", "batch_size")
+            if not self.has_batches:
+                raise InputError("needs a task of classify, channel or pairs", "batch_size")
+            if self.spec.patience and self.validation_inputs is None:
+                raise InputError(
+                    "batches cannot be compared, so it needs task.validation", "patience"
+                )
         return self.spec
 
     def tests(self) -> Iterator[Fidelity]:
@@ -135,12 +180,34 @@ class Task(ABC):
         objective = self.objective
         return {name: objective.value(seen.states[-1]), f"{name}_error": seen.error(objective)}
 
-    def warnings(self, best: Run) -> list[str]:
+    def kept(self, seen: Observation) -> dict[str, object]:
+        """What a run keeps of its final state, where that is measured and cannot be had again."""
+        return {}
+
+    def validation_scores(self, seen: Observation) -> dict[str, Real | None]:
+        assert self.validation is not None
+        value, error = self.validation.value(seen.states[-1]), seen.error(self.validation)
+        return {"final_validation": value, "final_validation_error": error}
+
+    def warnings(self, best: Run, baselines: Baselines) -> list[str]:
         return []
 
     def targets(self, index: int, output: Complex) -> dict[int, Complex]:
         """By layer, the states that an input should give. `output` is the one that it gave."""
         return {}
+
+
+def check_held_out(training: Inputs, validation: Inputs) -> None:
+    def keys(inputs: Inputs) -> list[object]:
+        if isinstance(inputs, Prepared):
+            return [tuple(part[:2] for part in mixture) for mixture in inputs.mixtures]
+        return [(np.round(rho, 9) + 0).tobytes() for rho in inputs]
+
+    seen = {key: index for index, key in enumerate(keys(training))}
+    for index, key in enumerate(keys(validation)):
+        if key in seen:
+            message = f"this is also training input {seen[key]}, so it would validate nothing"
+            raise InputError(message, f"task.validation.inputs[{index}]")
 
 
 def names_of(inputs: list[object]) -> list[str]:

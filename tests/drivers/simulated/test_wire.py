@@ -13,7 +13,7 @@ from drivers.rack import Rack
 from drivers.references import Reference
 from drivers.simulated.errors import NotSimulatedError
 from labserver.chip.player import CircuitPlayer
-from labserver.machines.ideal import circuit_unitary
+from labserver.quantum.circuits.exact import circuit_unitary
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.measurement import pauli_settings
 from sequences.circuits import Circuit, CPhase, Rotation, Visit, Wait

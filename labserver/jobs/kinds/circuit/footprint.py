@@ -2,7 +2,7 @@
 
 from labserver.jobs.kinds.circuit.native import NativeCircuit
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, Footprint
-from labserver.machines.ideal import MOST_QUBITS
+from labserver.quantum.circuits.exact import MOST_QUBITS
 
 _NUMBERS_PER_GATE = 5
 """A native gate takes as much room in a result as this many numbers."""

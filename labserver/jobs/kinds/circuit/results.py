@@ -8,8 +8,8 @@ from scipy.stats import binom
 
 from labserver.jobs.kinds.circuit.native import NativeCircuit
 from labserver.jobs.kinds.gate_list import as_gates
-from labserver.machines.ideal import ideal_state, is_computable
 from labserver.quantum.algebra import Complex, Real, dagger
+from labserver.quantum.circuits.exact import ideal_state, is_computable
 from labserver.quantum.measurement import outcome_labels
 from labserver.specs.circuit import (
     CircuitResult,

@@ -3,4 +3,6 @@
 from labserver.jobs.kinds.kind import Kind
 from labserver.specs.predict import PredictJob, PredictResult
 
-KIND = Kind(PredictJob, PredictResult, can_be_swept=False)
+KIND = Kind(
+    PredictJob, PredictResult, lambda _: "Mean probability of outcome 0", point_tables=("classes",)
+)

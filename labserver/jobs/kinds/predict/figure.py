@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from labserver.jobs.reports.by_input import by_input
 from labserver.jobs.reports.states import state_figure
 from labserver.jobs.reports.stored import StoredJob
 from labserver.jobs.reports.style import panels
@@ -21,6 +22,10 @@ def pages(stored: StoredJob[PredictJob, PredictResult]) -> list[Figure]:
         return [
             _by_site(stored.result, index) for index in range(len(stored.spec.inputs))[:_MOST_PAGES]
         ]
+    if probabilities := stored.result.probabilities:
+        figures.append(
+            by_input(probabilities, stored.result.probability_errors, "Class", "Probability")
+        )
     for index, given in enumerate(stored.spec.inputs[:_MOST_PAGES]):
         rho, letters = decode_array(outputs[index]), f" ({given})" if isinstance(given, str) else ""
         title = (

@@ -18,9 +18,9 @@ from labserver.qnn.building import (
     not_local,
     spelled_out,
     state_numbers,
-    windowed,
 )
-from labserver.qnn.given import given_angles, given_products, given_states, given_unitaries
+from labserver.qnn.given import given_angles, given_inputs, given_unitaries, reading_windows
+from labserver.qnn.inputs import Inputs, circuit_counts
 from labserver.qnn.local.cones import NotLocalError
 from labserver.qnn.local.cutting import cut_errors
 from labserver.qnn.local.size import windows_bytes
@@ -46,11 +46,12 @@ _STEP_BYTES = 250_000_000
 class _Loaded(NamedTuple):
     network: AnyNetwork
     parameters: Real
-    inputs: Complex
+    inputs: Inputs
 
 
 def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
-    assert isinstance(spec.model, TrainedModel)
+    if not isinstance(spec.model, TrainedModel):
+        raise InputError("a sweep's grid cannot name earlier jobs here", "model")
     backend = spec.backend or "rack"
     machine = machines.named(backend, equipment, spec.noise)
     if spec.shots and not machine.takes_shots:
@@ -58,26 +59,27 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
     try:
         named = machine.with_qubits(spelled_out(spec.model.network, machine.description))
         spec = spec.model_copy(update={"model": spec.model.model_copy(update={"network": named})})
-        network, _, inputs = _load(spec, machine)
+        network, _, inputs = loaded = _load(spec, machine)
         size = machine.check(network, {"inputs[{}]": inputs})
     except InputError as error:
         raise InputError.of(map(_in_model, error.problems)) from error
     shots = (spec.shots or _SHOTS) if machine.takes_shots else None
     spec = spec.model_copy(update={"backend": backend, "shots": shots})
     numbers = len(inputs) * 2 * state_numbers(network)[-1] * (1 + machine.takes_shots)
-    working = COMPLEX_BYTES * 2 * inputs.size + size.model_bytes + _STEP_BYTES
+    working = (
+        COMPLEX_BYTES * 2 * len(inputs) * state_numbers(network)[0] + size.model_bytes + _STEP_BYTES
+    )
     if isinstance(network, Network) and network.outputs:
         working += windows_bytes(network, 1)
     else:
         working += COMPLEX_BYTES * 2 * sum(2**new * 4**old for old, new in pairwise(network.widths))
-    steps, settings = _steps(len(inputs), network, machine), len(_probe(network, spec).settings)
     return Resolved(
         spec,
         machine.needs_rack,
-        len(steps),
-        _all_shots(spec, network),
-        _chip_seconds(spec, network, machine),
-        requests=[Load(1, len(each) * settings, shots) for each in steps] if shots else (),
+        len(_steps(len(inputs), network, machine)),
+        _all_shots(spec, loaded, machine),
+        _chip_seconds(spec, loaded, machine),
+        requests=_loads(spec, loaded, machine),
         footprint=Footprint(working, numbers, JSON_BYTES * numbers),
         has_ordered_angles=follows_gate_order(named, machine.description),
     )
@@ -85,7 +87,7 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
 
 def run(spec: PredictJob, context: Context) -> Steps:
     machine = context.machine(spec.backend or "rack", spec.noise)
-    network, parameters, inputs = _load(spec, machine)
+    network, parameters, inputs = loaded = _load(spec, machine)
     steps, observer = _steps(len(inputs), network, machine), machine.observer(network)
     plan = [_probe(network, spec)]
     for number in range(len(context.history.parts()), len(steps)):
@@ -112,8 +114,12 @@ def run(spec: PredictJob, context: Context) -> Steps:
         fields = {"outputs": [], "windows": network.outputs}
         fields |= {"window_outputs": outputs, "window_errors": errors or None}
     cut_error = max((part["cut_error"] for part in parts if "cut_error" in part), default=None)
-    seconds = _chip_seconds(spec, network, machine)
-    return Outcome(PredictResult(**fields, cut_error=cut_error, chip_seconds=seconds))
+    if classes := getattr(spec.model, "classes", None):
+        fields |= _classified(outputs, errors, classes)
+    seconds = _chip_seconds(spec, loaded, machine)
+    zeros = [each["re"][0][0] for each in fields["outputs"]]
+    result = PredictResult(**fields, cut_error=cut_error, chip_seconds=seconds)
+    return Outcome(result, float(np.mean(zeros)) if zeros else None)
 
 
 def _encoded(states: Complex) -> list[Any]:
@@ -144,24 +150,42 @@ def _load(spec: PredictJob, machine: Machine) -> _Loaded:
         parameters = given_unitaries(model.unitaries, network, "model.unitaries")
     else:
         parameters = given_angles(model.parameters or [], network, "model.parameters")
-    first, *_, last = network.widths
+    last = network.widths[-1]
+    if model.classes and model.classes > 2**last:
+        raise InputError(f"a last layer of {last} has only {2**last} outcomes", "model.classes")
     is_wide = max(network.widths) > limits.WIDTH
-    if not (isinstance(network, Network) and (is_wide or (machine.takes_shots and last > _WHOLE))):
-        return _Loaded(network, parameters, given_states(spec.inputs, first, "inputs"))
-    try:
-        network = windowed(network, neighbours(last) if last > _WHOLE else (tuple(range(last)),))
-    except NotLocalError as error:
-        raise not_local(error, "network") from error
-    return _Loaded(network, parameters, given_products(spec.inputs, first, "inputs"))
+    if isinstance(network, Network) and (is_wide or (machine.takes_shots and last > _WHOLE)):
+        outputs = neighbours(last) if last > _WHOLE else (tuple(range(last)),)
+        try:
+            network = reading_windows(network, outputs, spec.inputs, machine.takes_shots)
+        except NotLocalError as error:
+            raise not_local(error, "network") from error
+    if model.classes and len(network.outputs) > 1:
+        raise InputError(f"a class is read from at most {_WHOLE} qubits", "model.classes")
+    return _Loaded(network, parameters, *given_inputs({"inputs": spec.inputs}, network))
 
 
-def _all_shots(spec: PredictJob, network: AnyNetwork) -> int:
-    return len(spec.inputs) * len(_probe(network, spec).settings) * (spec.shots or 0)
+def _classified(outputs: list[Any], errors: list[Any], classes: int) -> dict[str, Any]:
+    chances, bars = (
+        [np.diag(rho["re"])[:classes].tolist() for rho in x] for x in (outputs, errors)
+    )
+    labels = np.argmax(chances, axis=1).tolist()
+    return {"labels": labels, "probabilities": chances, "probability_errors": bars or None}
 
 
-def _chip_seconds(spec: PredictJob, network: AnyNetwork, machine: Machine) -> float:
-    (each_s,) = machine.layer_seconds(network, [len(network.widths) - 1])
-    return _all_shots(spec, network) * each_s
+def _loads(spec: PredictJob, loaded: _Loaded, machine: Machine) -> list[Load]:
+    settings, counts = len(_probe(loaded.network, spec).settings), circuit_counts(loaded.inputs)
+    steps = _steps(len(counts), loaded.network, machine) if spec.shots else ()
+    return [Load(1, settings * sum(counts[row] for row in each), spec.shots or 0) for each in steps]
+
+
+def _all_shots(spec: PredictJob, loaded: _Loaded, machine: Machine) -> int:
+    return round(sum(load.circuits * load.shots for load in _loads(spec, loaded, machine)))
+
+
+def _chip_seconds(spec: PredictJob, loaded: _Loaded, machine: Machine) -> float:
+    (each_s,) = machine.layer_seconds(loaded.network, [len(loaded.network.widths) - 1])
+    return _all_shots(spec, loaded, machine) * each_s
 
 
 def _in_model(problem: Problem) -> Problem:

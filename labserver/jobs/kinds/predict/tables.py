@@ -8,6 +8,8 @@ from labserver.specs.predict import PredictJob, PredictResult
 
 
 def tables(stored: StoredJob[PredictJob, PredictResult]) -> Iterator[Table]:
+    about = "Each class's probability for each input, and the input's label: its likeliest class"
+    yield table("classes", ("input", "class"), _class_rows(stored.result), about=about)
     if stored.result.windows:
         yield _windows(stored.result)
         return
@@ -20,6 +22,14 @@ def tables(stored: StoredJob[PredictJob, PredictResult]) -> Iterator[Table]:
     yield table(
         "outputs", ("input", "row", "column"), rows, about="The density matrix of each output"
     )
+
+
+def _class_rows(result: PredictResult) -> Iterator[dict[str, object]]:
+    errors = result.probability_errors
+    for index, label in enumerate(result.labels or ()):
+        for given, chance in enumerate((result.probabilities or [])[index]):
+            row = {"input": index, "class": given, "probability": chance}
+            yield row | {"probability_error": errors and errors[index][given], "label": label}
 
 
 def _windows(result: PredictResult) -> Table:

@@ -9,12 +9,12 @@ import numpy as np
 
 from labserver.errors import InputError, blaming
 from labserver.jobs.kinds.gate_list import instructions
-from labserver.machines.ideal import circuit_unitary
 from labserver.machines.sampled import SampledMachine
 from labserver.pausing import checking_in
 from labserver.qnn.machine import Machine
 from labserver.qnn.process.examples import MixedExamples
 from labserver.quantum.algebra import Complex
+from labserver.quantum.circuits.exact import circuit_unitary
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.measurement import Setting, by_setting, pauli_settings
 from labserver.quantum.states import density, preparation, product_ket, purity

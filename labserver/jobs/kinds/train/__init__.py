@@ -12,6 +12,8 @@ from labserver.specs.train_result import TrainResult
 def quantity(spec: Mapping[str, Any]) -> str:
     if spec["task"].get("mitigation") == "purify":
         return "Raw energy"
+    if spec["task"].get("orthogonal_to"):
+        return "Energy with penalty"
     return str(load("labserver.qnn.tasks").quantity(spec["task"]["kind"]))
 
 

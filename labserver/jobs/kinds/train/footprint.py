@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from labserver.jobs.kinds.footprint import COMPLEX_BYTES, JSON_BYTES, LISTED_BYTES, Footprint
 from labserver.jobs.kinds.train.records import kept
+from labserver.qnn import measuring
 from labserver.qnn.backpropagation import BATCH_NUMBERS, STATE_NUMBERS, isometry_size
 from labserver.qnn.local.size import windows_bytes
 from labserver.qnn.machine import SimulationSize
@@ -23,19 +24,21 @@ def footprint(training: Training, size: SimulationSize) -> Footprint:
     problem, method, runs = training.problem, training.method, training.problem.spec.runs
     tests = 2 * problem.task.test_count * (1 + problem.machine.takes_shots)
     scores = problem.network.numbers + tests + 2 * len(problem.task.term_qubits) + 10
+    curves = 1 + bool(method.epoch_shots) + (problem.task.validation_inputs is not None)
     one_run = _run_bytes(problem, size)
     batch = one_run if training.is_random else max(one_run, min(runs * one_run, _BATCH_BYTES))
     shared = COMPLEX_BYTES * problem.task.numbers + size.model_bytes + method.working_bytes
     return Footprint(
         working_bytes=shared + batch,
-        result_numbers=runs * (method.epochs * (2 if method.epoch_shots else 1) + scores),
+        result_numbers=runs * (method.epochs * curves + scores)
+        + problem.task.numbers * bool(measuring.wanted(problem)),
         step_bytes=runs * (method.epochs * _epoch_bytes(training) + JSON_BYTES * scores),
     )
 
 
 def batch_size(training: Training) -> int:
     """How many runs are trained together: as many as is quickest, and as memory allows."""
-    if training.is_random or training.problem.network.outputs:
+    if training.is_random or training.problem.network.outputs or training.problem.spec.patience:
         return 1
     problem, task, network = training.problem, training.problem.task, training.problem.network
     size = problem.machine.size(network)

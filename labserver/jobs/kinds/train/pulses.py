@@ -6,6 +6,7 @@ from labserver.errors import ConflictError
 from labserver.jobs.kinds.kind import Played
 from labserver.jobs.kinds.train.views import posed
 from labserver.jobs.reports.stored import StoredJob, pick
+from labserver.machines.sampled import SampledMachine
 from labserver.qnn.circuits import bodies
 from labserver.qnn.methods import method_for
 from labserver.qnn.network import Network
@@ -23,8 +24,12 @@ def played(stored: StoredJob[TrainJob, TrainResult], choice: Choice) -> Played:
     if not (problem.machine.plays_pulses and isinstance(network, Network)):
         raise ConflictError("this training did not play on the rack, and sent no pulses")
     probe = pick(plan, choice.layer, "layer")
-    rho = pick(list(problem.task.inputs), choice.input, "input")
-    body = bodies(network, np.array(epoch.parameters), rho)[probe.layer - 1]
+    pick(problem.task.input_names, choice.input, "input")
+    assert isinstance(problem.machine, SampledMachine)
+    start, *_ = problem.machine.starts(
+        network, problem.task.inputs[choice.input : choice.input + 1]
+    )
+    body = bodies(network, np.array(epoch.parameters), start)[probe.layer - 1]
     setting = pick(probe.settings, choice.setting, "setting")
     return Played(
         measured(body, network.qubits[probe.layer], setting),

@@ -34,9 +34,15 @@ def _details(epoch: Epoch[Any], problem: Problem, arrays: ArrayWriter) -> list[d
         for probe, states in zip(epoch.plan, seen.fitted or seen.states, strict=True)
     ]
     gradient = arrays.add(epoch.slope.gradient)
-    shared = {"gradient": gradient, "layers": layers, "timings_s": epoch.slope.timings_s}
+    shared: dict[str, Any] = {
+        "gradient": gradient,
+        "layers": layers,
+        "timings_s": epoch.slope.timings_s,
+    }
     if seen.states and (terms := problem.task.terms(seen.states[-1])) is not None:
         shared["terms"] = arrays.add(terms)
+    if epoch.batch is not None:
+        shared["batch"] = epoch.batch
     details: list[dict[str, Any]]
     if isinstance(problem.network, UnitaryNetwork):
         by_layer = problem.network.unitaries(parameters)
@@ -44,6 +50,10 @@ def _details(epoch: Epoch[Any], problem: Problem, arrays: ArrayWriter) -> list[d
         details = [{"parameters": [], "unitaries": unitaries, **shared} for _ in parameters]
     else:
         details = [{"parameters": angles, **shared} for angles in parameters.tolist()]
+    for validation in epoch.after.validation[-1:]:
+        details = [
+            each | {"validation": value} for each, value in zip(details, validation, strict=True)
+        ]
     if seen.counts:
         for run, detail in enumerate(details):
             detail["layers"] = [

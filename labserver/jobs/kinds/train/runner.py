@@ -9,7 +9,7 @@ from labserver import limits, machines
 from labserver.errors import InputError
 from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.jobs.kinds.train.footprint import batch_size, footprint, stored_numbers
-from labserver.jobs.kinds.train.steps import steps
+from labserver.jobs.kinds.train.steps import MEASURED, measured_inputs, steps
 from labserver.machines.equipment import Equipment
 from labserver.qnn import cost, extrapolation, findings, reach
 from labserver.qnn.building import follows_gate_order, spelled_out
@@ -39,8 +39,8 @@ def resolve(spec: TrainJob, equipment: Equipment) -> Resolved[TrainJob]:
         spec,
         machine.needs_rack,
         steps=spec.runs * (method.epochs + 1),
-        shots=spec.runs * sum(shots) * machine.takes_shots,
-        chip_seconds=spec.runs * cost.chip_seconds(shots, training),
+        shots=sum(shots) * machine.takes_shots,
+        chip_seconds=cost.chip_seconds(shots, training),
         requests=cost.loads(training),
         details={"parameters": problem.network.size} | method.details,
         algorithm=method.algorithm,
@@ -57,7 +57,9 @@ def run(spec: TrainJob, context: Context) -> Steps:
     problem = Problem.of(spec, at_start, context.ready.plugins)
     problem = problem.on(context.machine(spec.backend, spec.noise))
     training, task = Training(problem, context.seed, context.noise_seed), problem.task
-    yield from steps(training, context.history, batch_size(training))
+    measured = yield from measured_inputs(problem, context)
+    for step in steps(training, context.history, batch_size(training)):
+        yield replace(step, checkpoint=(step.checkpoint or {}) | measured) if measured else step
     curves, errors = context.history.curves(), context.history.errors()
     runs = [
         Run(curve=curves.get(run, []), errors=errors.get(run), **part)
@@ -70,6 +72,7 @@ def run(spec: TrainJob, context: Context) -> Steps:
         algorithm=training.method.algorithm,
         exact=task.exact,
         term_qubits=list(map(list, task.term_qubits)) or None,
+        measured=measured.get(MEASURED),
         baselines=baselines,
         warnings=findings.warnings(task, runs, runs[best], baselines) or None,
         estimate=task.estimate,

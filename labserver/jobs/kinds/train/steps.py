@@ -4,15 +4,31 @@ import time
 from collections.abc import Generator, Iterable, Iterator
 from typing import Any
 
-from labserver.jobs.kinds.running import History
+from labserver.jobs.kinds.running import Context, History
 from labserver.jobs.kinds.train.records import epoch_rows
 from labserver.lab.store.steps import NewEpoch, Step
+from labserver.qnn import measuring
 from labserver.qnn.position import Position
+from labserver.qnn.problem import Problem
+from labserver.qnn.seeds import Stream
 from labserver.qnn.training import DriftCheck, Training
 from labserver.specs.train_result import Run
 
+MEASURED = "measured"
 STEP_S = 0.2
 """How often computed epochs are stored, all together. A measured epoch is stored at once."""
+
+
+def measured_inputs(problem: Problem, context: Context) -> Generator[Step, None, dict[str, Any]]:
+    """Measures the task's circuits once for all runs. Returns what every checkpoint must keep."""
+    if not measuring.wanted(problem):
+        return {}
+    if (found := (context.history.checkpoint() or {}).get(MEASURED)) is None:
+        problem.machine.seed(context.noise_seed, Stream.INPUTS)
+        found = measuring.measured(problem)
+        yield Step(0, {MEASURED: found})
+    measuring.adopt(problem, found)
+    return {MEASURED: found}
 
 
 def steps(training: Training, history: History, batch_size: int) -> Iterator[Step]:
@@ -20,7 +36,7 @@ def steps(training: Training, history: History, batch_size: int) -> Iterator[Ste
     first, total = len(finished), training.problem.spec.runs
     best = _best(training, None, finished.values())
     while first < total:
-        if saved:
+        if saved and saved.keys() != {MEASURED}:
             position = Position.restored(saved, training.method.memory)
         else:
             position = training.start(range(first, min(first + batch_size, total)))

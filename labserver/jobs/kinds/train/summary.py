@@ -6,10 +6,12 @@ from labserver.jobs.reports.learning import BASELINE_NAMES
 from labserver.jobs.reports.summary import Summary, cell, facts, listed, with_error
 from labserver.specs.train_result import TrainResult
 
+_OF_A_TASK = "energy", "entropy", "overlap", "accuracy", "validation_accuracy", "final_validation"
 _OF_THE_BEST = (
     *("purified", "purified_error", "dominant_eigenvalue"),
     *("rehearsed", "rehearsed_error", "rehearsed_purified"),
     *("twirled", "extrapolated", "extrapolated_error", "cut_error"),
+    *_OF_A_TASK,
 )
 
 
@@ -19,6 +21,7 @@ def summarise(result: TrainResult) -> Summary:
         {"run": index, "first": next(iter(run.curve), None), "rehearsed": run.rehearsed}
         | {"final": run.final, "+-": run.final_error, "purified": run.purified}
         | {"dominant eigenvalue": run.dominant_eigenvalue}
+        | {name.replace("_", " "): getattr(run, name) for name in _OF_A_TASK}
         | {"epochs": len(run.curve), "shots": f"{run.shots:,}" if run.shots else None}
         | {"test, trained": run.test and fmean(run.test.trained)}
         | {"test, untrained": run.test and fmean(run.test.untrained)}
@@ -46,7 +49,7 @@ def summarise(result: TrainResult) -> Summary:
     if result.algorithm:
         yield f"Algorithm: {result.algorithm.name}"
     yield from facts(
-        result, "runs", "best_run", "algorithm", "term_qubits", "baselines", "warnings"
+        result, "runs", "best_run", "algorithm", "term_qubits", "measured", "baselines", "warnings"
     )
     yield from (f"Warning: {warning}" for warning in result.warnings or ())
 

@@ -1,9 +1,10 @@
 """A training's epochs and runs, and what each epoch saw of the layers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+from labserver import limits
 from labserver.errors import ConflictError
 from labserver.jobs.kinds.train import quantity, views, window_tables
 from labserver.jobs.reports.run_tables import epochs, learning_tables, run_row
@@ -34,6 +35,10 @@ def tables(stored: _Stored) -> Iterator[Table]:
         yield table("counts", axes, _count_rows(stored), about=about, is_detail=True)
     if any(layer.windows for layer in layers):
         yield from window_tables.tables(stored, runs, any(each.window_counts for each in layers))
+    about = "For each finished run, how many inputs of each label were given each class"
+    yield table(
+        "confusion", ("run", "inputs", "label", "class"), _confusion_rows(runs), about=about
+    )
     about = "Each qubit's detuning at the checks made before some epochs"
     yield table("drift_checks", ("run", "drift_check", "qubit"), _drift_rows(runs), about=about)
     about = "The final matrix of each unitary perceptron"
@@ -62,29 +67,44 @@ def _run_rows(stored: _Stored, runs: list[Run]) -> _Rows:
     return (run_row(index, run, best) | shared for index, run in enumerate(runs))
 
 
-def _layers(stored: _Stored) -> Iterator[tuple[dict[str, Any], LayerRecord]]:
+def _layers(stored: _Stored) -> Iterator[tuple[dict[str, Any], LayerRecord, Sequence[int]]]:
+    """With the number of each of its inputs."""
     for epoch in epochs(stored):
         for layer in epoch.layers or ():
-            yield {"run": epoch.run, "epoch": epoch.epoch, "layer": layer.layer}, layer
+            yield (
+                {"run": epoch.run, "epoch": epoch.epoch, "layer": layer.layer},
+                layer,
+                epoch.batch or range(limits.INPUTS),
+            )
 
 
 def _state_rows(stored: _Stored) -> _Rows:
-    for place, layer in _layers(stored):
+    for place, layer, inputs in _layers(stored):
         states = layer.states or {"re": [], "im": []}
         for index, (re, im) in enumerate(zip(states["re"], states["im"], strict=True)):
             is_partial = len(layer.settings or ()) < 3 ** (len(re).bit_length() - 1)
             flag = {"partly_measured": int(is_partial) if layer.settings else None}
             for row in matrix_rows(rho={"re": re, "im": im}):
-                yield place | {"input": index} | row | flag
+                yield place | {"input": inputs[index]} | row | flag
 
 
 def _count_rows(stored: _Stored) -> _Rows:
-    for place, layer in _layers(stored):
+    for place, layer, inputs in _layers(stored):
+        # A mixed input has counts for each of its circuits, which are then numbered in turn.
+        is_mixed = len(layer.counts or ()) > len((layer.states or {}).get("re", ()))
         for index, counts in enumerate(layer.counts or ()):
             outcomes = outcome_labels(len(counts[0]).bit_length() - 1)
             rows = (dict(zip(outcomes, each, strict=True)) for each in counts)
             for row in count_rows(dict(zip(layer.settings or (), rows, strict=True))):
-                yield place | {"input": index} | row
+                yield place | {"input": index if is_mixed else inputs[index]} | row
+
+
+def _confusion_rows(runs: list[Run]) -> _Rows:
+    for index, run in enumerate(runs):
+        for inputs, matrix in ("training", run.confusion), ("validation", run.validation_confusion):
+            for label, row in enumerate(matrix or ()):
+                place = {"run": index, "inputs": inputs, "label": label}
+                yield from (place | {"class": given, "cases": n} for given, n in enumerate(row))
 
 
 def _drift_rows(runs: list[Run]) -> _Rows:

@@ -5,7 +5,9 @@ from typing import TypeAlias
 
 from labserver import machines
 from labserver.jobs.reports.stored import StoredJob, pick
+from labserver.qnn import measuring
 from labserver.qnn.backpropagation import propagate
+from labserver.qnn.inputs import Inputs
 from labserver.qnn.problem import Problem
 from labserver.quantum.algebra import Complex
 from labserver.quantum.fidelity import root_fidelity
@@ -57,16 +59,21 @@ def _letters(index: int) -> str:
 
 def states(stored: _Stored, choice: Choice) -> list[LayerState]:
     found, epoch = posed(stored), stored.epoch(choice.run, choice.epoch)
-    rho, widths = pick(list(found.task.inputs), choice.input, "input"), found.network.widths
+    pick(found.task.input_names, choice.input, "input")
+    if epoch.batch is not None and choice.input not in epoch.batch:
+        return []
+    index = choice.input if epoch.batch is None else epoch.batch.index(choice.input)
+    is_known, widths = _with_measured(found, stored), found.network.widths
+    rho = found.task.inputs[choice.input : choice.input + 1]
+    noiseless = _noiseless(stored, epoch, rho) if is_known and not found.machine.is_abstract else {}
     if found.network.outputs:
-        return _window_states(stored, epoch, rho, choice.input, found.machine.is_abstract)
+        return _window_states(epoch, index, noiseless)
     seen = [
-        (record, decode_array({part: each[choice.input] for part, each in record.states.items()}))
+        (record, decode_array({part: each[index] for part, each in record.states.items()}))
         for record in epoch.layers or ()
         if record.states
     ]
-    targets = found.task.targets(choice.input, seen[-1][1]) if seen else {}
-    noiseless = {} if found.machine.is_abstract else _noiseless(stored, epoch, rho)
+    targets = found.task.targets(choice.input, seen[-1][1]) if seen and is_known else {}
     listed = []
     for record, state in seen:
         layer = record.layer
@@ -84,10 +91,15 @@ def states(stored: _Stored, choice: Choice) -> list[LayerState]:
     return listed
 
 
-def _window_states(
-    stored: _Stored, epoch: Epoch, rho: Complex, index: int, is_noiseless: bool
-) -> list[LayerState]:
-    noiseless = {} if is_noiseless else _noiseless(stored, epoch, rho)
+def _with_measured(found: Problem, stored: _Stored) -> bool:
+    """Whether the task's states are known. Those that were measured come with the result."""
+    if stored.has_result and stored.result.measured:
+        measuring.adopt(found, stored.result.measured)
+        return True
+    return not measuring.wanted(found)
+
+
+def _window_states(epoch: Epoch, index: int, noiseless: dict[object, Complex]) -> list[LayerState]:
     listed = []
     for record in epoch.layers or ():
         assert record.windows is not None
@@ -109,10 +121,10 @@ def _window_states(
     return listed
 
 
-def _noiseless(stored: _Stored, epoch: Epoch, rho: Complex) -> dict[object, Complex]:
+def _noiseless(stored: _Stored, epoch: Epoch, rho: Inputs) -> dict[object, Complex]:
     """By layer, or by layer and window; with the conditional phases played in this epoch."""
     network = posed(stored, epoch.calibration_id).network
-    after = propagate(network.channels(network.read(dict(epoch))[None]), rho[None])
+    after = propagate(network.channels(network.read(dict(epoch))[None]), rho)
     found: dict[object, Complex] = {n: batch[0, 0] for n, batch in enumerate(after, start=1)}
     for record in epoch.layers or ():
         held, states = network.windows[record.layer], found[record.layer]

@@ -43,14 +43,22 @@ def _final_rows(runs: list[Run], names: list[str]) -> _Rows:
             yield {"run": index, "term": name, "final_term": value, "final_term_error": error}
 
 
-def _windows(stored: _Stored) -> Iterator[tuple[dict[str, Any], LayerRecord, int, int]]:
-    """The place, its record, and the indices of the input and the window."""
+def _windows(
+    stored: _Stored, *, counted: bool = False
+) -> Iterator[tuple[dict[str, Any], LayerRecord, int, int]]:
+    """The place, its record, and the indices of the input and the window.
+
+    A mixed input has counts for each of its circuits, which are then numbered in turn.
+    """
     for epoch in epochs(stored):
         for record in epoch.layers or ():
             assert record.window_states is not None
-            for given in range(len(record.window_states["re"])):
+            inputs = len(record.window_states["re"])
+            rows = len(record.window_counts or ()) if counted else inputs
+            for given in range(rows):
                 for index, window in enumerate(record.windows or ()):
-                    values = epoch.run, epoch.epoch, record.layer, given, qubits_label(window)
+                    number = given if epoch.batch is None or rows > inputs else epoch.batch[given]
+                    values = epoch.run, epoch.epoch, record.layer, number, qubits_label(window)
                     yield dict(zip(_PLACE, values, strict=True)), record, given, index
 
 
@@ -62,7 +70,7 @@ def _state_rows(stored: _Stored) -> _Rows:
 
 def _count_rows(stored: _Stored) -> _Rows:
     """Settings that agree on a window's qubits are added up."""
-    for place, record, given, index in _windows(stored):
+    for place, record, given, index in _windows(stored, counted=True):
         assert record.windows is not None
         assert record.window_counts is not None
         window, totals = record.windows[index], dict[str, dict[str, int]]()

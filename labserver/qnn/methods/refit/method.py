@@ -20,6 +20,7 @@ from labserver.qnn.methods.refit.memory import RefitMemory, SavedFit
 from labserver.qnn.methods.refit.recovery import refitted
 from labserver.qnn.methods.refit.search import Landscape
 from labserver.qnn.methods.shot_rule import ShotRule
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Observation, Probe
 from labserver.qnn.position import Epoch, Position
 from labserver.qnn.problem import SCORING_SHOTS, Problem
@@ -54,7 +55,11 @@ class Refit(Method[RefitMemory]):
 
     def __init__(self, problem: Problem) -> None:
         if not problem.can_refit:
-            raise InputError("this network, with these inputs, is too large to refit", "optimizer")
+            is_plain = not (problem.spec.batch_size or problem.task.to_measure)
+            reason = "this network, with these inputs, is too large to refit"
+            raise InputError(
+                reason if is_plain else "refit takes no batches or circuits", "optimizer"
+            )
         super().__init__(problem)
         self._search_steps = self.spec.rehearsal_steps or 0
 
@@ -85,8 +90,10 @@ class Refit(Method[RefitMemory]):
         register = max(4 ** (old + new) for old, new in pairwise(widths))
         return int(16 * columns * (5 * register + 50 * self.network.numbers))
 
-    def step(self, position: Position[RefitMemory], key: tuple[int, ...]) -> Epoch[RefitMemory]:
-        aim, shots = self.task.aim, self._shots(position)
+    def step(
+        self, position: Position[RefitMemory], aim: Objective, key: tuple[int, ...]
+    ) -> Epoch[RefitMemory]:
+        shots = self._shots(position)
         plan = [replace(probe, shots=shots) for probe in self.plan]
         seen = self.observer.observe(position.parameters, aim.inputs, plan)
         started = time.perf_counter()
@@ -175,7 +182,7 @@ class Refit(Method[RefitMemory]):
 
     @cached_property
     def _prior(self) -> Prior:
-        return self.machine.prior(self.network, self.task.inputs)
+        return self.machine.prior(self.network, np.asarray(self.task.inputs))
 
 
 def _disagreement(fit: Fit, parameters: Real) -> float:

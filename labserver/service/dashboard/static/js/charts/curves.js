@@ -105,7 +105,7 @@ export function curveAxes(curves, { against, range }, quantity, exacts) {
 }
 
 /** All the runs of a job: each in its colour if they are few, and else `chosen` before the rest. */
-export function runsFigure({ curves, quantity, chosen, exact = null, baselines, against = "Epochs" }) {
+export function runsFigure({ curves, quantity, chosen, exact = null, baselines, validation, against = "Epochs" }) {
   const bars = namedBaselines(baselines);
   return (colours, range) => {
     const view = { against, range };
@@ -120,6 +120,11 @@ export function runsFigure({ curves, quantity, chosen, exact = null, baselines, 
         width: curve.run === chosen ? 2.4 : 1.3,
       }),
     );
+    const validated = validation && curves.find((curve) => curve.run === chosen);
+    if (validated) {
+      const look = { name: `Run ${chosen}, validation`, color: colours.series(front.indexOf(validated)), dash: "dash", shape: 3, width: 1.3 };
+      traces.push(curveTrace({ ...validated, values: validation, errors: null }, view, look));
+    }
     const name = `${rest.length} other runs`;
     if (rest.length) traces.unshift(bundleTrace(rest, view, { name, color: colours.faint }));
     const exacts = exact === null ? [] : [exact];

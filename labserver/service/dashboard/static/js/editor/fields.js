@@ -6,6 +6,7 @@ import { titled } from "../lib/format.js";
 const BY_KIND = {
   train: ["backend", "epochs", "restarts", "shots"],
   predict: ["backend", "shots"],
+  evaluate: ["backend", "shots"],
   circuit: ["backend", "shots"],
   process_tomography: ["trials", "shots"],
 };

@@ -105,8 +105,14 @@ export class EpochPanel {
       get(`${path}/states`, { run, epoch, input }),
       get(`${path}/epochs`, { run, epoch }),
     ]);
+    if (record.batch && !record.batch.includes(Number(input))) {
+      this.#input.value = record.batch[0];
+      return this.#refresh();
+    }
+    for (const option of this.#input.options) option.disabled = record.batch?.includes(Number(option.value)) === false;
     const facts = [
       `${this.#runs.feed.quantity} ${measured(record.value, record.error)}`,
+      Number.isFinite(record.validation) && `validation ${measured(record.validation)}`,
       record.shots && `${count(record.shots)} shots`,
       record.calibration_id && `calibration ${record.calibration_id}`,
     ];
@@ -148,7 +154,7 @@ export class EpochPanel {
     };
     const qubits = places?.map((place) => problem.layers[layer][place]) ?? problem.layers[layer];
     const isOutput = layer === problem.layers.length - 1;
-    const goal = problem.exact === null ? "Target" : "Target: the ground state";
+    const goal = problem.exact === null ? "Target" : `Target: the ${this.#job.quantity.startsWith("Free") ? "Gibbs" : "ground"} state`;
     const title = this.#job.machine || this.#job.needs_rack ? "From tomography" : STATE_TITLES[this.#job.spec.backend];
     const entries = [
       { title, note: isPartial && "partly measured", matrix: state },

@@ -6,7 +6,8 @@ import { best, median } from "../lib/numbers.js";
 import { CurveFeed, PartFeed } from "./feeds.js";
 
 /** What ranks a run: a trial's validation accuracy, a purified energy, or else the final value. */
-const scoreOf = (run) => run.accuracy ?? run.purified ?? run.final;
+const isTrial = (run) => run?.accuracy !== undefined && !run.confusion;
+const scoreOf = (run) => (isTrial(run) ? run.accuracy : (run.purified ?? run.final));
 
 export class Runs {
   feed = new CurveFeed();
@@ -37,12 +38,12 @@ export class Runs {
   }
 
   get #maximised() {
-    return this.problem?.maximised ?? !["Energy", "Raw energy", "Loss"].includes(this.feed.quantity);
+    return this.problem?.maximised ?? !/energy|entropy|Loss/i.test(this.feed.quantity);
   }
 
   /** The best finished run. */
   get best() {
-    return best(this.finished, scoreOf, this.finished[0]?.accuracy !== undefined || this.#maximised);
+    return best(this.finished, scoreOf, isTrial(this.finished[0]) || this.#maximised);
   }
 
   /** The median of the scores that `best` is the best of. */

@@ -1,5 +1,6 @@
 // The view of a `predict` job.
 
+import { labelPanel } from "../job/classes.js";
 import { densityMatrix } from "../job/results.js";
 import { viewOfResult } from "../job/single.js";
 import { fill, h } from "../lib/dom.js";
@@ -29,6 +30,7 @@ function predictions({ spec, result }) {
       Number.isFinite(result.cut_error) && ["Error from cut cones", number(result.cut_error, 2), "Of an element"],
       result.chip_seconds > 0 && ["Chip time", duration(result.chip_seconds)],
     ]),
+    result.labels && labelPanel(names, result),
     panel("Output", [h("div.row.fields", field("Input", chosen), result.windows && field("Window", place)), output]),
   ];
 }

@@ -10,6 +10,7 @@ import { count, duration, fixed, measured, number, withUnit } from "../lib/forma
 import { hasEnded } from "../lib/jobs.js";
 import { mean, sum } from "../lib/numbers.js";
 import { panel, showFacts, table } from "../lib/widgets.js";
+import { classPanels, percent } from "../job/classes.js";
 import { CurvePanel } from "../job/curve-panel.js";
 import { EpochPanel } from "../job/epoch.js";
 import { isUnrolled, networkDrawing } from "../job/network.js";
@@ -32,6 +33,7 @@ export class View {
   #scores = h("div.columns", this.#finalPanel, this.#testPanel);
   #terms = chart("Final terms by site", 17);
   #termPanel = panel("Final value by site", this.#terms);
+  #classes = h("div");
   #epoch = new EpochPanel(this.#runs, () => this.#drawRuns());
   #drift = h("div");
   #job = null;
@@ -41,6 +43,7 @@ export class View {
     this.#warnings,
     this.#tiles,
     this.#curvesAndNetwork,
+    this.#classes,
     this.#scores,
     this.#termPanel,
     this.#epoch.node,
@@ -96,7 +99,7 @@ export class View {
       [title, measured(value, error), note],
       ...(best ? scoredTiles(best, exact) : []),
       ...namedBaselines(this.#runs.baselines).map((bar) => [bar.name, number(bar.value), "Baseline"]),
-      exact !== null && ["Exact energy", number(exact), miss],
+      exact !== null && [job.spec.task.temperature ? "Exact free energy" : "Exact energy", number(exact), miss],
       ["Runs finished", `${count(finished.length)} of ${count(job.spec.restarts)}`, middle],
       ["Epochs", count(job.epochs), feed.runs.size > 1 && "Over all runs"],
       costTile(shots, job.result?.chip_seconds),
@@ -106,13 +109,15 @@ export class View {
   /** Draws the parts that depend on which run is chosen. */
   #drawRuns() {
     const [job, chosen, { feed, finished, exact, best }] = [this.#job, this.#epoch.run, this.#runs];
-    this.#curves.show(job, feed, { chosen, exact, baselines: this.#runs.baselines });
+    this.#curves.show(job, feed, { chosen, exact, baselines: this.#runs.baselines, validation: finished[chosen]?.validation });
     const isOnPairs = job.spec.task.kind === "random_pairs";
     const isSquared = job.spec.task.kind !== "channel";
     this.#testPanel.hidden = !job.spec.test_states && !job.spec.test_pairs && !isOnPairs;
     this.#finalPanel.hidden = job.spec.restarts === 1;
     this.#scores.hidden = this.#finalPanel.hidden && this.#testPanel.hidden;
     const scored = finished[chosen] ?? best;
+    fill(this.#classes, classPanels(scored, this.#runs.baselines));
+    this.#classes.hidden = !scored?.confusion;
     this.#termPanel.hidden = !scored?.terms;
     if (scored?.terms) {
       const quantity = `${feed.quantity} of run ${scored.run}`;
@@ -158,6 +163,9 @@ function scoredTiles(run, exact) {
       value("purified"),
       `An estimate, ${offset(run.purified, exact)} the exact energy${kept}`,
     ],
+    has("accuracy") && ["Accuracy", percent(run.validation_accuracy ?? run.accuracy), has("validation_accuracy") ? "In validation" : "In training"],
+    has("final_validation") && ["Validation value", value("final_validation"), has("best_epoch") && `Kept epoch ${run.best_epoch}`],
+    has("energy") && ["Energy", number(run.energy), has("entropy") ? `Entropy ${number(run.entropy)} nats` : `Overlap with lower states ${number(run.overlap, 2)}`],
     has("extrapolated") && ["Extrapolated energy", value("extrapolated"), `An estimate. Twirled ${value("twirled")}`],
     has("cut_error") && ["Error from cut cones", number(run.cut_error, 2), "An estimate"],
     has("rehearsed") && ["Rehearsed angles", value("rehearsed"), rehearsal],
