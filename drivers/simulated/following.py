@@ -10,8 +10,6 @@ import numpy as np
 from cachetools import LRUCache, cachedmethod
 from numpy.typing import NDArray
 
-from drivers.capacity import MOST_AT_ONCE
-from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.exchange import Approach
 from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import TICK_NS
@@ -19,6 +17,7 @@ from drivers.simulated.transmons import SUBSTEPS, Controls
 
 Flags: TypeAlias = NDArray[np.bool_]
 
+MOST_AT_ONCE = 4
 _DRIVEN_GHZ = 1e-3
 """A Rabi frequency above what leaks through a closed switch."""
 _NEAR_GHZ = 0.13
@@ -27,6 +26,10 @@ _TOO_NEAR_GHZ = 0.03
 _LONGEST_CROSSING_NS = 4.0
 """A neighbour that is too near for longer at a time must be followed."""
 _CACHE_BYTES = 8 * 2**20
+
+
+class NoRoomError(Exception):
+    """More qubits matter at once than one density matrix can hold."""
 
 
 class Follower:
@@ -48,7 +51,7 @@ class Follower:
             driven = (controls.is_open & (controls.rabi_ghz[:, ::SUBSTEPS] != 0)) | meeting
             return self._by_encounters(_Spans.of(driven, probed), controls.frequencies_ghz)
         live = _unparked(parked_below_ghz, controls, probed, meeting)
-        _require_room(self._chip, live, f"hold a state or are above {parked_below_ghz} GHz")
+        _require_room(live)
         return live
 
     @cachedmethod(
@@ -59,9 +62,9 @@ class Follower:
         """The driven qubits, and any that comes near a resonance with one that may be excited."""
         chip, length = self._chip, frequencies_ghz.shape[1]
         is_driven = np.less(spans.starts, length)
-        _require_room(chip, spans.flags(length), "hold a state")
+        _require_room(spans.flags(length))
         gaps = {pair: _gaps_ghz(chip, pair, frequencies_ghz) for pair in chip.couplings_ghz}
-        while (wider := _with_encounter(chip, spans, gaps, is_driven)) is not None:
+        while (wider := _with_encounter(spans, gaps, is_driven)) is not None:
             spans = wider
         return _filled(spans.flags(length))
 
@@ -117,7 +120,7 @@ class _Spans:
 
 
 def _with_encounter(
-    chip: Chip, spans: _Spans, gaps_ghz: dict[tuple[int, int], NDArray[np.float64]], driven: Flags
+    spans: _Spans, gaps_ghz: dict[tuple[int, int], NDArray[np.float64]], driven: Flags
 ) -> _Spans | None:
     """The spans, widened for the weightiest encounter that they miss and have room for.
 
@@ -137,7 +140,7 @@ def _with_encounter(
         if wider.crowd <= MOST_AT_ONCE:
             return wider
         if is_direct and dwell_ns > _LONGEST_CROSSING_NS:
-            _require_room(chip, wider.flags(max(wider.ends)), "hold a state or meet one that does")
+            raise NoRoomError
     return None
 
 
@@ -164,11 +167,6 @@ def _filled(live: Flags) -> Flags:
     return live
 
 
-def _require_room(chip: Chip, live: Flags, why: str) -> None:
-    crowd = live.sum(axis=0)
-    if crowd.max(initial=0) > MOST_AT_ONCE:
-        names = [name for name, row in zip(chip.qubits, live, strict=True) if row[crowd.argmax()]]
-        raise NotSimulatedError(
-            f"the simulated chip follows {MOST_AT_ONCE} qubits at a time, but at "
-            f"{crowd.argmax() * TICK_NS:.0f} ns {', '.join(names)} all {why}"
-        )
+def _require_room(live: Flags) -> None:
+    if live.sum(axis=0).max(initial=0) > MOST_AT_ONCE:
+        raise NoRoomError

@@ -1,6 +1,7 @@
 """One shot, from the cables through the chip to what each feed line can send back."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from drivers.simulated.coupled.engine import CoupledChip
 from drivers.simulated.evolution import Evolution, State
 from drivers.simulated.exchange import approaches
 from drivers.simulated.flux import Steady
+from drivers.simulated.following import NoRoomError
 from drivers.simulated.noise import Offsets, matters, slope_ghz, slow_draws, slow_quanta
 from drivers.simulated.outcomes import Group, Populations, qubits_of
 from drivers.simulated.parameters import Chip
@@ -49,6 +51,7 @@ class Fridge:
         self._evolution, self._coupled = Evolution(chip), CoupledChip(chip, self._cables, check_in)
 
     def play(self, shot: Shot, conditions: Conditions) -> Outcome:
+        """In one density matrix if that has room; otherwise, and with couplers, part by part."""
         steady, offsets, chains, samples, late_ticks = conditions
         pulses = [line.pulse(shot, samples, late_ticks) for line in self._lines.values()]
         starts = [pulse.start for pulse in pulses if pulse.has_tones] or [pulses[0].start]
@@ -58,14 +61,17 @@ class Fridge:
         def probed(qubits_ghz: list[float]) -> list[int]:
             return [q for (_, x), pulse, chain in lines for q in x.probed(pulse, chain, qubits_ghz)]
 
-        if self._chip.couplers:
-            tuning = self._coupled.tuning(shot, steady, end)
-            qubits_ghz = [float(path_ghz[end - 1]) for path_ghz in tuning.paths_ghz]
-            state, groups = State(), self._coupled.play(shot, tuning, offsets, probed(qubits_ghz))
-        else:
+        found = None
+        if not self._chip.couplers:
             controls = self._cables.controls(shot, steady, offsets.drive_gain, end)
             qubits_ghz = controls.frequencies_ghz[:, -1].tolist()
-            state, groups = self._in_full(shot, controls, conditions, probed(qubits_ghz))
+            with suppress(NoRoomError):
+                found = self._in_full(shot, controls, conditions, probed(qubits_ghz))
+        if found is None:
+            tuning = self._coupled.tuning(shot, steady, end)
+            qubits_ghz = [float(path_ghz[end - 1]) for path_ghz in tuning.paths_ghz]
+            found = State(), self._coupled.play(shot, tuning, offsets, probed(qubits_ghz))
+        state, groups = found
         responses = {
             name: line.response(pulse, chain, qubits_ghz, self.on_line(name, groups))
             for (name, line), pulse, chain in lines
@@ -78,7 +84,7 @@ class Fridge:
     def _in_full(
         self, shot: Shot, controls: Controls, conditions: Conditions, probed: list[int]
     ) -> tuple[State, list[Group]]:
-        """On a chip without couplers, one density matrix holds all the qubits that matter."""
+        """One density matrix holds all the qubits that matter. Raises NoRoomError."""
         chip, qubits_ghz = self._chip, controls.frequencies_ghz[:, -1]
         met = approaches(chip, self._cables.frequencies_ghz(shot, conditions.steady))
         excited, is_probed = starts_excited(chip, shot, met), np.zeros(len(qubits_ghz), bool)

@@ -122,7 +122,7 @@ class Simulator(VirtualInstrument):
     def states(self) -> list[State]:
         """The chip's state at each of the last records, for checking against other solvers.
 
-        A chip with couplers has none: see `groups`.
+        It is empty for a shot that was followed part by part: see `groups`.
         """
         shots, order = self._played
         return [self._outcomes[shots[index]].state for index in order]

@@ -189,15 +189,8 @@ def test_a_waveform_file_is_the_stock_drivers(markers, seed, vpp):
 
 
 def test_a_dry_run_refuses_a_group_of_seventeen_but_not_two_of_twelve():
-    gates = [((f"q{index}", f"q{index + 1}"), 0, 1) for index in range(23)]
-    assert refusal(SIMULATED, gates[:11] + gates[12:], [], has_couplers=True) is None
-    assert refusal(SIMULATED, gates[:15], [], has_couplers=True) is None
-    assert "gates join 17: q0, q1, q2," in refusal(SIMULATED, gates[:16], [], has_couplers=True)
-    assert refusal({"instruments": {}}, gates, [], has_couplers=True) is None
-
-
-def test_a_dry_run_counts_the_qubits_that_hold_a_state_at_once():
-    ladder = [((f"q{index}", f"q{index + 1}"), index, index + 1) for index in range(5)]
-    assert refusal(SIMULATED, ladder, ["q0", "q1", "q5"], has_couplers=False) is None
-    reason = refusal(SIMULATED, ladder, ["q0", "q1", "q2"], has_couplers=False)
-    assert "q0, q1, q2, q3, q4 would all hold a state" in reason
+    gates = [(f"q{index}", f"q{index + 1}") for index in range(23)]
+    assert refusal(SIMULATED, gates[:11] + gates[12:]) is None
+    assert refusal(SIMULATED, gates[:15]) is None
+    assert "gates join 17: q0, q1, q2," in refusal(SIMULATED, gates[:16])
+    assert refusal({"instruments": {}}, gates) is None

@@ -1,4 +1,4 @@
-"""Chips with couplers, of any size: each small part's map is worked out from the samples.
+"""Chips with couplers, and shots of many qubits: each small part gives a map, from the samples.
 
     links, tuning     each pair with its coupler: its levels under slow flux, its map under fast
     pulses            each qubit's map under a drive

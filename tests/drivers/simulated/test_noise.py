@@ -10,7 +10,6 @@ import pytest
 from drivers.rack import Rack
 from drivers.simulated import following, resonators
 from drivers.simulated.aftermath import thermal
-from drivers.simulated.errors import NotSimulatedError
 from drivers.simulated.evolution import Evolution
 from drivers.simulated.noise import Offsets
 from drivers.simulated.parameters import Chip
@@ -162,12 +161,12 @@ def test_a_neighbour_is_followed_when_near_and_only_pushes_when_far(neighbour_gh
     assert trace_distance(first, exact) < 0.02
 
 
-def test_a_fifth_qubit_is_refused_only_if_it_dwells_on_a_resonance():
+def test_a_fifth_qubit_needs_room_only_if_it_dwells_on_a_resonance():
     played = controls([6.6, 4.2, 5.9, 5.0, 3.4, 2.6], 1000, dict.fromkeys([0, 2, 3, 5], 0.25))
     probed = np.isin(np.arange(6), [0, 2, 3, 5])
     played.frequencies_ghz[4, 200::100] = 5.9
     follower = following.Follower(CHIP)
     assert not follower.followed(played, probed)[4].any()
     played.frequencies_ghz[4, 200:300] = 5.9
-    with pytest.raises(NotSimulatedError, match="Q1, Q3, Q4, Q5, Q6 all hold a state or meet"):
+    with pytest.raises(following.NoRoomError):
         follower.followed(played, probed)

@@ -11,7 +11,6 @@ from scipy.stats import median_abs_deviation
 from drivers.assembly import Assembly
 from drivers.rack import Rack
 from drivers.references import Reference
-from drivers.simulated.errors import NotSimulatedError
 from labserver.chip.player import CircuitPlayer
 from labserver.quantum.circuits.exact import circuit_unitary
 from labserver.quantum.circuits.measuring import measured
@@ -124,10 +123,26 @@ def test_relaxation_follows_t1(player):
     assert excited(player, waited) == pytest.approx(np.exp(-5 / 10), abs=0.015)
 
 
-def test_more_qubits_than_the_model_follows_are_refused(player):
+def test_a_fifth_qubit_that_is_left_unparked_changes_little(player):
     player.adopt(player.calibration.updated({("working_points", "B", "flux_v", "Q1"): 0.0}))
-    with pytest.raises(NotSimulatedError, match=r"4 qubits at a time.*Q1, Q3, Q4, Q5, Q6"):
-        excited(player)
+    assert excited(player) == pytest.approx(1, abs=0.01)
+
+
+def test_a_crowded_shot_is_followed_part_by_part_and_about_as_well(modern_lab, rng, monkeypatch):
+    device, calibration = modern_lab.device, modern_lab.calibration().calibration
+
+    def turns():
+        return [Rotation(q, rng.uniform(1, 2), rng.uniform(0, 6)) for q in device.qubits]
+
+    steps = [step for gate in device.gates for step in (*turns(), CPhase(gate.qubits))]
+    circuit, found = Circuit((*steps, *turns()), tuple(device.qubits)), []
+    for room in (4, 3):
+        monkeypatch.setattr("drivers.simulated.following.MOST_AT_ONCE", room)
+        with closing(Rack(modern_lab.station, modern_lab.folder)) as rack:
+            found += CircuitPlayer(rack, device, calibration).counts([circuit], 20_000)
+            held = max(len(state.qubits) for state in rack.station.simulator.states())
+        assert held == 4 if room == 4 else held < 4
+    assert np.abs(found[0] - found[1]).sum() / 2 / 20_000 < 0.04
 
 
 def test_a_shot_does_not_depend_on_those_played_before_it(player, rack):
