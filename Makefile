@@ -1,16 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint lint-js bench
+.PHONY: run compiled test test-slow lint lint-js bench
 
 run: .venv/.installed
 	$(BIN)/labserver run examples/heisenberg.yaml --plot heisenberg.png
 
-test: .venv/.installed
+test: compiled
 	$(BIN)/pytest -n auto -m "not slow"
 
-test-slow: .venv/.installed
+test-slow: compiled
 	$(BIN)/pytest -n auto -m slow
+
+# The tests start many processes, and each would otherwise compile the source where Python may not
+# keep what it has compiled.
+compiled: .venv/.installed
+	$(BIN)/python -m compileall -q labserver drivers sequences
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

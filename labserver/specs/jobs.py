@@ -6,7 +6,7 @@ from enum import StrEnum
 from html import escape
 from typing import Annotated, Any, Generic, TypeAlias, TypeVar, get_args
 
-from pydantic import Field, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter
 
 from labserver.errors import InputError
 from labserver.readers.job_files import FileReading
@@ -258,6 +258,10 @@ class LogEntry(Document):
 
 
 class Page(Document, Generic[_Item]):
+    # For each kind of page, pydantic would search every loaded module for its source.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     items: list[_Item]
-    next: int | None
-    """Pass this as `after` for the next page; null on the last."""
+    next: int | None = Field(
+        description="Pass this as `after` for the next page; null on the last."
+    )
