@@ -25,7 +25,7 @@ STRAY = {"gate": "drive", "qubits": ["q0"], "amplitude_v": 0.09}
 """A raw pulse after each preparation. No model knows what it does."""
 
 
-def example(name, **changes):
+def example(name, /, **changes):
     return load_job(EXAMPLES / f"{name}.yaml") | changes
 
 

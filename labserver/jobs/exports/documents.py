@@ -2,10 +2,9 @@
 
 import io
 import json
-from typing import Any
 
 from labserver.errors import ConflictError
-from labserver.jobs.kinds.sweep.so_far import finished_points
+from labserver.jobs import kinds
 from labserver.jobs.reports.stored import AnyStoredJob
 from labserver.readers.documents import as_yaml, parse_text
 
@@ -20,7 +19,8 @@ def write_json(stored: AnyStoredJob) -> bytes:
     """
     document = stored.job.model_dump(mode="json") | stored.setup
     if not stored.has_result:
-        document["parts"] = [{"number": n, "document": part} for n, part in _parts(stored).items()]
+        parts = kinds.parts(stored).items()
+        document["parts"] = [{"number": number, "document": part} for number, part in parts]
     # Epochs are written one by one: as Python objects they would take several times the memory.
     output = io.BytesIO()
     output.write(json.dumps(document).removesuffix("}").encode() + b', "epochs": [')
@@ -33,12 +33,6 @@ def write_json(stored: AnyStoredJob) -> bytes:
             )
     output.write(b"]}\n")
     return output.getvalue()
-
-
-def _parts(stored: AnyStoredJob) -> dict[int, dict[str, Any]]:
-    if stored.job.kind == "sweep":
-        return {n: point.model_dump(mode="json") for n, point in finished_points(stored).items()}
-    return {number: part for number, part in stored.parts().items() if number >= 0}
 
 
 def write_job(stored: AnyStoredJob) -> bytes:

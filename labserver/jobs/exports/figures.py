@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 
 from labserver.jobs import kinds
 from labserver.jobs.exports.fonts import families
-from labserver.jobs.kinds.sweep.so_far import with_result_so_far
 from labserver.jobs.reports.stored import AnyStoredJob
 from labserver.jobs.reports.style import literal
 
@@ -21,7 +20,7 @@ _PRINT_DPI = 150
 def draw(stored: AnyStoredJob) -> list[Figure]:
     """The job's pages, each under its name and the source of its numbers."""
     job = stored.job
-    pages = kinds.pages(with_result_so_far(stored) if job.kind == "sweep" else stored)
+    pages = kinds.pages(stored)
     remarks = [job.backend, job.source, None if job.state == "succeeded" else job.state]
     title = f"{job.name} ({', '.join(filter(None, remarks))})"
     for page in pages:

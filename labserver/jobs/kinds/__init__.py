@@ -77,6 +77,13 @@ def tables(stored: "AnyStoredJob") -> Iterator["Table"]:
     yield from found
 
 
+def parts(stored: "AnyStoredJob") -> dict[int, dict[str, Any]]:
+    """The finished pieces of a job's result, by number."""
+    if named(kind := stored.job.kind).completes_parts:
+        return dict(_module(kind, "so_far").parts(stored))
+    return {number: part for number, part in stored.parts().items() if number >= 0}
+
+
 def pages(stored: "AnyStoredJob") -> list["Figure"]:
     return list(_module(stored.job.kind, "figure").pages(stored))
 

@@ -23,6 +23,8 @@ class Kind:
     """Whether a job works on another's data. `reanalysis.resolve` then stands in for `resolve`."""
     point_tables: tuple[str, ...] = ()
     """Those of its tables that a sweep exports for every point."""
+    completes_parts: bool = False
+    """Whether its stored parts lack what the spec gives, which `so_far.parts` then adds."""
     has_runs: bool = False
     """Whether the job's parts are runs, each with a curve."""
     has_network: bool = False

@@ -28,4 +28,12 @@ def _epoch_quantity(spec: Mapping[str, Any]) -> str:
     return kinds.named(job["kind"]).curve_quantity(job)
 
 
-KIND = Kind(SweepJob, SweepResult, quantity, _epoch_quantity, can_be_swept=False, has_pulses=True)
+KIND = Kind(
+    SweepJob,
+    SweepResult,
+    quantity,
+    _epoch_quantity,
+    can_be_swept=False,
+    completes_parts=True,
+    has_pulses=True,
+)

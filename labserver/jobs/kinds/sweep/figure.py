@@ -13,6 +13,7 @@ from labserver.jobs import kinds
 from labserver.jobs.kinds.fit.figure import fit_figure
 from labserver.jobs.kinds.sweep import quantity
 from labserver.jobs.kinds.sweep.grid import Axis, grid_axes, grid_rows
+from labserver.jobs.kinds.sweep.so_far import with_result_so_far
 from labserver.jobs.reports.learning import BASELINE_NAMES
 from labserver.jobs.reports.stored import StoredJob
 from labserver.jobs.reports.style import ORANGE, SERIES, heat_map, literal, panels, tick_names
@@ -35,6 +36,7 @@ def pages(stored: StoredJob[SweepJob, SweepResult]) -> list[Figure]:
 
     If the sweep has a fit, its figure is the first page.
     """
+    stored = with_result_so_far(stored)
     grid, label = grid_axes(stored.spec), quantity(stored.job.spec)
     job = first_job(stored.job.spec)
     on_pairs = job.get("task", {}).get("kind") == "random_pairs"

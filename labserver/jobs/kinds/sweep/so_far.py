@@ -1,6 +1,7 @@
 """The points of a sweep that may be running, paused or cancelled, and so have no result."""
 
 from dataclasses import replace
+from typing import Any
 
 from labserver.errors import ConflictError
 from labserver.jobs.reports.stored import StoredJob
@@ -13,6 +14,10 @@ def finished_points(stored: StoredJob[SweepJob, SweepResult]) -> dict[int, Point
         return dict(enumerate(stored.result.points))
     values = [values for values, _ in stored.spec.points()]
     return {n: Point(values=values[n], **part) for n, part in stored.parts().items()}
+
+
+def parts(stored: StoredJob[SweepJob, SweepResult]) -> dict[int, dict[str, Any]]:
+    return {n: point.model_dump(mode="json") for n, point in finished_points(stored).items()}
 
 
 def with_result_so_far(
