@@ -1,6 +1,6 @@
 """Calibrate the simulated chips that are shipped, and write the results into their templates.
 
-python -m benchmarks.ship_calibration [pan] [pan-planned] [modern]
+python -m benchmarks.ship_calibration [pan] [pan-planned] [modern] [lattice]
 """
 
 import shutil
@@ -20,6 +20,10 @@ DEVICES = {
     "modern": """\
 # The chip of datasheet.yaml, at the frequencies that the planner chose for its simulation.
 # Frequencies are in GHz. Perceptrons play in the gates' order.
+""",
+    "lattice": """\
+# The chip of datasheet.yaml, at the frequencies that the planner chose for its simulation.
+# Frequencies are in GHz. Each coupler is a gate between the two qubits that it is named after.
 """,
 }
 PLANNED = {

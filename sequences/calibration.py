@@ -34,6 +34,12 @@ class Settling(Value):
     time_ns: float = Field(gt=0, le=200)
 
 
+class SlowSettling(Settling):
+    """A second, slower overshoot, in series with the first."""
+
+    time_ns: float = Field(gt=0, le=5000)
+
+
 class Spectrum(Value):
     """f = (max_ghz + alpha) sqrt|cos(pi (v - sweet_spot_v) / period_v)| - alpha, at a pulse v."""
 
@@ -145,6 +151,7 @@ class CouplerCalibration(Value):
     """g / 2 pi, to each of its qubits."""
     survey: BiasCurve | None = unless_given(None)
     """None until bring-up has found the coupler."""
+    slow_settling: SlowSettling | None = unless_given(None)
 
 
 class ResetCalibration(Value):
@@ -252,6 +259,20 @@ class Calibration(Value):
     def planned(self, device: Device) -> Device:
         """The device at the frequencies that are played: the plan's, if it follows one."""
         return self.plan.applied_to(device) if self.plan and device.planned else device
+
+    def with_working_couplers(self, device: Device) -> Device:
+        """The device without the couplers whose gates, or whose qubits, have been set aside.
+
+        While no qubit has been found, it stands as designed.
+        """
+        lost = {name for name, qubit in self.qubits.items() if qubit.unusable}
+        working = {
+            name: coupler
+            for name, coupler in device.couplers.items()
+            if not self.gates[name].unusable
+            and (lost.isdisjoint(name.split("-")) or lost >= device.qubits.keys())
+        }
+        return device.model_copy(update={"couplers": working})
 
     def coupling_path(self, first: str, second: str) -> Path:
         """Where the pair's coupling is kept, whichever qubit is named first."""

@@ -125,8 +125,9 @@ class Compiler:
                 yield qubit, shapes.flux(qubit, parts, settling, origin, length, limit_v)
         for name in dict.fromkeys(pulse.coupler for pulse in shot.shaped):
             own = tuple(pulse for pulse in shot.shaped if pulse.coupler == name)
-            settling = self.calibration.couplers[name].settling
-            yield name, shapes.coupler_flux(own, settling, origin, length, limit_v)
+            known = self.calibration.couplers[name]
+            settlings = known.settling, known.slow_settling
+            yield name, shapes.coupler_flux(own, settlings, origin, length, limit_v)
 
     def _aligned_readout(self, shot: Schedule) -> Readout:
         """The readout, moved onto the common grid so that its phase is the same in any circuit."""

@@ -156,8 +156,6 @@ class Device(Value):
                 raise ValueError(f"couplers.{name}: expected two qubits, joined by a dash")
         if self.couplers and (self.gates or len(self.working_points) > 1):
             raise ValueError("a chip with couplers has one working point, and no other gates")
-        if not self.couplers and (fixed := self.qubits.keys() - self.tunable_qubits):
-            raise ValueError(f"qubits.{min(fixed)}: only with couplers may it have no flux line")
         return self
 
     @property

@@ -1,8 +1,8 @@
 """The samples of one line. Results are cached, since most recur in every epoch."""
 
 import threading
-from collections.abc import Callable, Iterable
-from functools import lru_cache
+from collections.abc import Callable
+from functools import lru_cache, reduce
 from math import tau
 from typing import ParamSpec
 
@@ -93,20 +93,20 @@ def flux(
 
 @_remembered
 def coupler_flux(
-    pulses: tuple[FluxPulse, ...], settling: Settling, origin: int, length: int, limit_v: float
+    pulses: tuple[FluxPulse, ...],
+    settlings: tuple[Settling | None, ...],
+    origin: int,
+    length: int,
+    limit_v: float,
 ) -> Waveform:
     """One coupler's flux line, predistorted."""
-    samples = predistort(laid_out(pulses, origin, length), settling)
-    what = f"the predistorted flux pulse of {pulses[0].coupler}"
-    _refuse_clipping(np.abs(samples).max(), limit_v, what)
-    return Waveform.of(samples)
-
-
-def laid_out(pulses: Iterable[FluxPulse], origin: int, length: int) -> NDArray[np.float64]:
     samples = np.zeros(length)
     for pulse in pulses:
         samples[pulse.start - origin :][: pulse.length] = pulse.levels.samples
-    return samples
+    samples = reduce(predistort, settlings, samples)
+    what = f"the predistorted flux pulse of {pulses[0].coupler}"
+    _refuse_clipping(np.abs(samples).max(), limit_v, what)
+    return Waveform.of(samples)
 
 
 @lru_cache(maxsize=16)

@@ -1,3 +1,4 @@
+import shutil
 from contextlib import closing
 
 import numpy as np
@@ -52,6 +53,19 @@ def modern_lab(tmp_path):
     """The chip that can reset."""
     create_lab(tmp_path / "modern", chip="modern")
     with Lab(tmp_path / "modern") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def lattice_files(tmp_path_factory):
+    """A lab folder of the chip with couplers, to copy."""
+    create_lab(folder := tmp_path_factory.mktemp("lattice"), chip="lattice")
+    return folder
+
+
+@pytest.fixture
+def lattice_lab(tmp_path, lattice_files):
+    with Lab(shutil.copytree(lattice_files, tmp_path / "lattice")) as opened:
         yield opened
 
 

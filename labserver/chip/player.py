@@ -111,12 +111,7 @@ class CircuitPlayer:
         return counts
 
     def tally(self, points: IQ, qubits: Sequence[str]) -> Integer:
-        """How often each bit string occurs in these shots."""
-        outcomes = np.zeros(len(points), dtype=np.uint16)
-        for column, qubit in zip(points.T, qubits, strict=True):
-            outcomes <<= 1
-            outcomes |= is_excited(column, self.calibration.qubits[qubit].readout)
-        return np.bincount(outcomes, minlength=2 ** len(qubits))
+        return tally(points, qubits, self.calibration)
 
     def chunks(
         self, entries: Sequence[Entry], shots: int, digest: Callable[[int, IQ], NDArray[Any]]
@@ -138,12 +133,11 @@ class CircuitPlayer:
                 yield self._chunk(sequence, first, min(passes, shots - done), digest, wander_seed)
 
     def assignment(self, qubits: Sequence[str]) -> Real:
-        """[i, j] is the probability that these qubits' state i is recorded as j."""
-        return _assignment(self._error_rates(qubits))
+        return assignment(qubits, self.calibration)
 
     def tomography(self, qubits: Sequence[str], settings: Sequence[Setting]) -> Tomography:
         """A fit that allows for these qubits' readout errors."""
-        return _tomography(tuple(settings), self._error_rates(qubits))
+        return _tomography(tuple(settings), _error_rates(qubits, self.calibration))
 
     @contextmanager
     def timing(self, stage: str) -> Iterator[None]:
@@ -155,10 +149,6 @@ class CircuitPlayer:
         """Seconds spent on each stage since the last call."""
         timings_s, self._timings_s = dict(self._timings_s), defaultdict(float)
         return timings_s
-
-    def _error_rates(self, qubits: Sequence[str]) -> _ErrorRates:
-        resonators = (self.calibration.qubits[qubit].readout for qubit in qubits)
-        return tuple((r.p1_given_0, r.p0_given_1) for r in resonators)
 
     def _chunk(
         self,
@@ -193,6 +183,25 @@ def is_excited(points: IQ, resonator: Resonator) -> NDArray[np.bool_]:
     axis = excited - ground
     threshold = (abs(excited) ** 2 - abs(ground) ** 2) / 2
     return points.real * axis.real + points.imag * axis.imag > threshold
+
+
+def tally(points: IQ, qubits: Sequence[str], calibration: Calibration) -> Integer:
+    """How often each bit string occurs in these shots."""
+    outcomes = np.zeros(len(points), dtype=np.uint32)
+    for column, qubit in zip(points.T, qubits, strict=True):
+        outcomes <<= 1
+        outcomes |= is_excited(column, calibration.qubits[qubit].readout)
+    return np.bincount(outcomes, minlength=2 ** len(qubits))
+
+
+def assignment(qubits: Sequence[str], calibration: Calibration) -> Real:
+    """[i, j] is the probability that these qubits' state i is recorded as j."""
+    return _assignment(_error_rates(qubits, calibration))
+
+
+def _error_rates(qubits: Sequence[str], calibration: Calibration) -> _ErrorRates:
+    resonators = (calibration.qubits[qubit].readout for qubit in qubits)
+    return tuple((r.p1_given_0, r.p0_given_1) for r in resonators)
 
 
 def _assignment(errors: _ErrorRates) -> Real:

@@ -31,7 +31,9 @@ def assess(spec: JobSpec, lab: Lab, *, is_dry_run: bool) -> tuple[Estimate, Mach
     equipment = Equipment(plugins=lab.plugins, report=report)
     if conditions.needs_chip(spec, lab):
         active = conditions.calibration_for(lab, device := lab.device, spec.kind)
-        equipment = Equipment(device, active.calibration, lab.plugins, None, active.id, report)
+        equipment = Equipment(
+            device, active.calibration, lab.plugins, None, active.id, report, station=lab.station
+        )
     resolved = kinds.reanalysis(spec, lab) or kinds.runner(spec.kind).resolve(spec, equipment)
     warnings = [caution, _checked_against_chip(resolved, equipment, lab)]
     resolved.footprint.check(on_rack=resolved.needs_rack)

@@ -33,7 +33,7 @@ _RANGES = {
         "bare_resonator_ghz readout_lo_ghz": _Range(1, 20, "GHz"),
         "pump_ghz": _Range(1, 40, "GHz"),
         "anharmonicity_mhz": _Range(20, 1000, "MHz"),
-        "couplings_mhz width_mhz": _Range(0.05, 200, "MHz"),
+        "couplings_mhz coupling_mhz width_mhz": _Range(0.05, 200, "MHz"),
         "resonator_coupling_mhz": _Range(1, 1000, "MHz"),
         "zz_mhz": _Range(-50, 50, "MHz"),
         "residues": _Range(0, 0.5, "of the population"),
@@ -42,7 +42,7 @@ _RANGES = {
         "repetition_us rest_after_reset_us": _Range(1, 50_000, "us"),
         "pulse_ns": _Range(2, 2000, "ns"),
         "readout_ns": _Range(10, 100_000, "ns"),
-        "time_ns": _Range(0.1, 200, "ns"),
+        "time_ns": _Range(0.1, 5000, "ns"),
         "duration_ns drive_delay_ns lead_in_ns": _Range(0, 20_000, "ns", least=0.1),
         "edge_ns change_edge_ns switch_margin_ns flux_margin_ns switch_delay_ns "
         "trigger_delay_ns": _Range(0, 1000, "ns", least=0.1),

@@ -21,7 +21,7 @@ DEVICE_FILE, LOCKS = "device.yaml", ".locks"
 MARKS = DEVICE_FILE, machines_file.NAME
 """A folder that has either is a lab."""
 ONLY_MACHINES = "machines"
-SHIPPED_CHIPS = ("pan-planned", "pan", "modern")
+SHIPPED_CHIPS = ("pan-planned", "pan", "modern", "lattice")
 DATASHEET_FILE = "datasheet.yaml"
 TEMPLATE = Path(__file__).with_name("template")
 

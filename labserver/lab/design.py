@@ -16,6 +16,8 @@ from sequences.device import Device, Gate
 
 _TUNED_WITHIN_GHZ = 0.003
 """A frequency that is further than this from the device's was tuned to another."""
+_PUSHED_WITHIN_GHZ = 0.05
+"""The same on a chip with couplers, whose qubits are left where the couplers push them."""
 _PLAN = "plan"
 """Under this key a record has the settings of the file that the calibration's plan replaced."""
 
@@ -101,10 +103,11 @@ def carried(design: Design, old: Calibration, new: Calibration, device: Device) 
 
 
 def stale(design: Design, device: Device, calibration: Calibration) -> Iterator[Stale]:
-    """Nothing is played on an unusable qubit, and no routine would mend its values."""
+    """Nothing is played on an unusable qubit or gate, and no routine would mend its values."""
     unusable = {name for name, qubit in calibration.qubits.items() if qubit.unusable}
+    unusable |= {name for name, gate in calibration.gates.items() if gate.unusable}
     for value, routine, settings in _dependencies(calibration.planned(device)):
-        if not unusable.isdisjoint(re.split("[.-]", value)):
+        if not unusable.isdisjoint([*value.split("."), *re.split("[.-]", value)]):
             continue
         recorded = _recorded(design, value, settings)
         for setting, now in settings.items():
@@ -159,9 +162,10 @@ def _mended_with(gap: str) -> str:
 def _detuned(
     calibration: Calibration, points: dict[str, dict[str, float]]
 ) -> Iterator[tuple[str, str, float]]:
+    within_ghz = _PUSHED_WITHIN_GHZ if calibration.couplers else _TUNED_WITHIN_GHZ
     for name, point in calibration.working_points.items():
         for qubit, ghz in point.frequency_ghz.items():
-            if abs(points.get(name, {}).get(qubit, ghz) - ghz) > _TUNED_WITHIN_GHZ:
+            if abs(points.get(name, {}).get(qubit, ghz) - ghz) > within_ghz:
                 yield name, qubit, ghz
 
 

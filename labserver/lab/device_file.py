@@ -20,6 +20,10 @@ def _slips(device: Device) -> Iterator[Problem]:
     yield from out_of_range(device)
     yield from alike("qubits", device.qubits)
     yield from bad_pairs("gates", (gate.name for gate in device.gates), device.qubits)
+    yield from bad_pairs("couplers", device.couplers, device.qubits)
+    for name, design in device.qubits.items():
+        if not (design.has_flux_line or device.couplers):
+            yield Problem(f"qubits.{name}.has_flux_line", "must be true on a chip without couplers")
     for gate in device.all_gates:
         if not any(set(gate.qubits) <= set(bus) for bus in device.buses):
             yield Problem("buses", f"none holds both qubits of the gate {gate.name}")

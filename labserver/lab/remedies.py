@@ -32,6 +32,12 @@ def misfit(calibration: Calibration, device: Device, name: str) -> str | None:
             "in station.yaml, and copy another's entry under qubits in calibration.yaml, with its "
             "own spectrum.max_ghz and readout.frequency_ghz; a calibrate job then brings it up"
         )
+    if missing := [f"couplers.{c}" for c in device.couplers if c not in calibration.couplers]:
+        return (
+            f"{opening} {listed(missing)}. For a new coupler, wire it in station.yaml, and copy "
+            "another's entry under couplers in calibration.yaml, without its survey; a calibrate "
+            "job then brings it up"
+        )
     record = design.with_guesses(design.present(device, calibration), calibration, device)
     found = list(design.stale(record, device, calibration))
     return (
@@ -68,7 +74,11 @@ def _routines(found: Sequence[Stale], calibration: Calibration, device: Device) 
     qubits = [calibration.qubits[qubit] for qubit in device.qubits]
     usable = [qubit for qubit in qubits if not qubit.unusable]
     if guesses.new_qubits(calibration, device) or not usable:
-        return ["resonator_flux"]
+        return ["resonator_flux" if device.tunable_qubits else "resonator_search"]
+    if device.couplers:
+        # Only a plan moves these qubits.
+        is_moved = not found or any(design.is_planned(each.setting) for each in found)
+        return ["plan"] if is_moved else list(dict.fromkeys(each.routine for each in found))
     is_reshaped = not found or any(each.was is None for each in found)
     leaves_a_plan = calibration.plan and any(design.is_planned(each.setting) for each in found)
     if not (leaves_a_plan or (device.planned and is_reshaped)):
@@ -94,7 +104,7 @@ def _above_the_sweet_spot(calibration: Calibration, device: Device) -> Iterator[
     for where, frequencies_ghz in wanted.items():
         for qubit, ghz in frequencies_ghz.items():
             known = calibration.qubits[qubit]
-            if ghz > known.arc.max_ghz and not known.unusable:
+            if known.spectrum and ghz > known.arc.max_ghz and not known.unusable:
                 yield f"{qubit} {where} from {ghz:g} GHz to under {known.arc.max_ghz:.3f}"
 
 

@@ -1,8 +1,9 @@
 """What a lab gives a job to work with."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from labserver.chip.player import CircuitPlayer
 from labserver.errors import InputError
@@ -29,6 +30,8 @@ class Equipment:
     """Of the machine in machines.yaml that the job names."""
     dispatcher: "Dispatcher | None" = None
     """The way to that machine. Only a running job has one."""
+    station: Mapping[str, Any] | None = None
+    """The station file, which tells a dry run whether the rack is simulated."""
 
     @property
     def chip(self) -> tuple[Device, Calibration]:

@@ -21,8 +21,11 @@ RoutineName = Literal[
     "readout_delay",
     "amplifier",
     "resonator_flux",
+    "resonator_search",
     "resonator_spectroscopy",
     "punch_out",
+    "coupler_flux",
+    "coupler_retry",
     "qubit_spectroscopy",
     "anharmonicity",
     "qubit_flux",
@@ -31,6 +34,9 @@ RoutineName = Literal[
     "plan",
     "readout_tone",
     "discriminator",
+    "coupler_idle",
+    "coupler_spectrum",
+    "coupler_settling",
     "drive_timing",
     "switch_timing",
     "spectrum",
@@ -53,6 +59,7 @@ RoutineName = Literal[
     "benchmarking",
     "gate_fidelity",
     "interleaved_benchmarking",
+    "simultaneous_benchmarking",
 ]
 
 
@@ -137,6 +144,7 @@ class CalibrateResult(Document):
     calibration_id: int | None = None
     """The version that this job activated. None if it failed, or only ran checks."""
     shots: int
+    """As played. Routines that are measured at once share theirs."""
     chip_seconds: float
     warnings: list[str] = Field(default_factory=list, exclude_if=lambda texts: not texts)
-    """Each qubit that bring-up has not found. The calibration is active for the others."""
+    """Each qubit and gate that was set aside. The calibration is active for the others."""

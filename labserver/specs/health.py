@@ -78,6 +78,8 @@ class ChipHealth(Document):
     findings: list[Finding]
     unusable: list[str]
     """The qubits on which the rack plays no circuit."""
+    unusable_gates: list[str]
+    """The couplers' gates that were set aside, or that hold an unusable qubit."""
     tables: list[HealthTable]
     plan: list[PlanStep]
     """Empty if the calibration does not fit the present device."""

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from drivers.simulated.parameters import Chip
 from labserver.chip.calibration.coherence import fit_t2
 from labserver.chip.calibration.dataset import Dataset
-from labserver.chip.calibration.procedure import ROUTINES, with_consequences
+from labserver.chip.calibration.procedure import FAMILIES, ROUTINES, with_consequences
 from labserver.chip.calibration.ramsey import detuning_ghz
 from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.routine import Role
@@ -196,12 +196,13 @@ def test_the_stored_data_give_the_same_records_again_without_the_rack(calibrated
     assert truth.lab.calibration().id == active
 
 
-def test_routines_outdate_only_later_ones():
-    names = [routine.name for routine in ROUTINES]
-    assert names == list(get_args(RoutineName))
-    for index, routine in enumerate(ROUTINES):
-        assert set(routine.outdates) <= set(names[index + 1 :])
-    pulled = [routine.name for routine in with_consequences(["amplifier"])]
+def test_routines_outdate_only_later_ones(device):
+    assert {r.name for family in FAMILIES.values() for r in family} == set(get_args(RoutineName))
+    for family in FAMILIES.values():
+        names = [routine.name for routine in family]
+        for index, routine in enumerate(family):
+            assert set(routine.outdates) <= set(names[index + 1 :])
+    pulled = [routine.name for routine in with_consequences(["amplifier"], device)]
     assert pulled == ["amplifier", "discriminator", "assignment"]
 
 

@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from labserver.chip.calibration.procedure import ROUTINES
+from labserver.chip.calibration.procedure import routines_of
 from labserver.jobs.reports.chip_values import GROUPS
 from labserver.jobs.reports.health import chip_health
 from labserver.lab.calibrations import CalibrationHistory
@@ -27,14 +27,17 @@ def calibrate(routine):
     return {"kind": "calibrate", "routines": [routine], "qubits": ["Q6"], "seed": 1}
 
 
-@pytest.mark.parametrize("chip", ["planned_lab", "modern_lab"])
+@pytest.mark.parametrize("chip", ["planned_lab", "modern_lab", "lattice_lab"])
 def test_every_quantity_names_a_routines_own_target_and_a_value_of_the_calibration(request, chip):
     lab = request.getfixturevalue(chip)
     device, document = lab.device, lab.calibration().calibration.model_dump()
-    made = {(r.name, t.label) for r in ROUTINES for t in r.targets(device, device.qubits)}
+    made = {
+        (r.name, t.label) for r in routines_of(device) for t in r.targets(device, device.qubits)
+    }
     for group in GROUPS:
-        is_present = group.title != "Reset" or chip == "modern_lab"
         for quantity, row in product(group.quantities, group.rows(device)):
+            is_present = group.title != "Reset" or chip != "planned_lab"
+            is_present &= quantity.name != "error" or chip == "lattice_lab"
             assert (quantity.record_key(row)[:2] in made) == is_present
             assert (quantity.in_calibration(document, row) is not None) == is_present
 

@@ -103,6 +103,32 @@ def test_a_bad_datasheet_is_refused_and_leaves_nothing(tmp_path, old, new, compl
     assert not (tmp_path / "lab").exists()
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ("q1-q3:", "q1-q4:", "couplers.q1-q4: expected two of q0"),
+        ("q1-q3:", "q1-q0:", "has both q0-q1 and q1-q0"),
+        ("q1-q3: {max_ghz: 6.9", "q1-q3: {max_ghz: 5.5", "to idle well above its qubits"),
+        ("coupling_mhz: 90", "coupling_mhz: 0.09", "couplers.q0-q1.coupling_mhz"),
+        ("5.000,", "5.000, max_ghz: 5.1,", "expected max_ghz, or frequency_ghz"),
+        ("5.000,", "5.000, drive_line: 1,", "each qubit has its own"),
+        ("networks:", "couplings_mhz: {q0-q3: 5}\nnetworks:", "and not both"),
+    ],
+)
+def test_a_bad_datasheet_with_couplers_is_refused(tmp_path, old, new, complaint):
+    text = (EXAMPLES / "chips" / "couplers.yaml").read_text().replace(old, new)
+    with pytest.raises(LabError, match=complaint):
+        made(tmp_path, text)
+
+
+def test_resonators_that_would_collide_get_different_feed_lines():
+    text = (EXAMPLES / "chips" / "couplers.yaml").read_text()
+    for resonator, lines in (("7.26", ["", "", "", ""]), ("7.21", ["", "b", "", ""])):
+        sheet = Datasheet(**YAML(typ="safe").load(text.replace("7.26", resonator)))
+        assert list(sheet.feed_lines.values()) == lines
+        assert (sheet.jpa is None) == ("b" in lines)
+
+
 def test_an_unknown_chip_is_refused_with_the_names_that_there_are(tmp_path):
     with pytest.raises(
         LabError, match=r"expected pan-planned, pan, modern, .*machines or a datasheet file"

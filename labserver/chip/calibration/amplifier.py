@@ -81,8 +81,8 @@ def _signal_to_noise_db(
         ("amplifier", "bias_v"): bias_v,
         ("amplifier", "pump_dbm"): pump_dbm,
     }
-    experiment.player.adopt(experiment.calibration.updated(settings).without_discriminators())
-    points = np.hstack(experiment.player.points([each.entry for each in circuits], _SHOTS))
+    experiment.bench.adopt(experiment.calibration.updated(settings).without_discriminators())
+    points = np.hstack(experiment.bench.points(circuits, _SHOTS))
     require(points.var(axis=0).all(), "the digitiser's records do not vary; check its input")
     ratios_db = 10 * np.log10(np.abs(points.mean(axis=0)) ** 2 / points.var(axis=0))
     return Value(float(ratios_db.mean()), 10 / np.log(10) / np.sqrt(points.size))

@@ -18,7 +18,6 @@ from labserver.chip.calibration.targets import RoutineTarget
 from labserver.chip.fitting.fringes import Fringes, fringes
 from labserver.chip.fitting.values import Value, require
 from sequences.circuits import Circuit, FluxStep, Rotation, Visit
-from sequences.compiler import Compiler
 from sequences.crosstalk import felt
 from sequences.grid import ticks
 from sequences.schedule import FluxEdge
@@ -160,5 +159,4 @@ def _ramsey(
     there = FluxEdge(line, start, 0, level_v)
     back = FluxEdge(line, start + ticks(step.duration_ns), 0, setup.tuned.flux_v[line])
     edges = tuple(sorted((*shot.flux, there, back), key=lambda edge: edge.start))
-    entry = Compiler(setup.device, setup.calibration).sample(replace(shot, flux=edges))
-    return CompiledCircuit(entry, circuit.measure)
+    return CompiledCircuit(replace(shot, flux=edges), setup, circuit.measure)

@@ -13,6 +13,7 @@ from labserver.chip.calibration.procedure import (
     with_consequences,
 )
 from labserver.chip.calibration.routine import Routine
+from labserver.chip.calibration.setting_aside import narrowed
 from labserver.chip.player import CircuitPlayer
 from labserver.specs.calibrate import RoutineRecord
 from sequences.calibration import Calibration
@@ -35,22 +36,24 @@ def check(
     player: CircuitPlayer, qubits: Collection[str], tolerance_mhz: float, key: tuple[int, ...]
 ) -> Finding:
     """`key` fixes every random choice. Raises DriftError, naming the routine that failed."""
-    calibration, records = player.calibration, list[RoutineRecord]()
+    calibration, records, shots = player.calibration, list[RoutineRecord](), player.shots
+    device = player.device
 
-    def measure(task: RoutineRun) -> Calibration:
+    def measure(batch: list[RoutineRun]) -> Calibration:
         before = player.calibration
-        record, changes, _ = perform(task, player, calibration, (*key, len(records)))
+        performances = perform(batch, player, calibration, (*key, len(records)))
         player.adopt(before)
-        records.append(record)
-        if reason := failure([record]):
+        records.extend(each.record for each in performances)
+        if reason := failure(records):
             raise DriftError(f"the drift check stopped the job: {reason}")
-        return calibration.updated(changes)
+        return calibration.updated({p: v for each in performances for p, v in each.changes.items()})
 
-    for target in CHECK.targets(player.device, qubits):
-        measure(RoutineRun(CHECK, target))
+    retuning = with_consequences(["frequency"], device)
+    for batch in plan([CHECK._replace(company=retuning[0].company)], qubits, device):
+        measure(batch)
     detunings_mhz = {record.target: record.values["detuning_mhz"].value for record in records}
     has_moved = max(map(abs, detunings_mhz.values())) > tolerance_mhz
-    for task in plan(with_consequences(["frequency"] if has_moved else []), qubits, player.device):
-        calibration = measure(task)
-    shots = sum(record.shots for record in records)
-    return Finding(detunings_mhz, shots, calibration if has_moved else None)
+    for batch in plan(retuning if has_moved else [], qubits, device):
+        if possible := list(filter(None, (narrowed(task, calibration) for task in batch))):
+            calibration = measure(possible)
+    return Finding(detunings_mhz, player.shots - shots, calibration if has_moved else None)

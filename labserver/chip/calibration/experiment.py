@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
+from drivers.digitiser import IQ
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.fitting.values import Data
 from labserver.chip.player import CircuitPlayer
 from labserver.quantum.algebra import Integer, Real
+from sequences.calibration import Calibration
 from sequences.circuits import Circuit, Operation, Visit
 from sequences.compiler import Compiler
 from sequences.grid import snapped
 from sequences.program import Entry
+from sequences.schedule import Schedule
 from sequences.scheduler import schedule
 
 STAGGER_NS = (0.0, 8.0, 16.0)
@@ -21,22 +25,62 @@ STAGGER_NS = (0.0, 8.0, 16.0)
 later pulse or gate. Averaging over these waits in between cancels most of that."""
 
 
-class CompiledCircuit(NamedTuple):
-    entry: Entry
+@dataclass(frozen=True)
+class CompiledCircuit:
+    shot: Schedule
+    setup: Setup
     measure: tuple[str, ...]
+
+    @cached_property
+    def entry(self) -> Entry:
+        """Its samples, if it is played by itself."""
+        return Compiler(self.setup.device, self.setup.calibration).sample(self.shot)
 
 
 def compiled(
     setup: Setup, operations: Sequence[Operation], measure: tuple[str, ...]
 ) -> CompiledCircuit:
     circuit = Circuit((Visit(setup.point), *operations), measure)
-    shot = schedule(circuit, setup.device, setup.calibration)
-    return CompiledCircuit(Compiler(setup.device, setup.calibration).sample(shot), measure)
+    return CompiledCircuit(schedule(circuit, setup.device, setup.calibration), setup, measure)
+
+
+class Bench(Protocol):
+    """The rack as one acquisition sees it: the whole of it, or a patch of the chip."""
+
+    shots: int
+    """How many it has taken."""
+
+    def adopt(self, calibration: Calibration) -> None:
+        """Set the biases and the discriminators."""
+
+    def points(self, circuits: Sequence[CompiledCircuit], shots: int) -> list[IQ]: ...
+
+    def counts(self, circuits: Sequence[CompiledCircuit], shots: int) -> list[Integer]: ...
+
+
+class WholeRack:
+    def __init__(self, player: CircuitPlayer) -> None:
+        self._player, self.shots = player, 0
+
+    def adopt(self, calibration: Calibration) -> None:
+        self._player.adopt(calibration)
+
+    def points(self, circuits: Sequence[CompiledCircuit], shots: int) -> list[IQ]:
+        return self._player.points(self._entries(circuits, shots), shots)
+
+    def counts(self, circuits: Sequence[CompiledCircuit], shots: int) -> list[Integer]:
+        measured = [circuit.measure for circuit in circuits]
+        return self._player.count(self._entries(circuits, shots), measured, shots)
+
+    def _entries(self, circuits: Sequence[CompiledCircuit], shots: int) -> list[Entry]:
+        entries = [circuit.entry for circuit in circuits]
+        self.shots += shots * len(entries)
+        return entries
 
 
 @dataclass(frozen=True)
 class Experiment(Setup):
-    player: CircuitPlayer
+    bench: Bench
     rng: np.random.Generator
 
     def compile(self, operations: Sequence[Operation], *measure: str) -> CompiledCircuit:
@@ -44,8 +88,7 @@ class Experiment(Setup):
 
     def counts(self, circuits: Sequence[CompiledCircuit], shots: int) -> Integer:
         """(circuits, outcomes)"""
-        entries, measured = zip(*circuits, strict=True)
-        return np.array(self.player.count(entries, measured, shots))
+        return np.array(self.bench.counts(circuits, shots))
 
     def excited(self, circuits: Sequence[CompiledCircuit], shots: int) -> Data:
         """How often the first qubit was read as 1, of the shots in which any others were."""

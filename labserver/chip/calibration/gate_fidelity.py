@@ -12,6 +12,7 @@ from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
 from labserver.chip.fitting.values import Value, require
+from labserver.chip.player import assignment
 from labserver.quantum.algebra import Complex, Real, dagger, kron
 from labserver.quantum.circuits.measuring import measured
 from labserver.quantum.gates import PAULI, cphase, rotation
@@ -37,7 +38,7 @@ def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> Non
             circuit = measured([*start, CPhase(gate.qubits)], qubits, setting)
             circuits.append(experiment.compile(circuit.operations, *qubits))
     data["counts"] = experiment.counts(circuits, _SHOTS)
-    data["assignment"] = experiment.player.assignment(qubits)
+    data["assignment"] = assignment(qubits, experiment.calibration)
 
 
 def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:

@@ -4,6 +4,7 @@ It changes nothing, but a failure stops the job. The other qubits of the gate's 
 where they are, in |0>.
 """
 
+from collections.abc import Sequence
 from itertools import product
 from math import pi
 
@@ -17,6 +18,7 @@ from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
 from labserver.chip.fitting.interleaving import interleaved_decays
 from labserver.chip.fitting.values import Value, require
+from labserver.chip.player import assignment
 from labserver.quantum.algebra import dagger
 from labserver.quantum.gates import PAULI, cphase
 from sequences.circuits import CZ, Barrier, Operation
@@ -36,12 +38,22 @@ _FLIPS = [np.kron(PAULI[first], PAULI[second]) for first, second in product("IX"
 
 
 def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    qubits = experiment.device.gate(*target.qubits).qubits
-    t1_us = min(experiment.calibration.qubits[qubit].t1_us for qubit in qubits)
+    t1_us = min(experiment.calibration.qubits[qubit].t1_us for qubit in target.qubits)
     sequences, lengths = _SHORT_LIVED if t1_us < _SHORT_T1_US else _LONG_LIVED
+    acquire_sequences(experiment, target, data, sequences, lengths)
+
+
+def acquire_sequences(
+    experiment: Experiment,
+    target: RoutineTarget,
+    data: Dataset,
+    sequences: int,
+    lengths: Sequence[int],
+) -> None:
+    qubits = experiment.device.gate(*target.qubits).qubits
     endings = np.arange(sequences) % len(_FLIPS)
     data["lengths"], data["endings"] = lengths, endings
-    data["assignment"] = experiment.player.assignment(qubits)
+    data["assignment"] = assignment(qubits, experiment.calibration)
     circuits: list[CompiledCircuit] = []
     # Both kinds of sequence have the same Cliffords, since these differ in how long they take.
     draws = [[cliffords.drawn(experiment.rng) for _ in range(lengths[-1])] for _ in endings]

@@ -1,6 +1,7 @@
 """The routines in the order in which they depend on each other, and how to perform one."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import cvxpy as cp
@@ -29,13 +30,17 @@ from labserver.chip.calibration import (
     targets,
     timing,
 )
+from labserver.chip.calibration.company import Company
+from labserver.chip.calibration.couplers import table
 from labserver.chip.calibration.dataset import Dataset, MissingDataError
-from labserver.chip.calibration.experiment import Experiment
+from labserver.chip.calibration.experiment import Bench, Experiment, WholeRack
+from labserver.chip.calibration.patches import patch_of
 from labserver.chip.calibration.recording import Recording
 from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.routine import Role, Routine
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
+from labserver.chip.calibration.together import at_once
 from labserver.chip.fitting.values import PoorFitError
 from labserver.chip.player import CircuitPlayer
 from labserver.quantum.fit import FitError
@@ -159,6 +164,13 @@ ROUTINES = (
 )
 
 
+FAMILIES = {
+    "exchange": ROUTINES,
+    "couplers": table.routines({routine.name: routine for routine in ROUTINES}),
+}
+"""The routines for each kind of gate. A name means the same in each."""
+
+
 class RoutineRun(NamedTuple):
     routine: Routine
     target: RoutineTarget
@@ -171,44 +183,78 @@ class Performance(NamedTuple):
     recording: Recording
 
 
-def with_consequences(names: Iterable[str]) -> list[Routine]:
+def family_of(device: Device) -> str:
+    return "couplers" if device.couplers else "exchange"
+
+
+def routines_of(device: Device) -> tuple[Routine, ...]:
+    return FAMILIES[family_of(device)]
+
+
+def with_consequences(names: Iterable[str], device: Device) -> list[Routine]:
     """These routines and all that they outdate, in order."""
     wanted = set(names)
-    for routine in ROUTINES:
+    for routine in routines_of(device):
         if routine.name in wanted:
             wanted.update(routine.outdates)
-    return [routine for routine in ROUTINES if routine.name in wanted]
+    return [routine for routine in routines_of(device) if routine.name in wanted]
 
 
-def plan(routines: Iterable[Routine], qubits: Collection[str], device: Device) -> list[RoutineRun]:
+def plan(
+    routines: Iterable[Routine], qubits: Collection[str], device: Device
+) -> list[list[RoutineRun]]:
+    """The tasks, in batches that are measured at once."""
     return [
-        RoutineRun(routine, target)
+        [RoutineRun(routine, target) for target in batch]
         for routine in routines
-        for target in routine.targets(device, qubits)
+        for batch in routine.company.batches(routine.targets(device, qubits), device)
     ]
 
 
 def perform(
-    task: RoutineRun, player: CircuitPlayer, calibration: Calibration, key: tuple[int, ...]
-) -> Performance:
-    """Acquire under `calibration`, and fit.
+    batch: Sequence[RoutineRun],
+    player: CircuitPlayer,
+    calibration: Calibration,
+    key: tuple[int, ...],
+) -> list[Performance]:
+    """Acquire a batch under `calibration`, and fit.
 
     `key` fixes every random choice. The player is left as the routine last set it, since a DC
     bias is slow to ramp back.
     """
-    shots, data, mishap = player.shots, Dataset(), None
-    player.adopt(calibration)
     player.seed(*key)
-    setup = Setup.of(player.device, calibration, task.target.point)
-    experiment = Experiment(**vars(setup), player=player, rng=np.random.default_rng(key))
+    company, whole = (
+        batch[0].routine.company,
+        Setup.of(player.device, calibration, batch[0].target.point),
+    )
+    # A fit to data from before and after a long pause would hide the drift between them.
+    with player.in_one_sitting():
+        if company is Company.NONE:
+            player.adopt(calibration)
+            acquired = [_acquire(batch[0], whole, key, WholeRack(player))]
+        else:
+            acquisitions = []
+            for index, task in enumerate(batch):
+                qubits = company.patch(task.target, whole.device)
+                patch = patch_of(whole, qubits, shares_lines=company is not Company.ONE_A_LINE)
+                acquisitions.append(
+                    (patch.calibration, partial(_acquire, task, patch, (*key, index)))
+                )
+            acquired = at_once(acquisitions, player, whole)
+    return [analyse(batch[0].routine, *each) for each in acquired]
+
+
+def _acquire(
+    task: RoutineRun, setup: Setup, key: tuple[int, ...], bench: Bench
+) -> tuple[Recording, int]:
+    """What the routine acquired, and in how many shots."""
+    data, mishap = Dataset(), None
+    experiment = Experiment(**vars(setup), bench=bench, rng=np.random.default_rng(key))
     try:
-        # A fit to data from before and after a long pause would hide the drift between them.
-        with player.in_one_sitting():
-            task.routine.acquire(experiment, task.target, data)
+        task.routine.acquire(experiment, task.target, data)
     except _FAILURES as error:
         mishap = _reason(error)
-    recording = Recording(task.routine.name, task.target, setup, data, mishap)
-    return analyse(task.routine, recording, player.shots - shots)
+    return Recording(task.routine.name, task.target, setup, data, mishap), bench.shots
 
 
 def analyse(routine: Routine, recording: Recording, shots: int = 0) -> Performance:

@@ -30,8 +30,8 @@ def ramsey(
     A phasor's angle is what |1> has gained on the qubit's frame.
     """
     flips = [Rotation(other, pi) for other in excited]
-    circuits = _circuits(experiment, flips, middles, qubit, *excited)
-    return _fringes(experiment.excited(circuits, shots))
+    circuits = ramsey_circuits(experiment, flips, middles, qubit, *excited)
+    return fringes_of(experiment.excited(circuits, shots))
 
 
 def conditional_ramsey(
@@ -43,14 +43,16 @@ def conditional_ramsey(
 ) -> tuple[Fringes, Fringes]:
     """Fringes with `other` in |0> and in |1>, played together so that drift cancels."""
     low, high = (
-        _circuits(experiment, [Rotation(other, angle_rad)], middles, qubit, other)
+        ramsey_circuits(experiment, [Rotation(other, angle_rad)], middles, qubit, other)
         for angle_rad in (0, pi)
     )
     counts = experiment.counts([*low, *high], shots).reshape(2, -1, 2, 2)
-    return _fringes(share_of_ones(counts[0, ..., 0])), _fringes(share_of_ones(counts[1, ..., 1]))
+    return fringes_of(share_of_ones(counts[0, ..., 0])), fringes_of(
+        share_of_ones(counts[1, ..., 1])
+    )
 
 
-def _circuits(
+def ramsey_circuits(
     experiment: Experiment,
     start: Sequence[Operation],
     middles: Sequence[Sequence[Operation]],
@@ -64,7 +66,7 @@ def _circuits(
     ]
 
 
-def _fringes(excited: Data) -> Fringes:
+def fringes_of(excited: Data) -> Fringes:
     probabilities, errors = (each.reshape(-1, len(AXES_RAD)) for each in excited)
     return fringes(AXES_RAD, probabilities, errors)
 

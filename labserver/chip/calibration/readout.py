@@ -24,7 +24,7 @@ _WORST_ERROR = 0.2
 
 def acquire_discriminator(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
     """A first discriminator, good enough to tune pulses with even if the pi pulse is well off."""
-    experiment.player.adopt(experiment.calibration.without_discriminators())
+    experiment.bench.adopt(experiment.calibration.without_discriminators())
     _acquire_clouds(experiment, target.qubit, _ROUGH_SHOTS, data)
 
 
@@ -58,8 +58,8 @@ def fit_assignment(data: Dataset, setup: Setup, target: RoutineTarget, report: R
 
 
 def _acquire_clouds(experiment: Experiment, qubit: str, shots: int, data: Dataset) -> None:
-    entries = [experiment.compile([Rotation(qubit, angle)], qubit).entry for angle in (0, pi)]
-    data["ground"], data["excited"] = (iq[:, 0] for iq in experiment.player.points(entries, shots))
+    circuits = [experiment.compile([Rotation(qubit, angle)], qubit) for angle in (0, pi)]
+    data["ground"], data["excited"] = (iq[:, 0] for iq in experiment.bench.points(circuits, shots))
 
 
 def _place(data: Dataset, setup: Setup, qubit: str, report: Report) -> Resonator:

@@ -25,18 +25,18 @@ _SHOTS = 400
 
 def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
     calibration, qubit = experiment.calibration, target.qubits[0]
-    experiment.player.adopt(calibration.without_discriminators())
+    experiment.bench.adopt(calibration.without_discriminators())
     tones_ghz = (tuned.readout.frequency_ghz for tuned in calibration.qubits.values())
     clear: dict[Path, float] = {
         ("qubits", qubit, "readout", "frequency_ghz"): min(tones_ghz) - _CLEARANCE_GHZ
     }
-    entries = [
-        experiment.adjusted(clear | {("readout_delay_ns",): delay_ns})
-        .compile([Wait(-_DELAYS_NS[0])], qubit)
-        .entry
+    circuits = [
+        experiment.adjusted(clear | {("readout_delay_ns",): delay_ns}).compile(
+            [Wait(-_DELAYS_NS[0])], qubit
+        )
         for delay_ns in _DELAYS_NS
     ]
-    points = np.hstack(experiment.player.points(entries, _SHOTS))
+    points = np.hstack(experiment.bench.points(circuits, _SHOTS))
     require(points.var(axis=0).all(), "the digitiser's records do not vary; check its input")
     data["delays_ns"] = _DELAYS_NS
     data["signal_mv"] = Data(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from enum import Enum, auto
 from typing import NamedTuple
 
+from labserver.chip.calibration.company import Company
 from labserver.chip.calibration.dataset import Dataset
 from labserver.chip.calibration.experiment import Experiment
 from labserver.chip.calibration.report import Report
@@ -21,7 +22,10 @@ class Role(Enum):
     BRING_UP = auto()
     """It runs unasked only while a qubit has not been found."""
     SEARCH = auto()
-    """Like BRING_UP, but a qubit on which it fails is set aside, and the others go on."""
+    """Like BRING_UP, but a qubit or gate on which it fails is set aside, and the others go on."""
+    GATE = auto()
+    """Like TUNE_UP, but a gate on which it fails is set aside, and the others go on."""
+    ON_REQUEST = auto()
 
 
 class Routine(NamedTuple):
@@ -38,6 +42,8 @@ class Routine(NamedTuple):
     """What a job may set, with the values that this routine was made with."""
     rehearse: Callable[[Setup, RoutineTarget], int] | None = None
     """Checks a target's circuits without the rack, and counts their shots. Raises InputError."""
+    company: Company = Company.NONE
+    """Which of its targets are measured at once."""
 
 
 class Parameters(Spec):

@@ -33,6 +33,18 @@ def each_qubit(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarge
             yield RoutineTarget(qubit, (qubit,), device.home(qubit))
 
 
+def each_tunable_qubit(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
+    return each_qubit(device, [qubit for qubit in chosen if device.qubits[qubit].has_flux_line])
+
+
+def each_fixed_qubit(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
+    return each_qubit(device, [qubit for qubit in chosen if not device.qubits[qubit].has_flux_line])
+
+
+def each_resettable_qubit(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
+    return each_qubit(device, [qubit for qubit in chosen if device.qubits[qubit].can_reset])
+
+
 def each_qubit_of_several(device: Device, chosen: Collection[str]) -> Iterator[RoutineTarget]:
     if len(device.qubits) > 1:
         yield from each_qubit(device, chosen)

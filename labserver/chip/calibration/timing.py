@@ -40,6 +40,11 @@ def acquire_drive(experiment: Experiment, target: RoutineTarget, data: Dataset) 
 def fit_drive(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
     axes = report.axes("A pi pulse between two flux pulses", "Added delay (ns)", EXCITED)
     centres = {qubit: _centre(data, setup, qubit, axes) for qubit in target.qubits}
+    adopt_drive_delay(centres, setup, report)
+
+
+def adopt_drive_delay(centres: Mapping[str, Value], setup: Setup, report: Report) -> None:
+    """`centres` has what each qubit would add to the delay."""
     _require_agreement(centres)
     shift = mean(list(centres.values()))
     delay_ns = snapped(setup.calibration.drive_delay_ns + shift.value)

@@ -1,5 +1,6 @@
 """From frequencies to the volts that should give them, before any is tuned."""
 
+from collections import Counter
 from math import copysign, pi
 from typing import Any
 
@@ -17,7 +18,13 @@ _PARKED_QUANTA = 0.42
 
 def loudest_tone_v(device: Device) -> float:
     """The loudest tone at which all the qubits of a working point can still be read together."""
-    return 0.99 * device.limits.readout_v / max(map(len, device.working_points.values()))
+    return 0.99 * device.limits.readout_v / tones_at_once(device)
+
+
+def tones_at_once(device: Device) -> int:
+    """The most qubits that one feed line may have to read together."""
+    points = device.working_points.values()
+    return max(max(Counter(device.qubits[q].feed_line for q in point).values()) for point in points)
 
 
 def biased(qubit: str, ghz: float, device: Device, calibration: Calibration) -> dict[Path, Any]:

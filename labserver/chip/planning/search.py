@@ -5,12 +5,12 @@ frequencies, and then to each gate by itself, since gates do not affect each oth
 plans are dropped as the steps shrink. Arrays are (plans, tries).
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 import numpy as np
 
-from labserver.chip.planning import budget
+from labserver.chip.planning import budget, readout
 from labserver.chip.planning.chip import Chip
 from labserver.errors import LabError
 from labserver.pausing import check_in
@@ -37,7 +37,7 @@ _EDGE, _ORDER = " edge", " order"
 
 def plan_frequencies(device: Device, calibration: Calibration, plans: int = 192) -> Plan:
     """The plan of least cost, the same every time. An unusable qubit keeps the device's values."""
-    search = _Search(Chip.of(device, calibration), plans)
+    search = _Search(device, calibration, plans)
     for step_ghz, kept in zip(
         np.geomspace(*_STEPS_GHZ, _ROUNDS), np.geomspace(plans, 3, _ROUNDS), strict=True
     ):
@@ -50,7 +50,8 @@ def plan_frequencies(device: Device, calibration: Calibration, plans: int = 192)
 
 
 class _Search:
-    def __init__(self, chip: Chip, plans: int) -> None:
+    def __init__(self, device: Device, calibration: Calibration, plans: int) -> None:
+        chip, self._calibration = Chip.of(device, calibration), calibration
         self._chip, self._device, self._rng = chip, chip.device, np.random.default_rng(0)
         self._gates = [g for g in self._device.gates if chip.qubits.keys() >= set(g.qubits)]
         points = self._device.working_points.values()
@@ -124,7 +125,7 @@ class _Search:
         )
 
     def _cost(self, genes: _Genes) -> Real:
-        """The cost of every gate and a rotation for each, of parking, and of every reset."""
+        """The cost of every gate and a rotation for each, of readout, parking and resets."""
         idle = {name: self._idle(genes, name) for name in self._chip.qubits}
         costs = [
             self._gate_cost(g, genes, s) for g, s in zip(self._gates, self._steps, strict=True)
@@ -133,6 +134,7 @@ class _Search:
             rest = self._resting(genes, point)
             rotations = 1 + sum(gate.working_point == point for gate in self._gates)
             costs.append(rotations * budget.at_rest(self._chip, point, rest).cost)
+            costs += self._readout_costs(point, rest)
             costs.append(budget.of_parking(self._chip, point, idle, rest).cost)
             costs += [self._beyond_reach(q, idle[q], rest[q]) for q in self._parked]
             for name in self._device.working_points[point]:
@@ -140,6 +142,13 @@ class _Search:
                     costs.append(budget.of_reset(self._chip, name, point, rest).cost)
                     costs.append(self._beyond_reach(name, rest[name], np.array(there_ghz)))
         return np.asarray(sum(costs))
+
+    def _readout_costs(self, point: str, rest: budget.Frequencies) -> Iterator[Real]:
+        """A resonator moves with its qubit, and must keep clear of the others that are read."""
+        members = [qubit for qubit in self._device.working_points[point] if qubit in rest]
+        for pair in readout.sharing_a_line(self._device, members):
+            widths = readout.widths_apart(pair, rest[pair[0]], rest[pair[1]], self._calibration)
+            yield readout.crosstalk_error(widths)
 
     def _gate_cost(self, gate: Gate, genes: _Genes, steps: _Genes) -> Real:
         rest = self._resting(genes, gate.working_point)

@@ -47,10 +47,17 @@ def pulses(stored: AnyStoredJob, choice: Choice) -> Pulses:
         _line(name, kind, entry.control, -calibration.drive_delay_ns, TICK_NS)
         for name, kind in _control_lines(device)
     ]
+    wires = list(device.qubits)
+    if device.couplers:
+        # A lattice has too many lines to show the silent ones.
+        lines = [
+            line for line in lines if line.samples or set(line.drives) & {*chosen.circuit.qubits}
+        ]
+        wires = [qubit for qubit in wires if qubit in chosen.circuit.qubits]
     return Pulses(
         lines=lines,
         resets=list(_resets(shot)),
-        diagram=in_time_order(diagram(chosen.circuit, list(device.qubits)), shot),
+        diagram=in_time_order(diagram(chosen.circuit, wires), shot),
         calibration_id=chosen.calibration_id or job.calibration_id,
         inputs=list(chosen.inputs),
         layers=list(chosen.layers),
@@ -62,7 +69,9 @@ def _resets(shot: Schedule) -> Iterator[ResetSpan]:
     """A reset is the last two edges of its qubit's flux line, in its slot or in the whole shot."""
     ends = [(op.qubit, end) for op, _, end in shot.slots if isinstance(op, Reset)]
     if shot.ends_with_reset:
-        ends += {edge.qubit: edge.start + edge.length for edge in shot.flux}.items()
+        moved = {edge.qubit for edge in shot.flux if edge.to_v}
+        last = {edge.qubit: edge.start + edge.length for edge in shot.flux}
+        ends += [(qubit, end) for qubit, end in last.items() if qubit in moved]
     for qubit, end in ends:
         *_, there, back = (edge for edge in shot.flux if edge.qubit == qubit and edge.start < end)
         yield ResetSpan(
@@ -74,8 +83,10 @@ def _resets(shot: Schedule) -> Iterator[ResetSpan]:
 
 def _control_lines(device: Device) -> Iterator[tuple[str, str]]:
     yield from ((program.switch_line(qubit), "switch") for qubit in device.qubits)
-    yield from ((program.flux_line(qubit), "flux") for qubit in device.qubits)
-    yield from ((name, "readout") for name in (program.READOUT_I, program.READOUT_Q))
+    owners = *device.couplers, *device.tunable_qubits
+    yield from ((program.flux_line(owner), "flux") for owner in owners)
+    for feed_line in sorted({qubit.feed_line for qubit in device.qubits.values()}):
+        yield from ((name, "readout") for name in program.readout_lines(feed_line))
     yield from ((name, "trigger") for name in (program.DRIVE_TRIGGER, program.READOUT_TRIGGER))
 
 
@@ -87,13 +98,14 @@ def _line(
     interval_ns: float,
     drives: Sequence[str] = (),
 ) -> Line:
+    used = [index for index, step in enumerate(steps, 1) if name in step.waveforms]
     pieces = [
         np.tile(step.waveforms[name].samples, step.repeats)
         if name in step.waveforms
         else np.zeros(step.length * step.repeats, dtype=np.float32)
-        for step in steps
+        for step in steps[: max(used, default=0)]
     ]
-    samples = np.trim_zeros(np.concatenate(pieces), "b").astype(float).round(_DECIMALS)
+    samples = np.trim_zeros(np.concatenate([[], *pieces]), "b").astype(float).round(_DECIMALS)
     return Line(
         name=name,
         kind=kind,

@@ -1,7 +1,8 @@
 """The values that describe a chip: where a calibration keeps each, and which routine measures it.
 
-Paths and names are templates. A qubit fills in {qubit} and its home {point}; a gate fills in
-{gate}, its {point}, and its {pair} of qubits in the order of that point.
+Paths and names are templates. A qubit fills in {qubit}, its home {point}, and the target as which
+its frequency is {tuned}. A gate fills in {gate}, its {point}, and its {pair} of qubits in the order
+of that point.
 """
 
 from collections.abc import Iterator, Mapping
@@ -58,7 +59,9 @@ class Group(NamedTuple):
 
 def _qubits(device: Device) -> Iterator[Row]:
     for qubit in device.qubits:
-        yield Row(qubit, (qubit,), {"qubit": qubit, "point": device.home(qubit)})
+        point = device.home(qubit)
+        tuned = qubit if device.couplers else f"point {point}"
+        yield Row(qubit, (qubit,), {"qubit": qubit, "point": point, "tuned": tuned})
 
 
 def _gates(device: Device) -> Iterator[Row]:
@@ -102,7 +105,7 @@ GROUPS = (
                 4,
                 _FREQUENCY,
                 "frequency",
-                "point {point}",
+                "{tuned}",
                 "{qubit}_ghz",
             ),
             _of_qubit("t1_us", "T1 (µs)", 2, "t1"),
@@ -142,11 +145,12 @@ GROUPS = (
                 "interleaved_benchmarking",
                 "gate_fidelity",
             ),
+            _of_gate("error", "Error among other gates", 4, "simultaneous_benchmarking"),
             _gate_benchmark("leakage", "Leakage", "gate", "leakage"),
             _of_gate("duration_ns", "Length (ns)", 1, "gate"),
             _of_gate("height_v", "Height (V)", 4, "gate"),
             _of_gate("conditional_phase_rad", "Conditional phase (rad)", 3, "gate_phases"),
-            Quantity("zz_mhz", "Idle ZZ (MHz)", 3, _ZZ, "zz", "{pair} at {point}"),
+            Quantity("zz_mhz", "Idle ZZ (MHz)", 4, _ZZ, "zz", "{pair} at {point}"),
         ),
     ),
     Group(

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from labserver.chip.calibration import targets
-from labserver.chip.calibration.procedure import ROUTINES
+from labserver.chip.calibration.procedure import FAMILIES, routines_of
 from labserver.chip.calibration.routine import Role
 from labserver.errors import LabError
 from labserver.jobs.reports.calibrate_jobs import records_of, version_made_by
@@ -19,8 +19,11 @@ from labserver.specs.jobs import Job, JobState
 from sequences.calibration import Calibration
 from sequences.device import Device
 
-_BUILT_IN = {routine.name: routine for routine in ROUTINES}
-_BRING_UP = {routine.name for routine in ROUTINES if routine.role in (Role.SEARCH, Role.BRING_UP)}
+_BRING_UP = {
+    routine.name
+    for routine in chain(*FAMILIES.values())
+    if routine.role in (Role.SEARCH, Role.BRING_UP)
+}
 
 
 class _Trial(NamedTuple):
@@ -49,6 +52,7 @@ def findings(lab: Lab, version: StoredCalibration, jobs: Sequence[Job]) -> Itera
         text = f"Calibrate job {last.id} failed: {last.error}"
         yield Finding(text=text, advice="Mend that, and resume the job", job=last.id)
     yield from _of_unusable(version, failures)
+    yield from _of_unusable_gates(version)
 
 
 def _of_files(lab: Lab, version: StoredCalibration) -> Iterator[Finding]:
@@ -92,7 +96,7 @@ def _open_failures(jobs: Sequence[Job], device: Device) -> dict[_Trial, _Failure
 def _qubits_of(record: dict[str, Any], job: Job, device: Device) -> tuple[str, ...]:
     """Those that the routine was run on. None if the device no longer has its target."""
     chosen = [qubit for qubit in job.spec["qubits"] if qubit in device.qubits]
-    if routine := _BUILT_IN.get(record["routine"]):
+    if routine := next((r for r in routines_of(device) if r.name == record["routine"]), None):
         is_whole = routine.targets is targets.whole_device
         found = routine.targets(device, device.qubits if is_whole else chosen)
     else:
@@ -118,6 +122,16 @@ def _of_failed_routines(
         f"again what failed; or run a calibrate job {anew}",
         job=job_id,
     )
+
+
+def _of_unusable_gates(version: StoredCalibration) -> Iterator[Finding]:
+    for name, gate in version.document["gates"].items():
+        if reason := gate.get("unusable"):
+            advice = (
+                "Circuits and networks are routed around it. To try it again, check the wiring of "
+                "its coupler, and run a calibrate job with routines: [coupler_flux]"
+            )
+            yield Finding(text=f"Gate {name} cannot be used: {reason}", advice=advice)
 
 
 def _of_unusable(version: StoredCalibration, failures: dict[_Trial, _Failure]) -> Iterator[Finding]:

@@ -40,12 +40,14 @@ def chip_health(lab: Lab, calibration_id: int | None = None) -> ChipHealth:
     calibration = Calibration.model_validate(version.calibration)
     history, found = value_history(lab, version.id, jobs), list(findings(lab, stored, jobs))
     fits = not any(calibration.gaps(device))
+    working = calibration.with_working_couplers(device) if fits else device
     tables = [_table(group, device, history) for group in GROUPS]
     return ChipHealth(
         calibration=CalibrationSummary(**version.model_dump(exclude={"calibration"})),
         warnings=[finding.text for finding in found],
         findings=found,
         unusable=[name for name, qubit in calibration.qubits.items() if qubit.unusable],
+        unusable_gates=sorted(device.couplers.keys() - working.couplers.keys()),
         tables=[table for table in tables if any(column.values for column in table.columns)],
         plan=list(_plan(calibration.applied_to(device), calibration)) if fits else [],
         jobs=_jobs(lab, stored, history, found),
@@ -96,7 +98,7 @@ def _plan(device: Device, calibration: Calibration) -> Iterator[PlanStep]:
         moves |= {
             f"Reset {qubit}": {qubit: resonator_ghz(calibration.qubits[qubit])}
             for qubit in members
-            if device.qubits[qubit].can_reset
+            if device.qubits[qubit].can_reset and not device.couplers
         }
         for name, moved in moves.items():
             yield PlanStep(

@@ -7,6 +7,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from drivers.capacity import refusal
 from drivers.digitiser import IQ
 from labserver.chip.calibration import drift
 from labserver.chip.player import ENTRIES_AT_ONCE, Chunk, CircuitPlayer
@@ -25,8 +26,9 @@ from labserver.quantum.algebra import Complex, Integer
 from labserver.quantum.measurement import Setting, pauli_settings
 from labserver.quantum.tomography import Tomography
 from labserver.specs.noise import NoiseSpec
-from sequences.circuits import Circuit, Operation, RawDrive
+from sequences.circuits import Circuit, Operation, RawDrive, acted_on
 from sequences.compiler import Compiler
+from sequences.errors import SequenceError
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
 
@@ -40,7 +42,7 @@ class Rack(DeviceMachine, SampledMachine):
 
     def __init__(self, equipment: Equipment, noise: NoiseSpec | None = None) -> None:
         super().__init__(equipment, noise)
-        self._player = equipment.player
+        self._player, self._station = equipment.player, equipment.station
         if equipment.player:
             self.calibration = equipment.player.calibration
             self.calibration_id = equipment.calibration_id
@@ -48,6 +50,8 @@ class Rack(DeviceMachine, SampledMachine):
     def check_circuit(self, circuit: Circuit, *, drive: bool = True) -> None:
         compiler = self._compiler if drive else Compiler(self.device, self.calibration, drive=False)
         compiler.compile(circuit)
+        if self._station and (reason := refusal(self._station, map(acted_on, circuit.operations))):
+            raise SequenceError(reason)
 
     def completed(self, operation: Operation) -> Operation:
         if isinstance(operation, RawDrive) and not operation.duration_ns:

@@ -61,19 +61,20 @@ def place(
     circuit: Circuit, placement: Mapping[str, str], device: Device, calibration: Calibration
 ) -> Circuit:
     """The circuit on these qubits, with swaps where two that must meet have no gate."""
-    moved = circuit.renamed(placement)
-    try:
-        route(moved, device)
-    except SequenceError:
-        if not (routed := _routings(moved, device, calibration)):
-            raise
-        moved = min(routed, key=_entangling)
+    moved, working = circuit.renamed(placement), calibration.with_working_couplers(device)
+    if not _is_playable(moved, working):
+        if routed := _routings(moved, working, calibration):
+            moved = min(routed, key=_entangling)
+        else:
+            # It raises, unless the gate exists and is set aside. The compiler then says why.
+            route(moved, device)
     ordered = in_time_order(moved, device, calibration)
     return ordered if _is_playable(ordered, device) else moved
 
 
 def _usable_part(device: Device, calibration: Calibration) -> Device:
     """The device without the qubits that bring-up has not found, unless it has found none."""
+    device = calibration.with_working_couplers(device)
     found = {q: qubit for q, qubit in device.qubits.items() if not calibration.qubits[q].unusable}
     if len(found) in (0, len(device.qubits)):
         return device

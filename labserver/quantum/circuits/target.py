@@ -18,7 +18,7 @@ _PULSES = ("id", "x", "sx", "rx")
 
 def target(working_point: str, device: Device, calibration: Calibration) -> Target:
     """Qubit i is the working point's i-th. A gate's error is what T1 and T2 allow in its time."""
-    device = calibration.applied_to(device)
+    device = calibration.with_working_couplers(calibration.applied_to(device))
     names, timing = list(device.working_points[working_point]), device.timing
     tuned, gates = [calibration.qubits[name] for name in names], get_standard_gate_name_mapping()
     frequencies_ghz = calibration.working_points[working_point].frequency_ghz

@@ -80,6 +80,7 @@ def init(
             metavar="NAME|FILE",
             help="pan-planned (the default) or pan: the paper's chip, calibrated, at the planner's "
             "frequencies or the paper's. modern: a calibrated chip that can reset its qubits. "
+            "lattice: twelve qubits with tunable couplers and reset, calibrated. "
             "Or the datasheet of a chip of your own. For a lab without a rack: machines, which "
             "has a snapshot of a real device, or your own machines.yaml.",
         ),
@@ -95,6 +96,8 @@ def init(
 ) -> None:
     """Set up a lab: with a simulated rack and a station file for a real one, or with machines."""
     from labserver.lab.creation import DEVICE_FILE, SHIPPED_CHIPS, create_lab
+    from labserver.lab.wiring import instruments
+    from labserver.readers.documents import parse_document
 
     chip = SHIPPED_CHIPS[0] if chip is None else chip
     if not create_lab(folder, chip_seed, chip):
@@ -103,6 +106,8 @@ def init(
         typer.echo(f"Set up a lab in {folder}, for the machines in its machines.yaml")
         return
     typer.echo(f"Set up a simulated lab in {folder}")
+    station = parse_document((folder / "station-hardware.yaml").read_bytes())
+    typer.echo(f"station-hardware.yaml is for a real rack. {instruments(station)}")
     if chip not in SHIPPED_CHIPS:
         typer.echo("Its chip has never been calibrated. A job of `kind: calibrate` brings it up.")
 

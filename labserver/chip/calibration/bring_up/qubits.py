@@ -36,7 +36,7 @@ _DETUNING = "Detuning (MHz)"
 
 
 def acquire_line(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
-    qubit, top = target.qubit, solo.below_top(experiment, target.qubit)
+    qubit, top = target.qubit, solo.at_their_tops(experiment, target.qubits)
     _scan(top, qubit, data, "wide", _WIDE_MHZ, _PROBE_NS)
     rough_mhz = _line_mhz(data, "wide", Report()).value
     _scan(top, qubit, data, "narrow", rough_mhz + _NARROW_MHZ, 4 * _PROBE_NS)
@@ -47,17 +47,22 @@ def acquire_line(experiment: Experiment, target: RoutineTarget, data: Dataset) -
 
 
 def fit_line(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
-    qubit, known = target.qubit, setup.calibration.qubits[target.qubit]
+    qubit = target.qubit
     _line_mhz(data, "wide", report)
     detuning = _line_mhz(data, "narrow", report)
-    top = Value(known.arc.max_ghz + detuning.value / 1e3, detuning.error / 1e3)
-    report.adopt(("qubits", qubit, "spectrum", "max_ghz"), top, 6)
-    # The resonator stays where it was seen, so another distance from it means another coupling.
-    survey = solo.survey_of(setup, qubit)
-    dressed_ghz = float(survey.resonator_ghz(known.arc.max_ghz))
-    push_ghz = dressed_ghz - survey.bare_resonator_ghz
-    coupling_mhz = round(1e3 * sqrt(abs(push_ghz * (dressed_ghz - top.value))), 2)
-    report.changes["qubits", qubit, "survey", "resonator_coupling_mhz"] = coupling_mhz
+    expected_ghz = solo.at_their_tops(setup, [qubit]).tuned.frequency_ghz[qubit]
+    top = Value(expected_ghz + detuning.value / 1e3, detuning.error / 1e3)
+    if setup.device.qubits[qubit].has_flux_line:
+        report.adopt(("qubits", qubit, "spectrum", "max_ghz"), top, 6)
+        # The resonator stays where it was seen, so another distance from it means another coupling.
+        survey = solo.survey_of(setup, qubit)
+        dressed_ghz = float(survey.resonator_ghz(expected_ghz))
+        push_ghz = dressed_ghz - survey.bare_resonator_ghz
+        coupling_mhz = round(1e3 * sqrt(abs(push_ghz * (dressed_ghz - top.value))), 2)
+        report.changes["qubits", qubit, "survey", "resonator_coupling_mhz"] = coupling_mhz
+    else:
+        report.note("frequency_ghz", top)
+        report.changes["working_points", setup.point, "frequency_ghz", qubit] = round(top.value, 6)
 
     axes, swing = report.axes("Rabi", "Amplitude (V)", solo.SIGNAL), Means.stored(data, "rabi")
     per_v, error = axes.model(oscillation, data["amplitudes_v"], swing.moved_mv, is_even=True)[
@@ -76,12 +81,12 @@ def fit_line(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
 
 def acquire_anharmonicity(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
     """Probe between two pi pulses. What the probe lifts to |2>, the second cannot bring back."""
-    qubit, top = target.qubit, solo.below_top(experiment, target.qubit)
+    qubit, top = target.qubit, solo.at_their_tops(experiment, target.qubits)
     data["line_mhz"] = detunings_mhz = (
         _SECOND_LEVEL_MHZ - top.device.qubits[qubit].anharmonicity_mhz
     )
     flip, length_ns = Rotation(qubit, pi), 2 * _PROBE_NS
-    amplitude_v = _probe_v(top, qubit, length_ns) / sqrt(2)
+    amplitude_v = probe_v(top, qubit, length_ns) / sqrt(2)
     circuits: list[list[Operation]] = [
         [flip, RawDrive(qubit, amplitude_v, length_ns, mhz), flip] for mhz in detunings_mhz.tolist()
     ]
@@ -184,12 +189,12 @@ def _scan(
 
 
 def _responses(experiment: Experiment, qubit: str, detunings_mhz: Real, length_ns: float) -> Means:
-    amplitude_v = _probe_v(experiment, qubit, length_ns)
+    amplitude_v = probe_v(experiment, qubit, length_ns)
     probes = [[RawDrive(qubit, amplitude_v, length_ns, mhz)] for mhz in detunings_mhz.tolist()]
     return solo.responses(experiment, qubit, probes, _SHOTS)
 
 
-def _probe_v(setup: Setup, qubit: str, length_ns: float) -> float:
+def probe_v(setup: Setup, qubit: str, length_ns: float) -> float:
     area = _PROBE_TURN * setup.tuned.pi_amplitude_v[qubit] * setup.device.timing.pulse_ns
     return min(area / length_ns, setup.device.limits.drive_v)
 

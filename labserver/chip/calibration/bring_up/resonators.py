@@ -24,7 +24,7 @@ _SEARCH_BELOW_GHZ = np.arange(-0.034, 0.0501, 0.0015)
 """Where to look if the qubit is above: it pushes the resonator down, and up once past it."""
 _DIP_GHZ = 0.002
 _BIASES = 17
-_WEAK_V = 0.04
+WEAK_V = 0.04
 _LINE_GHZ = np.linspace(-0.003, 0.003, 31)
 _RING_UP_NS = 1920.0
 """How long a tone plays before its record begins, so that the resonator has settled."""
@@ -43,9 +43,7 @@ def acquire_flux(experiment: Experiment, target: RoutineTarget, data: Dataset) -
     data["tones_ghz"] = tones_ghz = np.round(expected_ghz + search_ghz, 6)
     data["biases_v"] = biases_v = np.round(np.linspace(-limit_v, limit_v, _BIASES), 4)
     alone = solo.aside(experiment, qubit)
-    circuits = [
-        _tuned(alone, qubit, tone_ghz, _WEAK_V).compile((), qubit) for tone_ghz in tones_ghz
-    ]
+    circuits = [tuned(alone, qubit, tone_ghz, WEAK_V).compile((), qubit) for tone_ghz in tones_ghz]
     rows = [
         solo.means(alone.adjusted({("qubits", qubit, "bias_v"): bias_v}), circuits, _SHOTS)
         for bias_v in biases_v.tolist()
@@ -89,7 +87,7 @@ def fit_flux(data: Dataset, setup: Setup, target: RoutineTarget, report: Report)
     report.adopt((*path, "bare_resonator_ghz"), found["bare"], 6)
     coupling_mhz = Value(1e3 * abs(coupling.value), 1e3 * coupling.error)
     report.adopt((*path, "resonator_coupling_mhz"), coupling_mhz, 2)
-    report.changes["qubits", qubit, "readout", "amplitude_v"] = _WEAK_V
+    report.changes["qubits", qubit, "readout", "amplitude_v"] = WEAK_V
     report.changes["qubits", qubit, "unusable"] = None
     report.changes.update(
         out_of_the_way(qubit, setup.device, setup.adjusted(report.changes).calibration)
@@ -106,7 +104,7 @@ def acquire_line(experiment: Experiment, target: RoutineTarget, data: Dataset) -
     late_ns = experiment.calibration.readout_delay_ns + _RING_UP_NS
     slow = top.timed(readout_ns=timing.readout_ns + _RING_UP_NS)
     slow = slow.adjusted({("readout_delay_ns",): round(late_ns, 1)})
-    circuits = [_tuned(slow, qubit, ghz, _WEAK_V / 2).compile((), qubit) for ghz in tones_ghz]
+    circuits = [tuned(slow, qubit, ghz, WEAK_V / 2).compile((), qubit) for ghz in tones_ghz]
     data["line"] = solo.means(top, circuits, 4 * _SHOTS)
     away = solo.aside(experiment)
     if solo.is_above_resonator(top, qubit):
@@ -143,10 +141,10 @@ def acquire_punch_out(experiment: Experiment, target: RoutineTarget, data: Datas
         np.linspace(low_ghz - beyond_ghz, high_ghz + beyond_ghz, 25), 6
     )
     loudest_v = 0.95 * experiment.device.limits.readout_v
-    data["amplitudes_v"] = amplitudes_v = np.geomspace(_WEAK_V / 2, loudest_v, _POWERS)
+    data["amplitudes_v"] = amplitudes_v = np.geomspace(WEAK_V / 2, loudest_v, _POWERS)
     rows = []
     for amplitude_v in amplitudes_v.tolist():
-        tones = [_tuned(top, qubit, ghz, amplitude_v) for ghz in (dressed_ghz, *tones_ghz)]
+        tones = [tuned(top, qubit, ghz, amplitude_v) for ghz in (dressed_ghz, *tones_ghz)]
         rows.append(solo.means(top, [each.compile((), qubit) for each in tones], 2 * _SHOTS))
     data["map"] = np.swapaxes(rows, 0, 1)
 
@@ -177,7 +175,7 @@ def fit_punch_out(data: Dataset, setup: Setup, target: RoutineTarget, report: Re
     report.adopt(("qubits", target.qubit, "survey", "punch_out_v"), punch_out, 4)
 
 
-def _tuned(experiment: Experiment, qubit: str, tone_ghz: float, amplitude_v: float) -> Experiment:
+def tuned(experiment: Experiment, qubit: str, tone_ghz: float, amplitude_v: float) -> Experiment:
     path = "qubits", qubit, "readout"
     tone: dict[Path, float] = {
         (*path, "frequency_ghz"): tone_ghz,

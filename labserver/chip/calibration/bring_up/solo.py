@@ -18,7 +18,7 @@ from sequences.calibration import Path, Survey
 from sequences.circuits import Operation, Wait
 
 _Setup = TypeVar("_Setup", bound=Setup)
-_MARGIN_NS = 60.0
+MARGIN_NS = 60.0
 """A margin for the switches and before the readout, since the lines' delays are not known yet."""
 _USUAL_WIDTH_MHZ = 2.0
 SIGNAL = "Signal (mV)"
@@ -52,7 +52,7 @@ def survey_of(setup: Setup, qubit: str) -> Survey:
 def aside(setup: _Setup, *qubits: str) -> _Setup:
     """The setup with no flux pulses, and with all other qubits biased far down."""
     changes: dict[Path, Any] = {}
-    for qubit in setup.device.qubits:
+    for qubit in setup.device.tunable_qubits:
         changes["working_points", setup.point, "flux_v", qubit] = 0.0
         if qubit not in qubits:
             changes |= out_of_the_way(qubit, setup.device, setup.calibration)
@@ -60,7 +60,7 @@ def aside(setup: _Setup, *qubits: str) -> _Setup:
 
 
 def with_margins(setup: _Setup) -> _Setup:
-    return setup.timed(switch_margin_ns=_MARGIN_NS)
+    return setup.timed(switch_margin_ns=MARGIN_NS)
 
 
 def placed(setup: _Setup, frequencies_ghz: Mapping[str, float]) -> _Setup:
@@ -71,6 +71,12 @@ def placed(setup: _Setup, frequencies_ghz: Mapping[str, float]) -> _Setup:
         changes |= biased(qubit, ghz, setup.device, setup.calibration)
         changes["working_points", setup.point, "frequency_ghz", qubit] = ghz
     return aside(setup, *frequencies_ghz).adjusted(changes)
+
+
+def at_their_tops(setup: _Setup, qubits: Sequence[str]) -> _Setup:
+    """These qubits at their sweet spots, if they have any."""
+    spectra = {qubit: setup.calibration.qubits[qubit].spectrum for qubit in qubits}
+    return placed(setup, {qubit: each.max_ghz for qubit, each in spectra.items() if each})
 
 
 def below_top(setup: _Setup, qubit: str, drop_ghz: float = 0.0) -> _Setup:
@@ -89,8 +95,8 @@ def is_above_resonator(setup: Setup, qubit: str) -> bool:
 
 def points(experiment: Experiment, circuits: Sequence[CompiledCircuit], shots: int) -> Complex:
     """(circuits, shots), at the experiment's own biases."""
-    experiment.player.adopt(experiment.calibration.without_discriminators())
-    found = experiment.player.points([each.entry for each in circuits], shots)
+    experiment.bench.adopt(experiment.calibration.without_discriminators())
+    found = experiment.bench.points(circuits, shots)
     return np.asarray(np.hstack(found).T, complex)
 
 
@@ -107,4 +113,4 @@ def responses(
 
 
 def read(experiment: Experiment, qubit: str, operations: Sequence[Operation]) -> CompiledCircuit:
-    return experiment.compile([*operations, Wait(_MARGIN_NS)], qubit)
+    return experiment.compile([*operations, Wait(MARGIN_NS)], qubit)

@@ -188,6 +188,7 @@ class _Checked:
                 operations = list(lowered(each for _, each in numbered))
                 setting = Setup(setup.device, changed, setup.point)
                 entries.append(compiled(setting, operations, target.qubits))
+                _ = entries[-1].entry  # Its samples may clip.
             except (InputError, SequenceError) as error:
                 where = f"circuits[{index}] on {target.label}"
                 raise self.reference.fault(f"gave {where}: {error}") from None

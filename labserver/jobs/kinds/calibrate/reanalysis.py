@@ -50,7 +50,8 @@ def run(spec: CalibrateJob, context: Context) -> Steps:
 def _routine(document: dict[str, Any], plugins: Path | None) -> routines.Chosen:
     """Today's routine of a recording's name, with the parameters that it was measured with."""
     spec = PluginSpec(kind=document["routine"], **document.get("parameters", {}))
-    return routines.named(spec, Device.model_validate(document["device"]), plugins, _FIELD)
+    device = Device.model_validate(document["device"])
+    return routines.named(spec, device, plugins, _FIELD, document.get("family"))
 
 
 def _chosen(spec: CalibrateJob, store: Store) -> list[dict[str, Any]]:

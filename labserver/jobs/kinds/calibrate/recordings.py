@@ -13,8 +13,9 @@ AVERAGE_BYTES = 60_000
 class Shelf:
     """Numbers the recordings of a running job, going on from the parts that it has stored."""
 
-    def __init__(self, parts: Mapping[int, Any]) -> None:
-        self._last = min(0, min(parts, default=0))
+    def __init__(self, parts: Mapping[int, Any], family: str) -> None:
+        """`family` is the table that the routines are from."""
+        self._last, self._family = min(0, min(parts, default=0)), family
 
     def part(
         self, place: int, recording: Recording, parameters: Spec | None
@@ -22,7 +23,8 @@ class Shelf:
         """The recording as the job's next part. `place` is the index of its task in the job."""
         self._last -= 1
         fields = parameters.model_dump(mode="json") if parameters else {}
-        return {self._last: {"place": place, "parameters": fields} | recording.document()}
+        heading = {"place": place, "parameters": fields, "family": self._family}
+        return {self._last: heading | recording.document()}
 
 
 def latest(parts: Mapping[int, dict[str, Any]]) -> list[dict[str, Any]]:

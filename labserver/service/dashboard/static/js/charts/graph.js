@@ -1,7 +1,7 @@
 // Qubits in columns, and the gates between them.
 
 import { svg } from "../lib/dom.js";
-import { mean, most } from "../lib/numbers.js";
+import { best, mean, most } from "../lib/numbers.js";
 
 const RADIUS = 23;
 const COLUMN = 136;
@@ -9,6 +9,35 @@ const ROW = 128;
 const MARGIN = 52;
 /** How far along an edge its tag is: short of the middle, where edges cross. */
 const TAG_AT = 0.36;
+
+/** The two qubits of each of a device's gates. A coupler is named after its qubits. */
+export const gatePairs = (device) => [
+  ...device.gates.map((gate) => gate.qubits),
+  ...Object.keys(device.couplers ?? {}).map((name) => name.split("-")),
+];
+
+/** The columns of a grid whose rows the qubits fill in order, if each gate then joins neighbours. */
+function gridColumns(device) {
+  const qubits = Object.keys(device.qubits);
+  const grids = qubits.flatMap((_, index) => [false, true].map((winds) => ({ width: index + 1, winds })));
+  const place = (index, { width, winds }) => {
+    const [row, column] = [Math.floor(index / width), index % width];
+    return [row, winds && row % 2 ? width - 1 - column : column];
+  };
+  const fits = (grid) =>
+    gatePairs(device).every((pair) => {
+      const [a, b] = pair.map((qubit) => place(qubits.indexOf(qubit), grid));
+      return Math.abs(a[0] - b[0]) + Math.abs(a[1] - b[1]) === 1;
+    });
+  const grid = best(grids.filter(fits), ({ width }) => Math.abs(width - Math.sqrt(1.5 * qubits.length)), false);
+  if (!grid) return null;
+  const columns = Array.from({ length: grid.width }, () => Array(Math.ceil(qubits.length / grid.width)).fill(null));
+  for (const [index, qubit] of qubits.entries()) {
+    const [row, column] = place(index, grid);
+    columns[column][row] = qubit;
+  }
+  return columns;
+}
 
 /** Qubits that are on the same buses share a column. */
 function busColumns(device) {
@@ -23,7 +52,8 @@ function busColumns(device) {
 /** Each column holds the partners of the one before. Qubits with the same partners start together. */
 function partnerColumns(device) {
   const qubits = Object.keys(device.qubits);
-  const arePartners = (a, b) => a !== b && device.gates.some((gate) => [a, b].every((q) => gate.qubits.includes(q)));
+  const pairs = gatePairs(device);
+  const arePartners = (a, b) => a !== b && pairs.some((pair) => [a, b].every((q) => pair.includes(q)));
   const areAlike = (a, b) => qubits.every((other) => arePartners(a, other) === arePartners(b, other));
   const columns = [];
   let rest = qubits;
@@ -35,8 +65,9 @@ function partnerColumns(device) {
   return columns;
 }
 
-/** A device's qubits as columns, such that no gate jumps over a column. */
+/** A device's qubits as columns, such that no gate jumps over a column. A gap in one is null. */
 export function chipColumns(device) {
+  if (device.couplers) return gridColumns(device) ?? partnerColumns(device);
   const columns = busColumns(device);
   const place = (qubit) => columns.findIndex((column) => column.includes(qubit));
   const jumps = ({ qubits: [a, b] }) => Math.abs(place(a) - place(b)) > 1;
@@ -44,10 +75,10 @@ export function chipColumns(device) {
 }
 
 /** The `line` between two circles of this radius, and its `tag`, which is drawn over all lines. */
-export function edge([a, b], { tag, directed, idle }, radius = RADIUS) {
+export function edge([a, b], { tag, directed, idle, isCentred }, radius = RADIUS) {
   const length = Math.hypot(b.x - a.x, b.y - a.y);
   const at = (share) => ({ x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share });
-  const [tip, label] = [at(1 - (radius + 2) / length), at(a.x === b.x ? 0.5 : TAG_AT)];
+  const [tip, label] = [at(1 - (radius + 2) / length), at(a.x === b.x || isCentred ? 0.5 : TAG_AT)];
   const degrees = (Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI;
   const transform = `translate(${tip.x} ${tip.y}) rotate(${degrees})`;
   const width = 12 + 6 * (tag?.length ?? 0);
@@ -81,11 +112,12 @@ export function graph(label, columns, describe, edges) {
       }),
     ),
   );
+  places.delete(null);
   const drawn = edges.map((each) => edge(each.ends.map((name) => places.get(name)), each));
   const size = [2 * MARGIN + COLUMN * (columns.length - 1), 2 * MARGIN + ROW * (rows - 1)];
   return svg(
     "svg.graph",
-    { viewBox: `0 0 ${size.join(" ")}`, role: "img", "aria-label": label },
+    { viewBox: `0 0 ${size.join(" ")}`, role: "img", "aria-label": label, class: rows > 2 && columns.length > 3 && "large" },
     drawn.map((each) => each.line),
     drawn.map((each) => each.tag),
     [...places].map(([name, place]) => qubit(name, place, describe(name))),

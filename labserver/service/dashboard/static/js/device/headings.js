@@ -8,6 +8,7 @@ const ROUTINES = {
   drag: "DRAG",
   pi_amplitude: "Rabi",
   frequency: "Ramsey",
+  simultaneous_benchmarking: "Benchmarking together",
 };
 const UNITS = {
   v: "V",

@@ -1,5 +1,6 @@
 // The chip's health, from /device/health: its weakest points, and tables of every value with its age.
 
+import { gatePairs } from "../charts/graph.js";
 import { h } from "../lib/dom.js";
 import { age, count, fixed, moment } from "../lib/format.js";
 import { best } from "../lib/numbers.js";
@@ -20,6 +21,10 @@ export function knownValues(health, name) {
   const values = columnsOf(health).find((column) => column.name === name)?.values ?? {};
   return new Map(Object.entries(values).filter(([, value]) => isCurrent(value)));
 }
+
+/** Each coupler's gate, as it was benchmarked while others played. */
+export const fidelitiesTogether = (health) =>
+  new Map([...knownValues(health, "error")].map(([gate, found]) => [gate, { ...found, value: 1 - found.value }]));
 
 function howOld({ origin, time, job, outdated, may_be_older: mayBeOlder }) {
   if (origin === "guess") return "guess";
@@ -47,20 +52,23 @@ function readoutErrors(health) {
 export function healthTiles(device, health) {
   const [qubits, known] = [Object.keys(device.qubits), (name) => knownValues(health, name)];
   const usable = qubits.filter((qubit) => !health.unusable.includes(qubit));
+  const gates = gatePairs(device);
+  const working = gates.length - health.unusable_gates.length;
   const residues = known("reset_residue_from_1");
   const lifetime = { isLowBad: true, decimals: 2, unit: " µs" };
   const fidelity = { isLowBad: true, decimals: 4 };
   const gateTiles = [
     ["Worst gate fidelity", known("tomography_fidelity")],
-    ["Worst CZ, by RB", known("interleaved_fidelity")],
+    ["Worst CZ, by RB", device.couplers ? fidelitiesTogether(health) : known("interleaved_fidelity")],
   ].filter(([, values]) => values.size);
-  if (!gateTiles.length && device.gates.length) gateTiles.push(["Worst gate fidelity", new Map()]);
+  if (!gateTiles.length && gates.length) gateTiles.push(["Worst gate fidelity", new Map()]);
   return [
     ["Usable qubits", `${count(usable.length)} of ${count(qubits.length)}`],
+    device.couplers && ["Usable gates", `${count(working)} of ${count(gates.length)}`],
     worstTile("Shortest T1", known("t1_us"), qubits, lifetime),
     worstTile("Shortest T2", known("t2_us"), qubits, lifetime),
     worstTile("Worst readout error", readoutErrors(health), qubits, { decimals: 4 }),
-    ...gateTiles.map(([title, values]) => worstTile(title, values, device.gates, fidelity)),
+    ...gateTiles.map(([title, values]) => worstTile(title, values, gates, fidelity)),
     residues.size > 0 && worstTile("Worst reset, from |1⟩", residues, qubits, { decimals: 4 }),
   ];
 }

@@ -1,6 +1,7 @@
 // The device page, for the lab's own chip: its health, plan and calibration, and the instruments.
 
 import { chart } from "../charts/chart.js";
+import { gatePairs } from "../charts/graph.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, say, show } from "../lib/dom.js";
 import { counted, moment } from "../lib/format.js";
@@ -12,7 +13,7 @@ import { findingNotice } from "./findings.js";
 import { columnsOf, healthTiles, valuePanel } from "./health.js";
 import { changeTable, historyFigure } from "./history.js";
 import { instrumentList } from "./instruments.js";
-import { planFigure } from "./plan.js";
+import { idleFigure, planFigure } from "./plan.js";
 import { Routines } from "./routines.js";
 
 const LISTED = 100;
@@ -62,7 +63,7 @@ function showHeading(versions) {
   say(byId("name"), device.name);
   const about = [
     counted(Object.keys(device.qubits).length, "qubit"),
-    counted(device.gates.length, "gate"),
+    counted(gatePairs(device).length, "gate"),
     shown.measured_on === "nothing" ? "never calibrated" : `calibration of ${moment(shown.created_at)}`,
   ];
   say(byId("about"), about.join(" · "));
@@ -72,8 +73,12 @@ function showHealth() {
   const earlier = !health.calibration.active && { text: "This version is not the active one" };
   show(byId("warnings"), [earlier, ...health.findings].filter(Boolean), (all) => all.map(findingNotice));
   fill(byId("chip"), h("h2", "Chip"), chipDrawing(device, health));
+  // A lattice needs the wider panel.
+  byId("chip").parentNode.classList.toggle("reversed", !device.couplers);
+  byId("plan-caption").hidden = Boolean(device.couplers);
+  byId("idle-caption").hidden = !device.couplers;
   planChart.zoom(null);
-  if (health.plan.length) planChart.draw(planFigure(health.plan));
+  if (health.plan.length) planChart.draw((device.couplers ? idleFigure : planFigure)(health.plan));
   else planChart.explain("This version was made for another device file.");
   const tracked = columnsOf(health).filter(({ history }) => Object.keys(history).length);
   setOptions(byId("tracked"), tracked.map(({ name, title }) => [name, title]), byId("tracked").value || "t1_us");

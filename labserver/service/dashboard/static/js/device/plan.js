@@ -48,3 +48,23 @@ export function planFigure(plan) {
     layout: { showlegend: true, shapes: starts.map((place) => divider(place, colours.edge)) },
   });
 }
+
+/** For a chip with couplers, whose qubits stay where they are. */
+export function idleFigure([{ frequencies_ghz: frequencies }]) {
+  const qubits = Object.keys(frequencies);
+  return (colours) => ({
+    traces: [
+      {
+        name: "Idle frequency",
+        mode: "markers",
+        x: Object.values(frequencies),
+        y: qubits,
+        marker: { color: colours.series(0), size: 9 },
+        hovertemplate: "%{y}: %{x:.4f} GHz<extra></extra>",
+      },
+    ],
+    x: { title: "Planned frequency (GHz)" },
+    y: { type: "category", dtick: 1, autorange: "reversed" },
+    layout: { showlegend: false },
+  });
+}

@@ -1,6 +1,6 @@
 // A training's network: on the chip if each qubit serves once, and else layer by layer.
 
-import { chipColumns, graph } from "../charts/graph.js";
+import { chipColumns, gatePairs, graph } from "../charts/graph.js";
 import { seriesVariable } from "../charts/palette.js";
 import { unrolled } from "../charts/unrolled.js";
 import { h } from "../lib/dom.js";
@@ -56,7 +56,7 @@ function byQubit(label, problem, device, isUnitary) {
     directed: true,
     tag: isNumbered ? String(index + 1) : null,
   }));
-  for (const { qubits } of device ? device.gates : []) {
+  for (const qubits of device ? gatePairs(device) : []) {
     if (!links.has(pair(qubits))) edges.unshift({ ends: qubits, idle: true });
   }
   const describe = (qubit) => {
