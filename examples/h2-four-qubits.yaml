@@ -14,4 +14,4 @@ task:
   # For the first excited state, run it again with this job's id:
   # orthogonal_to: [{job: 7}]
 epochs: 600
-restarts: 8
+restarts: 24

@@ -23,5 +23,5 @@ def by_input(
     axes.set(xlabel="Input", ylabel=quantity, xlim=(-0.5, len(values) - 0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if len(columns) <= _MOST_NAMED:
-        axes.legend(edgecolor="none")
+        figure.legend(edgecolor="none", loc="outside lower center", ncols=5)
     return figure

@@ -43,5 +43,5 @@ def _by_site(result: PredictResult, index: int) -> Figure:
     for name, marker in ("XX", "o"), ("YY", "s"), ("ZZ", "^"):
         axes.plot(places, paulis[:, pauli_labels(2).index(name)], marker, mfc="none", label=name)
     axes.set(xlabel="Site", ylabel="Correlation of neighbours", title=f"Output for input {index}")
-    axes.legend(edgecolor="none")
+    figure.legend(edgecolor="none", loc="outside lower center", ncols=3)
     return figure

@@ -64,5 +64,5 @@ def _terms(run: Run, qubits: list[list[int]], label: str) -> Figure:
             )
     axes.set(xlabel="Site", ylabel=f"Final {label.lower()} of the best run, by term")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.legend(edgecolor="none")
+    figure.legend(edgecolor="none", loc="outside lower center", ncols=len(_BY_SIZE))
     return figure

@@ -7,7 +7,8 @@ import { h } from "../lib/dom.js";
 
 const MOST_TAGS = 16;
 const MOST_COLUMNS = 5;
-const MOST_ROWS = 6;
+const WIDEST_WHOLE = 6;
+const MOST_ROWS = 4;
 
 export function layerName(layer, problem) {
   if (layer === 0) return "Input";
@@ -24,14 +25,14 @@ export const isUnrolled = (problem) =>
 /** Without a `device`, only the network's own qubits are drawn. */
 export function networkDrawing(whole, chip, isUnitary) {
   const widest = Math.max(...whole.layers.map((qubits) => qubits.length));
-  const [problem, device] = widest > MOST_ROWS ? [cropped(whole), null] : [whole, chip];
+  const [problem, device] = widest > WIDEST_WHOLE ? [cropped(whole), null] : [whole, chip];
   const label = `Layers: ${problem.layers.map((qubits) => qubits.join(", ")).join("; ")}`;
   const [drawing, ...remarks] = (isUnrolled(problem) ? byLayer : byQubit)(label, problem, device, isUnitary);
   const caption = [
     isUnitary
       ? "Each perceptron is a unitary on one qubit and the whole layer before it."
       : "Each arrow is a perceptron.",
-    widest > MOST_ROWS && `Only the first ${MOST_ROWS} qubits of each layer are drawn, of up to ${widest}.`,
+    problem.isCropped && `Only the first ${MOST_ROWS} qubits of each layer are drawn, of up to ${widest}.`,
     ...remarks,
     !problem.on_device && "This network is not placed on the chip.",
   ];
@@ -42,7 +43,7 @@ function cropped(problem) {
   const layers = problem.layers.map((qubits) => qubits.slice(0, MOST_ROWS));
   const isDrawn = ({ layer, source, target }) => layers[layer - 1].includes(source) && layers[layer].includes(target);
   const resets = problem.resets.map((qubits, layer) => qubits.filter((qubit) => layers[layer].includes(qubit)));
-  return { ...problem, layers, resets, links: problem.links.filter(isDrawn) };
+  return { ...problem, layers, resets, links: problem.links.filter(isDrawn), isCropped: true };
 }
 
 function byQubit(label, problem, device, isUnitary) {
@@ -50,7 +51,7 @@ function byQubit(label, problem, device, isUnitary) {
   const links = new Map(
     problem.links.map(({ source, target }) => [pair([source, target]), [source, target]]),
   );
-  const isNumbered = !isUnitary && links.size <= MOST_TAGS;
+  const isNumbered = !isUnitary && !problem.isCropped && links.size <= MOST_TAGS;
   const edges = [...links.values()].map((ends, index) => ({
     ends,
     directed: true,

@@ -101,7 +101,11 @@ function figure(entries) {
     const curves = entries.flatMap(({ runs }) => runs.feed.list);
     const shapes = [
       ...bars.map((each) => baselineLine(each, colours)),
-      ...[...exacts].map((exact) => exactLine(exact, colours)),
+      ...[...exacts].map((exact) => {
+        const line = exactLine(exact, colours);
+        const own = entries.filter(({ runs }) => runs.exact === exact).map(({ job }) => `#${job.id}`);
+        return own.length < entries.length ? { ...line, name: `${line.name}, of ${own.join(", ")}` } : line;
+      }),
     ];
     return {
       traces,
