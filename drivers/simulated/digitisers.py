@@ -48,8 +48,8 @@ class IntegratingDigitiser(Digitiser):
         batches: defaultdict[Response, list[tuple[Indices, Draws]]] = defaultdict(list)
         for key, places in by_value((by_slot + len(records) * np.arange(slots)[:, None]).ravel()):
             slot, index = divmod(key, len(records))
-            response, levels = records[index]
-            summed = self._summed(response, tones[slot])
+            respond, levels = records[index]
+            summed = self._summed(respond(), tones[slot])
             draws = summed.draw(levels((places - slot * passes) * slots + slot), rng)
             batches[summed].append((places, draws))
         points = np.empty((max(map(len, tones)), slots * passes), np.complex64)
@@ -97,7 +97,8 @@ class _Board(SimulatedATS9360API):
         if len(order) < len(words):
             raise RuntimeError("error 579: ApiWaitTimeout, waiting for a buffer")
         for index, rows in by_value(order):
-            response, levels = self._recording.records[index]
+            respond, levels = self._recording.records[index]
+            response = respond()
             draws = response.draw(levels(self._taken + rows), self._recording.rng)
             traces = response.records(draws)
             volts = np.ascontiguousarray(traces.T).view(np.float32)

@@ -1,7 +1,8 @@
 """One shot, from the cables through the chip to what each feed line can send back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,8 +40,8 @@ class Conditions(NamedTuple):
 class Outcome(NamedTuple):
     state: State
     groups: Sequence[Group]
-    responses: dict[str, Response]
-    """By feed line, with a column for each of the groups' qubits that is on it."""
+    responses: Mapping[str, Callable[[], Response]]
+    """By feed line, for the groups' qubits on it. Each is megabytes, so it is made when needed."""
 
 
 class Fridge:
@@ -73,7 +74,7 @@ class Fridge:
             found = State(), self._coupled.play(shot, tuning, offsets, probed(qubits_ghz))
         state, groups = found
         responses = {
-            name: line.response(pulse, chain, qubits_ghz, self.on_line(name, groups))
+            name: partial(line.response, pulse, chain, qubits_ghz, self.on_line(name, groups))
             for (name, line), pulse, chain in lines
         }
         return Outcome(state, groups, responses)

@@ -1,7 +1,7 @@
 """Cuts what the AWGs play into shots: stretches of activity between rests."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise, repeat
 from math import ceil
 from typing import NamedTuple, TypeAlias
@@ -78,11 +78,10 @@ def perform(
     # Shots are told apart by their control step, and then by each drive AWG's burst.
     shots = [Shot(s, (), t or 0, rest) for s, t, rest in zip(steps, readouts, rests, strict=True)]
     periods = np.array([shot.control.length + shot.rest for shot in shots])
-    order = played
+    order, triggers_of = played, cache(lambda *edge: [_trigger(step, *edge) for step in steps])
     for host, drive in chip.drive_awgs.items():
         awg = awgs[host]
-        edge = awg.trigger_threshold_v, _is_falling(awg)
-        ticks = [_trigger(step, drive.trigger, *edge) for step in steps]
+        ticks = triggers_of(drive.trigger, awg.trigger_threshold_v, _is_falling(awg))
         is_triggered = np.array([tick is not None for tick in ticks])[played]
         if host in deaf_once and is_triggered.any():
             is_triggered[np.flatnonzero(is_triggered)[is_triggered.sum() // 2]] = False
@@ -213,7 +212,7 @@ def _trigger(
     return _edge(clip, wire.marker, threshold_v, is_falling) if clip else None
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=64)
 def _edge(clip: Clip, marker: int, threshold_v: float, is_falling: bool) -> int | None:
     """The tick of a marker's pulse, if it crosses the threshold for long enough to be seen."""
     is_high = clip.marker_above(marker, threshold_v)

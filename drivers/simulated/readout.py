@@ -20,11 +20,13 @@ from drivers.simulated.clips import Clip
 from drivers.simulated.parameters import Amplifier, Chip, Transmon
 from drivers.simulated.playback import TICK_NS, Shot
 from drivers.simulated.response import HISTORIES, JUMP_TIMES, Response, Trace
-from drivers.simulated.transmons import LEVELS
+from drivers.simulated.transmons import LEVELS, Matrix
 
 _PROBED_GHZ = 0.005
 """A tone this near to a resonator probes it, and so does one within two linewidths."""
 _SPECTRUM_STEP_GHZ = 1e-4
+_RESPONSES = 32
+"""How many are kept, over all feed lines."""
 _MAX_GAIN = 1e3
 _TRIGGER_GRID = 5
 """A record begins on the digitiser's own clock, which meets the AWG's every five ticks."""
@@ -79,7 +81,7 @@ class FeedLine:
         self._resonators_ghz = np.array([qubit.resonator.frequency_ghz for qubit in self._qubits])
         self._pulses = lru_cache(maxsize=128)(_pulse)
         self._spectra = lru_cache(maxsize=128)(_spectrum)
-        self._responses = lru_cache(maxsize=32)(self._respond)
+        self._responses = lru_cache(maxsize=_RESPONSES // len(chip.readouts))(self._respond)
         self._tones = lru_cache(maxsize=32)(self._find_tones)
 
     def pulse(self, shot: Shot, samples: int, late_ticks: int) -> Pulse:
@@ -201,7 +203,7 @@ def _ring(qubit: Transmon, signal: Trace, offset_ghz: float) -> tuple[Trace, com
     return external * (lfilter([1], [1, -np.exp(rate)], signal) - signal / 2), rate
 
 
-def _changes(qubit: Transmon, signal: Trace, offsets_ghz: NDArray[np.float64]) -> Trace:
+def _changes(qubit: Transmon, signal: Trace, offsets_ghz: NDArray[np.float64]) -> Matrix:
     """How each level and history alters the record, against the qubit in |0>."""
     rings = [_ring(qubit, signal, offset_ghz) for offset_ghz in offsets_ghz]
     jumps = ((np.arange(JUMP_TIMES) + 0.5) * len(signal) / JUMP_TIMES).astype(int)
@@ -212,4 +214,4 @@ def _changes(qubit: Transmon, signal: Trace, offsets_ghz: NDArray[np.float64]) -
         fading = np.exp(rate * np.arange(len(signal)))
         left_over = (before - after)[jumps, None] * fading.take(since, mode="clip")
         fields[level, :-1] = np.where(since < 0, before, after + left_over)
-    return np.asarray(np.moveaxis(rings[0][0] - fields, -1, 0))
+    return np.asarray(np.moveaxis(rings[0][0] - fields, -1, 0), np.complex64)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,7 +59,7 @@ class Response:
 
     ground: Trace
     """(samples,)"""
-    changes: Sequence[Trace]
+    changes: Sequence[NDArray[np.complexfloating[Any, Any]]]
     """For each qubit: (samples, LEVELS, HISTORIES)"""
     lifetimes: Sequence[float]
     """For each qubit: T1, in lengths of the record."""

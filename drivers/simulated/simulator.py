@@ -35,7 +35,7 @@ _Model = TypeVar("_Model", bound=ScpiInstrument)
 class Record(NamedTuple):
     """All that can come back on one feed line after a trigger."""
 
-    response: Response
+    response: Callable[[], Response]
     levels: Callable[[Indices], Levels]
     """The levels of the response's qubits at some of the triggers that it follows."""
 

@@ -24,7 +24,7 @@ from drivers.simulated.parameters import Chip
 from drivers.simulated.playback import Shot
 from drivers.simulated.transmons import LEVELS
 
-_CACHE_BYTES = 256 * 2**20
+_CACHE_BYTES = 96 * 2**20
 _MOST_IN_A_MATRIX = 4
 _SLOW_DRAWS = 64
 _LEAST_WEIGHT_RAD = 0.002

@@ -8,11 +8,10 @@ and what is left of a link is its ZZ. Where a line moves fast, the link's map is
 from collections.abc import Iterator
 from hashlib import sha256
 from math import tau
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-from cachetools import LRUCache, cachedmethod
+from cachetools import LRUCache
 from numpy.typing import ArrayLike, NDArray
 
 from drivers.simulated import noise
@@ -132,9 +131,11 @@ class Tuning:
         self._energies_ghz = {link: energies for link, (energies, _) in solved.items()}
         self.qubits = [self._dressed(qubit, solved) for qubit in qubits]
         self._zz_ghz = {link: e - _local(e) for link, e in self._energies_ghz.items()}
-        self.nbytes = _LEAST_BYTES + 16 * len(pulses) * length + 1000 * self._bare_ghz.size
+        self.nbytes = _LEAST_BYTES + 20 * len(pulses) * length + 600 * self._bare_ghz.size
         """Roughly what it holds."""
-        self._known: dict[object, object] = {}
+        # A decorator's cache would make a cycle, and keep all this until the collector comes.
+        self._kraus: dict[tuple[Link, Window], Matrix] = {}
+        self._zz: dict[tuple[Link, tuple[Window, ...]], Integral] = {}
 
     def stretch(self, blocks: ArrayLike) -> Indices:
         return np.asarray(self._edges[:-1].searchsorted(blocks, "right") - 1)
@@ -160,18 +161,24 @@ class Tuning:
             yield Window(first, last, bool(np.ptp(coupler_ghz[start : stop + 1]) > _PULSED_GHZ))
             first = int(blocks[following or 0])
 
-    @cachedmethod(attrgetter("_known"))
     def zz(self, link: Link, windows: tuple[Window, ...]) -> Integral:
         """The turns of phase of the pair's levels (3, 3), besides those within the windows."""
+        if (link, windows) in self._zz:
+            return self._zz[link, windows]
         bounds = np.array([window[:2] for window in windows], int).ravel()
         edges = np.union1d(self._edges, bounds) if windows else self._edges
         is_outside = bounds.searchsorted(edges[:-1], "right") % 2 == 0
         rates = self._zz_ghz[link][self.stretch(edges[:-1])]
-        return Integral(edges, rates * is_outside[:, None, None])
+        self._zz[link, windows] = found = Integral(edges, rates * is_outside[:, None, None])
+        return found
 
-    @cachedmethod(attrgetter("_known"))
     def kraus(self, link: Link, window: Window) -> Matrix:
         """(3, 9, 9): what a window does to the pair, in the qubits' frames."""
+        if (link, window) not in self._kraus:
+            self._kraus[link, window] = self._work_out(link, window)
+        return self._kraus[link, window]
+
+    def _work_out(self, link: Link, window: Window) -> Matrix:
         ticks = slice(window.first * BLOCK, window.last * BLOCK + 1)
         pulses = {index: quanta[ticks] for index, quanta in self._pulses.items()}
         by_block = self.stretch(np.arange(window.first, window.last + 1))
