@@ -3,7 +3,6 @@
 import warnings
 from itertools import product
 
-import cvxpy as cp
 import numpy as np
 
 from labserver.chip.calibration.dataset import Dataset
@@ -15,6 +14,7 @@ from labserver.chip.fitting.values import Value, require
 from labserver.chip.player import assignment
 from labserver.quantum.algebra import Complex, Real, dagger, kron
 from labserver.quantum.circuits.measuring import measured
+from labserver.quantum.fit import FitError
 from labserver.quantum.gates import PAULI, cphase, rotation
 from labserver.quantum.measurement import PRE_ROTATIONS, effects, paper_settings, pauli_settings
 from labserver.quantum.pauli import pauli_basis
@@ -55,7 +55,7 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
     by_input = frequencies.reshape(len(inputs), -1)
     try:
         transfer = _fit_transfer_matrix(prepared, read, by_input)
-    except cp.SolverError as error:
+    except FitError as error:
         transfer = np.linalg.pinv(read) @ np.linalg.solve(prepared, by_input).T
         report.warn(f"the solver gave up, so this is linear inversion, which can exceed 1: {error}")
     labels = ["".join(letters) for letters in product(PAULI, repeat=2)]
@@ -75,6 +75,9 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
 
 def _fit_transfer_matrix(prepared: Real, read: Real, frequencies: Real) -> Real:
     """Least squares over channels. Linear inversion alone can give a fidelity above one."""
+    # Importing cvxpy takes seconds, and most processes never need it.
+    import cvxpy as cp
+
     paulis = pauli_basis(2)
     terms = np.array([np.kron(into.T, out) for out in paulis for into in paulis])
     embedded = np.block([[terms.real, -terms.imag], [terms.imag, terms.real]]).reshape(256, -1)
@@ -84,9 +87,12 @@ def _fit_transfer_matrix(prepared: Real, read: Real, frequencies: Real) -> Real:
     problem = cp.Problem(cp.Minimize(misfit), [choi >> 0, transfer[0] == np.eye(16)[0]])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
-        problem.solve(solver=cp.CLARABEL)
+        try:
+            problem.solve(solver=cp.CLARABEL)
+        except cp.SolverError as error:
+            raise FitError(str(error)) from error
     if problem.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise cp.SolverError(f"it ended as {problem.status}")
+        raise FitError(f"it ended as {problem.status}")
     return np.asarray(transfer.value)
 
 

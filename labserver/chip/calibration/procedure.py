@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-import cvxpy as cp
 import numpy as np
 from pydantic import ValidationError
 
@@ -50,7 +49,7 @@ from sequences.calibration import Calibration, Path
 from sequences.device import Device
 from sequences.errors import SequenceError
 
-_SOLVER_FAILURES = cp.SolverError, FitError, np.linalg.LinAlgError
+_SOLVER_FAILURES = FitError, np.linalg.LinAlgError
 _FAILURES = PoorFitError, SequenceError, StaleReadoutError, ValidationError, *_SOLVER_FAILURES
 
 

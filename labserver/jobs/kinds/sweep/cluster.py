@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, wait
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,8 @@ _T = TypeVar("_T")
 _HEARTBEAT_S = 0.5
 _CONNECT_S = 10
 _GRACE_S = 0.5
+_START_S = 10
+"""About the work from which a local cluster pays for its start."""
 _SILENT = logging.CRITICAL + 1
 """A level that hides even critical messages: the scheduler logs one when a sweep is stopped."""
 _LOOPBACK = "127.0.0.1"
@@ -26,12 +29,23 @@ _KEEP_FREED_MEMORY = {"distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD
 
 
 def in_parallel(
-    function: Callable[..., _T], tasks: Mapping[int, tuple[Any, ...]], most_at_once: int
+    function: Callable[..., _T],
+    tasks: Mapping[int, tuple[Any, ...]],
+    most_at_once: int,
+    *,
+    may_be_quick: bool,
 ) -> Generator[dict[int, _T], None, None]:
     """Yields results by task as they arrive, and an empty batch for each half second without any.
 
     Closing the generator withdraws the remaining tasks, and shuts down a local cluster.
+    Tasks that `may_be_quick` are run right here, for as long as that beats starting a cluster.
     """
+    tasks, started, finished = dict(tasks), time.monotonic(), 0
+    while tasks and may_be_quick and Settings().dask_scheduler is None:
+        if finished > 1 and (time.monotonic() - started) * len(tasks) / finished > _START_S:
+            break
+        number, finished = next(iter(tasks)), finished + 1
+        yield {number: function(*tasks.pop(number))}
     if not tasks:
         return
     with _client(min(len(tasks), most_at_once)) as client:

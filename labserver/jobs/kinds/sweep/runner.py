@@ -120,7 +120,10 @@ def _steps(points: list[ResolvedPoint], context: Context) -> Generator[Step, Non
         for point in left
         if not point.job.is_played
     }
-    with closing(in_parallel(compute, tasks, most_at_once(points))) as arrivals:
+    is_brief = all(points[number].job.steps == 1 for number in tasks)
+    with closing(
+        in_parallel(compute, tasks, most_at_once(points), may_be_quick=is_brief)
+    ) as arrivals:
         for parts in arrivals:
             done += sum(points[number].job.steps for number in parts)
             yield Step(done, parts=parts)

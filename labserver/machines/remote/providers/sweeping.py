@@ -7,6 +7,8 @@ with. Shots that have agreed so far share one density matrix of the few qubits i
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from operator import or_
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -114,9 +116,12 @@ class Sweep:
 
 
 def _in_order_of_need(blocks: list[_Block]) -> list[_Block]:
-    earlier, last = [], dict[int, int]()
+    """Of two blocks that must come first, the one with the shorter past is taken first."""
+    earlier, pasts, last = [], list[int](), dict[int, int]()
     for index, block in enumerate(blocks):
-        earlier.append([last[qubit] for qubit in block.qubits if qubit in last])
+        own = [last[qubit] for qubit in block.qubits if qubit in last]
+        earlier.append(sorted(own, key=lambda each: -pasts[each].bit_count()))
+        pasts.append(reduce(or_, (pasts[each] for each in own), 1 << index))
         last |= dict.fromkeys(block.qubits, index)
     measured = [index for index, block in enumerate(blocks) if block.bit is not None]
     return [blocks[index] for index in needed_by(measured, earlier)]
