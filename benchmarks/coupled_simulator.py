@@ -2,14 +2,19 @@
 
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from math import pi, tau
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
+from drivers.rack import Rack
+from drivers.simulated import following
 from drivers.simulated.coupled import engine
+from labserver.chip.player import CircuitPlayer
+from labserver.lab import Lab, create_lab
+from sequences.circuits import Circuit, CPhase, Rotation
 from tests.support.bench import Score, bench, flawless, lattice
 from tests.support.coupled import spectrum
 from tests.support.full_evolution import evolved
@@ -98,6 +103,35 @@ def sampling(rng, shots=4_000_000):
     print(f"sampled against the density matrix, 12 CZs on four: {np.round(distances, 4)}")
 
 
+def crowding(rng, shots=400_000):
+    """Chips without couplers: part by part, against one density matrix."""
+    for name in ("modern", "pan-planned"):
+        with tempfile.TemporaryDirectory() as folder:
+            create_lab(Path(folder), chip=name)
+            with Lab(Path(folder)) as lab:
+                gates, calibration = lab.device.gates[:4], lab.calibration().calibration
+                circuits, found = [between_turns(gates, rng) for _ in range(3)], []
+                for room in (4, 3):
+                    with (
+                        patch.object(following, "MOST_AT_ONCE", room),
+                        closing(Rack(lab.station, lab.folder)) as rack,
+                    ):
+                        player = CircuitPlayer(rack, lab.device, calibration)
+                        found.append(player.counts(circuits, shots))
+        distances = np.abs(np.subtract(*found)).sum(axis=1) / 2 / shots
+        print(f"{name}, four gates, part by part: {distances.round(3)}")
+
+
+def between_turns(gates, rng):
+    qubits = sorted({qubit for gate in gates for qubit in gate.qubits})
+
+    def turns():
+        return [Rotation(qubit, rng.uniform(1, 2), rng.uniform(0, tau)) for qubit in qubits]
+
+    steps = [step for gate in gates for step in (*turns(), CPhase(gate.qubits))]
+    return Circuit((*steps, *turns()), tuple(qubits))
+
+
 def speed(rng):
     def report(what, rack, scores, read=None):
         entries = [rack.entry(score, read) for score in scores]
@@ -129,4 +163,5 @@ if __name__ == "__main__":
     errors()
     spectra()
     sampling(np.random.default_rng(0))
+    crowding(np.random.default_rng(2))
     speed(np.random.default_rng(1))
