@@ -52,9 +52,7 @@ def assess(spec: JobSpec, lab: Lab, *, is_dry_run: bool) -> tuple[Estimate, Mach
         steps=resolved.steps,
         shots=resolved.shots,
         chip_seconds=resolved.chip_seconds,
-        rack_seconds=0
-        if report
-        else rack_seconds(resolved.chip_seconds, resolved.rack_loads, CHUNK_S),
+        rack_seconds=0 if report else _rack_seconds(resolved, lab),
         backend="rack" if resolved.needs_rack else _backend(document),
         quantity=kinds.named(spec.kind).quantity(document),
         machine=_planned_use(resolved, report) if report else None,
@@ -66,6 +64,11 @@ def assess(spec: JobSpec, lab: Lab, *, is_dry_run: bool) -> tuple[Estimate, Mach
         warnings=list(filter(None, warnings)),
     )
     return estimate, report
+
+
+def _rack_seconds(resolved: Resolved[Any], lab: Lab) -> float:
+    station = lab.station if resolved.needs_rack else None
+    return rack_seconds(resolved.chip_seconds, resolved.rack_loads, CHUNK_S, station)
 
 
 def _checked_against_chip(resolved: Resolved[Any], equipment: Equipment, lab: Lab) -> str | None:

@@ -35,6 +35,9 @@ def breaks(old, new, path=""):
     elif isinstance(old, dict) and "anyOf" in new.keys() - old.keys():
         # A field that has gained other forms must still take the old one.
         yield from [path] * all(any(breaks(old, form, path)) for form in new["anyOf"])
+    elif isinstance(old, dict) and "const" in old.keys() - new.keys():
+        # So must a field whose one value has become one of several.
+        yield from [path] * (old["const"] not in new.get("enum", ()))
     elif isinstance(old, dict):
         is_input = old.get("additionalProperties") is False
         free = set() if keyword == "properties" else PROSE | ({"required"} if is_input else set())
