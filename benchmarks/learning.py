@@ -105,7 +105,7 @@ def _after_drift(spec):
         "initial_parameters": [result["runs"][result["best_run"]]["parameters"]],
         "restarts": 1,
     }
-    further = spec | start | {"optimizer": NEWTON, "shots": 1000, "epochs": 6}
+    further = spec | start | {"optimizer": NEWTON, "shots": 1000, "epochs": 5}
     polished = harness.run(drifted_lab(), further)["result"]
     rehearsed, final = (np.median(column(result, each)) for each in ("rehearsed", "final"))
     best = min(*column(result, "final"), *column(polished, "final"))

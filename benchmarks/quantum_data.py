@@ -21,8 +21,8 @@ from tests.support import jobs
 from tests.support.jobs import run
 
 SCRIPT = runpy.run_path(str(EXAMPLES / "scripts" / "quantum_data.py"))
-STRAY = {"gate": "drive", "qubits": ["q0"], "amplitude_v": 0.09}
-"""A raw pulse after each preparation. No model knows what it does."""
+STRAY = {"gate": "drive", "qubits": ["q0"], "amplitude_v": 0.1}
+"""A raw pulse of about a quarter turn after each preparation. No model knows what it does."""
 
 
 def example(name, /, **changes):
@@ -58,8 +58,13 @@ def families(lab):
     print("With a stray pulse")
     trained(strayed(job["task"]["inputs"]), strayed(held_out))
     asked = {"kind": "predict", "model": {"job": intended.id}, "inputs": strayed(held_out)}
-    given = run(lab, asked | {"shots": 4050}).result["labels"]
-    print(f"  the network of the intended states: {np.mean(np.equal(given, labels)):.1%}")
+    given = run(lab, asked | {"shots": 4050}).result
+    right = np.array(given["probabilities"])[range(len(labels)), labels]
+    accuracy, loss = (
+        np.mean(np.equal(given["labels"], labels)),
+        -np.log((right + 0.01) / 1.01).mean(),
+    )
+    print(f"  the network of the intended states: {accuracy:.1%}, cross-entropy {loss:.3f}")
 
 
 def phases(lab):

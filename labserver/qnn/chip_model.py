@@ -14,6 +14,20 @@ FAR = 0.25
 """A calibrated chip's states lie closer than this to its model's."""
 
 
+def pulse_limits_rad(network: Network) -> Real:
+    """A parameter that is a pulse's angle is limited, if a full turn of it changes nothing."""
+    limits = []
+    for layer in network.layers:
+        is_angle, is_periodic = np.zeros(layer.size, bool), np.ones(layer.size, bool)
+        for _, axis, weights, offset_rad in layer.rotations:
+            for index, weight in weights:
+                is_periodic[index] &= weight.is_integer()
+                is_own = len(weights) == abs(weight) == 1 and not offset_rad
+                is_angle[index] |= is_own and axis != "z"
+        limits.append(np.where(is_angle & is_periodic, pi, np.inf))
+    return np.concatenate(limits)
+
+
 def wrapped(angles: Real, limits_rad: Real | float = pi) -> Real:
     """The angles as they are played: those with limits, from -pi to pi. Both ends are kept."""
     turned = np.clip(angles - tau * np.round(angles / tau), -pi, pi)

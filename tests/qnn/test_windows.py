@@ -78,8 +78,9 @@ def test_windows_give_the_value_and_the_gradient_of_the_whole_state(case):
     slope = backpropagated(model, model, energy, angles, plan)
     assert slope.value == pytest.approx(expectation(hamiltonian, whole[-1]).mean(axis=1))
     assert slope.gradient == pytest.approx(gradient, abs=1e-10)
-    shifted = Shifts(local, Ideal()).slope(energy, angles, plan[-1:], plan[-1])
-    assert shifted.gradient == pytest.approx(gradient, abs=1e-10)
+    for shifts in (Shifts(local, Ideal(), avoids_wrap=each) for each in (False, True)):
+        shifted = shifts.slope(energy, angles, plan[-1:], plan[-1])
+        assert shifted.gradient == pytest.approx(gradient, abs=1e-10)
 
 
 def test_fifty_wide_agrees_with_aers_matrix_product_states(rng):

@@ -48,10 +48,12 @@ def breaks(old, new, path=""):
         for index, item in enumerate(old):
             if all(any(breaks(item, other, path)) for other in new):
                 yield f"{path}/{index}"
-    elif old != new:
-        loosened = keyword.startswith(("max", "min")) and (new > old) == keyword.startswith("max")
-        if not loosened:
-            yield path
+    elif old != new and not is_looser(keyword, old, new):
+        yield path
+
+
+def is_looser(keyword, old, new):
+    return keyword.startswith(("max", "min")) and (new > old) == keyword.startswith("max")
 
 
 def demands(node):

@@ -9,14 +9,14 @@ by its parameters.
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
-from math import ceil, comb, pi
+from math import ceil, comb
 
 import numpy as np
 
 from labserver.machines.coarse.prediction import Prediction
 from labserver.machines.coarse.pulses import Drive, Flaw, reading, transfer
 from labserver.machines.coarse.steps import Phases, Steps
-from labserver.qnn.chip_model import DriftParameters
+from labserver.qnn.chip_model import DriftParameters, pulse_limits_rad
 from labserver.qnn.network import Network
 from labserver.quantum.algebra import Integer, Real
 
@@ -85,17 +85,7 @@ class PulseModel:
 
     @cached_property
     def limits_rad(self) -> Real:
-        """A parameter that is a pulse's angle is limited, if a full turn of it changes nothing."""
-        limits = []
-        for layer in self.network.layers:
-            is_angle, is_periodic = np.zeros(layer.size, bool), np.ones(layer.size, bool)
-            for _, axis, weights, offset_rad in layer.rotations:
-                for index, weight in weights:
-                    is_periodic[index] &= weight.is_integer()
-                    is_own = len(weights) == abs(weight) == 1 and not offset_rad
-                    is_angle[index] |= is_own and axis != "z"
-            limits.append(np.where(is_angle & is_periodic, pi, np.inf))
-        return np.concatenate(limits)
+        return pulse_limits_rad(self.network)
 
     @property
     def first_reading(self) -> int:

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from labserver.errors import InputError
+from labserver.qnn.chip_model import pulse_limits_rad, wrapped
 from labserver.qnn.methods.modelled import Modelled
 from labserver.qnn.methods.shifts import Shifts
 from labserver.qnn.methods.shot_rule import ShotRule
@@ -57,7 +58,7 @@ class Newton(Modelled[NewtonMemory]):
         if not isinstance(problem.network, Network):
             raise InputError("newton needs a network of rotations", "optimizer")
         super().__init__(problem)
-        self._shifts = Shifts(self.network, self.machine)
+        self._shifts = Shifts(self.network, self.machine, avoids_wrap=self.machine.plays_pulses)
 
     def defaults(self) -> Mapping[str, object]:
         return {"optimizer": NewtonOptimizer(kind="newton"), "rehearsal_steps": REHEARSAL_STEPS}
@@ -133,7 +134,10 @@ class Newton(Modelled[NewtonMemory]):
 
     def _along(self, start: Real, change: Real, aim: Objective, shots: int) -> tuple[Real, int]:
         """Where the step should end, by the chip's own values; and the shots that this took."""
-        tried = start + _LENGTHS[:, None] * change
+        limits_rad = pulse_limits_rad(self.network) if self.machine.plays_pulses else np.inf
+        tried = np.clip(
+            wrapped(start, limits_rad) + _LENGTHS[:, None] * change, -limits_rad, limits_rad
+        )
         seen = self.observer.observe(
             tried, aim.inputs, [replace(self.around, shots=_REPEATS * shots)]
         )

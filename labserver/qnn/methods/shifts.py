@@ -14,6 +14,7 @@ from math import pi
 import numpy as np
 from scipy.sparse import csr_array
 
+from labserver.qnn.chip_model import wrapped
 from labserver.qnn.inputs import Inputs
 from labserver.qnn.machine import Machine
 from labserver.qnn.network import Network
@@ -29,8 +30,10 @@ CIRCUIT_BYTES = 400
 
 
 class Shifts:
-    def __init__(self, network: Network, machine: Machine) -> None:
-        self._network, self._machine = network, machine
+    def __init__(self, network: Network, machine: Machine, *, avoids_wrap: bool = False) -> None:
+        """A pulse past pi is played as one near -pi, whose flaws differ. With `avoids_wrap`, such
+        an angle is instead turned back by a quarter and a half, which gives the derivative too."""
+        self._network, self._machine, self._avoids_wrap = network, machine, avoids_wrap
 
     @cached_property
     def groups(self) -> list[list[int]]:
@@ -66,10 +69,13 @@ class Shifts:
         seen = next(observations := self.observed(aim.inputs, parameters, plan, probe))
         sigma = aim.derivative(seen.states[-1], seen.resolution)
         by_angle, timings_s, shots = np.zeros(angles.shape), Counter(seen.timings_s), seen.shots
+        back = self._way_back(angles)
         for group, shifted in zip(self.groups, observations, strict=True):
-            above, below = shifted.states[-1].reshape(2, *sigma.shape)
-            by_window = expectation(sigma, above - below).sum(axis=1).reshape(len(angles), -1) / 2
-            by_angle[:, group] = (self.reach[group] @ by_window.T).T
+            changes = shifted.states[-1].reshape(2, *sigma.shape) - seen.states[-1]
+            by_window = expectation(sigma, changes).sum(axis=2).reshape(2 * len(angles), -1)
+            first, second = np.split((self.reach[group] @ by_window.T).T, 2)
+            one_sided = back[:, group] * (first - second / 2)
+            by_angle[:, group] = np.where(back[:, group], one_sided, (first - second) / 2)
             timings_s.update(shifted.timings_s)
             shots += 2 * shifted.shots
         value, gradient = aim.value(seen.states[-1]), self._network.by_parameter(by_angle)
@@ -82,10 +88,18 @@ class Shifts:
         return self._network.by_parameter(rng.normal(0, spreads)[None])
 
     def _shifted(self, angles: Real) -> Iterator[Real]:
+        back = self._way_back(angles)
+        shifts = np.where(back, [back * pi / 2, back * pi], [[[pi / 2]], [[-pi / 2]]])
         for group in self.groups:
-            shift = np.zeros(angles.shape[1])
-            shift[group] = pi / 2
-            yield np.vstack([angles + shift, angles - shift])
+            yield np.vstack(angles + shifts * np.isin(np.arange(angles.shape[1]), group))
+
+    def _way_back(self, angles: Real) -> Real:
+        """For each angle, the sign of both its shifts; or zero, where it is shifted either way."""
+        played = wrapped(angles)
+        is_pulse = [each.axis != "z" for x in self._network.layers for each in x.rotations]
+        return np.asarray(
+            -np.sign(played) * (np.abs(played) > pi / 2) * is_pulse * self._avoids_wrap
+        )
 
     @cached_property
     def _cones(self) -> dict[int, int]:
