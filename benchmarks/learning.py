@@ -4,6 +4,7 @@ python -m benchmarks.learning [heisenberg] [channel] [drift] [deep_drift] [disso
 """
 
 import argparse
+from itertools import product
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -91,32 +92,32 @@ def drift():
 
 
 def deep_drift():
-    """140 angles, by the method that any network too large to refit takes."""
-    _after_drift(example("heisenberg", restarts=1, network=DEEP, optimizer=NEWTON, epochs=10))
+    """140 angles: by default, and by the method that a network too large to refit takes."""
+    spec = example("heisenberg", restarts=1, network=DEEP)
+    _after_drift(spec, spec | {"optimizer": NEWTON, "epochs": 10})
 
 
-def _after_drift(spec):
+def _after_drift(*specs):
     """No one knows what any angles could reach. The healthy chip's value stands in for it, and so
     does the drifted chip's after further epochs of many shots from the best run."""
-    healthy = harness.run(harness.lab("planned"), spec | {"epochs": 1, "restarts": 1})["result"]
-    job = harness.run(drifted_lab(), spec)
-    report(f"Drifted, {job['cpu_s']:.0f} s", result := job["result"])
-    start = {
-        "initial_parameters": [result["runs"][result["best_run"]]["parameters"]],
-        "restarts": 1,
+    healthy = harness.run(harness.lab("planned"), specs[-1] | {"epochs": 1, "restarts": 1})[
+        "result"
+    ]
+    results = [harness.run(drifted_lab(), spec)["result"] for spec in specs]
+    for result in results:
+        report(f"Drifted, {result['algorithm']['name']}", result)
+    best = min((run for result in results for run in result["runs"]), key=lambda run: run["final"])
+    start = {"initial_parameters": [best["parameters"]], "restarts": 1}
+    further = specs[0] | start | {"optimizer": NEWTON, "shots": 1000, "epochs": 5}
+    (polished,) = harness.run(drifted_lab(), further)["result"]["runs"]
+    limits = {
+        "the healthy chip": column(healthy, "rehearsed")[0],
+        "the best found": min(best["final"], polished["final"]),
     }
-    further = spec | start | {"optimizer": NEWTON, "shots": 1000, "epochs": 5}
-    polished = harness.run(drifted_lab(), further)["result"]
-    rehearsed, final = (np.median(column(result, each)) for each in ("rehearsed", "final"))
-    best = min(*column(result, "final"), *column(polished, "final"))
-    for name, limit in (
-        ("the healthy chip", column(healthy, "rehearsed")[0]),
-        ("the best found", best),
-    ):
-        print(
-            f"  of the way to {name}, {limit:.3f}: {(rehearsed - final) / (rehearsed - limit):.0%}"
-        )
-    print(f"  {result['warnings']}; curve {np.round(result['runs'][0]['curve'], 2)}")
+    for result, (name, limit) in product(results, limits.items()):
+        rehearsed, final = (np.median(column(result, each)) for each in ("rehearsed", "final"))
+        share = (rehearsed - final) / (rehearsed - limit)
+        print(f"  {result['algorithm']['name']}: {share:.0%} of the way to {name}, {limit:.3f}")
 
 
 def dissociation():

@@ -27,9 +27,9 @@ _TOKEN = re.compile(
         (?P<number>{UNSIGNED}(?:[ij](?![a-z]))?)
       | (?P<identity>\[\s*+\] | \(\) | (?:qml\.)?(?:I|Identity)\((?:wires=)?(?:\[[\d, ]*+\])?\))
       | (?P<indexed>(?:qml\.|cirq\.)?(?:Pauli)?(?:[IXYZ]|Identity)
-            (?: _?\d{{1,2}}(?![\d.]) | _\{{\d{{1,2}}\}}
-              | \((?:wires=)?(?:\d{{1,2}}|\[\d{{1,2}}\])\)
-              | \((?:q|cirq\.LineQubit)\(\d{{1,2}}\)\) ))
+            (?: _?\d{{1,3}}(?![\d.]) | _\{{\d{{1,3}}\}}
+              | \((?:wires=)?(?:\d{{1,3}}|\[\d{{1,3}}\])\)
+              | \((?:q|cirq\.LineQubit)\(\d{{1,3}}\)\) ))
       | (?P<dense>[IXYZ](?:[ ][IXYZ](?![\w(])){{1,99}}+
                | [IXYZ](?:(?:{_TENSOR})?[IXYZ]){{0,99}}+(?!\w))
       | (?P<sign>[+-]) | (?P<times>[*@⊗]) | (?P<over>/) | (?P<open>[(\[]) | (?P<close>[)\]])

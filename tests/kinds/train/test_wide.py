@@ -142,7 +142,7 @@ def test_pans_method_measures_the_hidden_windows_that_its_gradient_needs(tmp_pat
         ({"network": {"layers": [1000, 1000]}}, "two-qubit gates; give a fan_in"),
         ({"network": wide(1001)}, "network.layers"),
         ({"network": {"layers": [7, 7], "perceptron": "unitary"}}, "widths of at most 6"),
-        ({"task": chain(21)}, "it acts on 21 qubits, but the network's last layer has 20"),
+        ({"task": chain(1000)}, "it acts on 1000 qubits, but the network's last layer has 20"),
         ({"task": FIELDS | {"hamiltonian": "X0 X1 X2 X3 Z9"}}, "X0 X1 X2 X3 Z9 acts on 5 qubits"),
         ({"task": FIELDS | {"hamiltonian": [[1, 0], [0, -1]]}}, "is a matrix"),
         ({"task": FIELDS | {"mitigation": "purify"}}, "mitigation: zne does not"),
