@@ -13,7 +13,7 @@ from tests.support.coupled import idle_zz_khz, true_frequencies_ghz
 from tests.support.lattices import datasheet, dead_coupler, dead_qubit, make_lab
 
 FAULTS = dead_qubit("q0") | dead_coupler("q4-q5") | {"qubits.q3.frequency_ghz": 5.003}
-"""q3 is made at the frequency of its neighbour q2."""
+"""q3 is made near the frequency of its neighbours q2 and q7."""
 CHIPS = {
     "square": (datasheet(2, 2), None),
     "ring": (datasheet(1, 6, tunable=True, ring=True), None),

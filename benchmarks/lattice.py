@@ -18,11 +18,11 @@ from labserver.qnn.building import build
 from labserver.specs.networks import NetworkSpec
 from sequences.grid import TICK_NS
 from sequences.scheduler import schedule
+from tests.support import line
 
 TREE = [("q5", "q6"), ("q5", "q1"), ("q6", "q2"), ("q5", "q4"), ("q6", "q7")]
 LINE = list(pairwise(["q0", "q1", "q2", "q3", "q7", "q6"]))
 SHOTS = 4000
-EPOCHS = 20
 
 
 def ghz(folder):
@@ -74,18 +74,13 @@ def layers(folder):
 
 def chain(folder):
     """An open Heisenberg chain of six: a product state gives -5, and three singlets -9."""
-    terms = (f"{axis}{site} {axis}{site + 1}" for site in range(5) for axis in "XYZ")
-    network = {"layers": [6, 6], "fan_in": 2, "depth": 2, "perceptron": "general"}
-    task = {"kind": "ground_state", "hamiltonian": " + ".join(terms)}
-    for seed in (1, 2, 3):
-        job = {"kind": "train", "seed": seed, "backend": "rack", "network": network, "task": task}
-        done = harness.run(folder, job | {"epochs": EPOCHS})
-        (run,) = done["result"]["runs"]
-        print(
-            f"chain, seed {seed}: {done['cpu_s']:.0f} s",
-            {k: v for k, v in run.items() if isinstance(v, float | int)},
-            flush=True,
-        )
+    job = {"kind": "train", "backend": "rack", "network": line.wide(6), "task": line.chain(6)}
+    done = harness.run(folder, job | {"seed": 1, "epochs": 20})
+    (run,) = done["result"]["runs"]
+    print(
+        f"chain: {run['final']:.2f} +- {run['final_error']:.2f}, rehearsed {run['rehearsed']:.2f}; "
+        f"{run['shots']} shots, {done['cpu_s']:.0f} s of processor time"
+    )
 
 
 def main():

@@ -117,7 +117,7 @@ def collisions(device: Device, calibration: Calibration) -> dict[Path, str | Non
             )
     for gate in device.all_gates:
         (first, second), was = gate.qubits, calibration.gates[gate.name].unusable
-        if {first, second} <= set(usable) and (was is None or was.startswith(COLLISION)):
+        if {first, second} <= set(usable):
             pair = Pair.of(gate.name, device, calibration)
             found = replace(pair, idle_ghz=pair.quiet_ghz()).proposal(
                 decay_per_ns(gate.name, calibration)
@@ -126,8 +126,9 @@ def collisions(device: Device, calibration: Calibration) -> dict[Path, str | Non
                 f"{COLLISION}: {first} and {second} are {1e3 * abs(ghz[first] - ghz[second]):.0f} "
                 "MHz apart, where no pulse of their coupler makes a clean CZ"
             )
+            other = None if was and was.startswith(COLLISION) else was
             is_clean = found and found.loss < _WORST_LOSS
-            reasons["gates", gate.name, "unusable"] = None if is_clean else reason
+            reasons["gates", gate.name, "unusable"] = other if is_clean else reason
     return reasons
 
 

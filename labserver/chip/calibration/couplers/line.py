@@ -51,7 +51,8 @@ def acquire_spectrum(experiment: Experiment, target: RoutineTarget, data: Datase
 
 
 def fit_spectrum(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> None:
-    _spectrum(data, setup, target.label, len(_STAGES), report)
+    stages = sum(f"phases {stage}" in data for stage in range(len(_STAGES)))
+    _spectrum(data, setup, target.label, stages, report)
 
 
 def _spectrum(data: Dataset, setup: Setup, name: str, stages: int, report: Report) -> None:

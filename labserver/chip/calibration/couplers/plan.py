@@ -7,7 +7,7 @@ from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
 from labserver.chip.fitting.values import Value
-from labserver.chip.planning.lattice import collisions, idle_settings, plan_lattice
+from labserver.chip.planning.lattice import COLLISION, collisions, idle_settings, plan_lattice
 
 
 def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
@@ -25,7 +25,7 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
     idle = setup.adjusted(report.changes)
     for path, reason in collisions(device, idle.calibration).items():
         report.changes[path] = reason
-        if reason:
+        if reason and reason.startswith(COLLISION):
             report.warn(f"{path[1]} is set aside for {reason}")
     frequencies_ghz = [idle.tuned.frequency_ghz[qubit] for qubit in target.qubits]
     for qubit, ghz in zip(target.qubits, frequencies_ghz, strict=True):

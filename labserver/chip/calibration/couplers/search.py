@@ -14,7 +14,7 @@ from labserver.chip.calibration.bring_up import solo
 from labserver.chip.calibration.bring_up.qubits import probe_v
 from labserver.chip.calibration.bring_up.solo import Means
 from labserver.chip.calibration.dataset import Dataset
-from labserver.chip.calibration.experiment import Experiment
+from labserver.chip.calibration.experiment import CompiledCircuit, Experiment
 from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
@@ -32,17 +32,22 @@ _FOLLOWED_MHZ = 75
 _LINE_ERROR_MHZ = 1.0
 _LEAST_PUSH_MHZ = 6.0
 _TOP_SPREAD_GHZ = 0.06
-_WELL_EXPLAINED, _EXPLAINED = 0.3, 0.55
+_WELL_EXPLAINED, _EXPLAINED = 0.3, 0.75
 
 
-def acquire(experiment: Experiment, target: RoutineTarget, data: Dataset) -> None:
+def acquire(
+    experiment: Experiment, target: RoutineTarget, data: Dataset, *, in_turn: bool = False
+) -> None:
+    """Two qubits of nearly one frequency answer as one, unless they are driven `in_turn`."""
     qubits, limit_v = experiment.members, experiment.device.limits.bias_v
     ready = solo.at_their_tops(experiment, qubits)
-    probes = [
-        [RawDrive(qubit, probe_v(ready, qubit, _PROBE_NS), _PROBE_NS, mhz) for qubit in qubits]
-        for mhz in _DETUNINGS_MHZ.tolist()
-    ]
-    circuits = [ready.compile([*each, Wait(solo.MARGIN_NS)], *qubits) for each in ((), *probes)]
+    groups = [[qubit] for qubit in qubits] if in_turn else [qubits]
+
+    def probed(group: list[str], mhz: float | None) -> CompiledCircuit:
+        drives = (RawDrive(q, probe_v(ready, q, _PROBE_NS), _PROBE_NS, mhz or 0) for q in group)
+        return ready.compile([*(() if mhz is None else drives), Wait(solo.MARGIN_NS)], *group)
+
+    circuits = [probed(group, mhz) for mhz in (None, *_DETUNINGS_MHZ.tolist()) for group in groups]
     data["biases_v"] = biases_v = np.round(np.linspace(-limit_v, limit_v, _BIASES), 4)
     data["detunings_mhz"] = _DETUNINGS_MHZ
     data["centres_ghz"] = [ready.tuned.frequency_ghz[qubit] for qubit in qubits]
@@ -129,7 +134,8 @@ def _arc(biases_v: Real, lines_ghz: dict[str, Real], setup: Setup, name: str) ->
     costs = np.sum(misses(pushes_mhz(biases_v, spots_v, periods_v, top_ghz)) ** 2, axis=(-2, -1))
     row, column = np.unravel_index(costs.argmin(), costs.shape)
     start = spots_v[row, column].item(), periods_v[row].item(), top_ghz
-    best = least_squares(residuals, start, x_scale=0.05)
+    bounds = [-np.inf, 0.9 * periods_v.min(), 0], [np.inf, 1.1 * periods_v.max(), np.inf]
+    best = least_squares(residuals, start, x_scale=0.05, bounds=bounds)
     errors = np.linalg.norm(np.linalg.pinv(np.asarray(best.jac)), axis=1)
     curves = pushes_mhz(np.linspace(biases_v[0], biases_v[-1], 400), *best.x)
     return _Arc(

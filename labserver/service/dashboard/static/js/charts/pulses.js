@@ -15,10 +15,14 @@ const KINDS = {
   trigger: { rem: 0.7, series: 6, isMarker: true },
 };
 
-const rowRem = (line) => KINDS[line.kind].rem + LABEL_REM;
+const [MANY_LINES, LOW_ROW_REM] = [24, 1.5];
+
+/** Among many lines, none gets a tall row. */
+const plotRem = (line, lines) => Math.min(KINDS[line.kind].rem, lines.length > MANY_LINES ? LOW_ROW_REM : Infinity);
+const rowsRem = (some, lines) => sum(some.map((line) => plotRem(line, lines) + LABEL_REM));
 const timeOf = (line, index) => line.start_ns + index * line.interval_ns;
 
-export const heightRem = (lines) => sum(lines.map(rowRem)) + 6;
+export const heightRem = (lines) => rowsRem(lines, lines) + 6;
 
 /** The times of the first sample and of the last, in ns. */
 export const extent = (lines) => [
@@ -79,10 +83,10 @@ function labels(line, top, colours) {
 }
 
 export function pulsesFigure({ lines, resets }) {
-  const [total, whole] = [sum(lines.map(rowRem)), extent(lines)];
+  const [total, whole] = [rowsRem(lines, lines), extent(lines)];
   const rows = lines.map((line, index) => {
-    const bottom = sum(lines.slice(index + 1).map(rowRem));
-    const top = bottom + KINDS[line.kind].rem;
+    const bottom = rowsRem(lines.slice(index + 1), lines);
+    const top = bottom + plotRem(line, lines);
     return { ...scale(line, lines), domain: [bottom / total, top / total] };
   });
   const shade = ({ line, start_ns: x0, end_ns: x1 }, colours) => {

@@ -53,7 +53,7 @@ export function healthTiles(device, health) {
   const [qubits, known] = [Object.keys(device.qubits), (name) => knownValues(health, name)];
   const usable = qubits.filter((qubit) => !health.unusable.includes(qubit));
   const gates = gatePairs(device);
-  const working = gates.length - health.unusable_gates.length;
+  const working = usable.length ? gates.length - health.unusable_gates.length : 0;
   const residues = known("reset_residue_from_1");
   const lifetime = { isLowBad: true, decimals: 2, unit: " µs" };
   const fidelity = { isLowBad: true, decimals: 4 };

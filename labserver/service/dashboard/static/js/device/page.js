@@ -77,6 +77,8 @@ function showHealth() {
   byId("chip").parentNode.classList.toggle("reversed", !device.couplers);
   byId("plan-caption").hidden = Boolean(device.couplers);
   byId("idle-caption").hidden = !device.couplers;
+  const rows = device.couplers ? Object.keys(device.qubits).length : 0;
+  planChart.style.setProperty("--height", `${Math.max(25, 10 + rows)}rem`);
   planChart.zoom(null);
   if (health.plan.length) planChart.draw((device.couplers ? idleFigure : planFigure)(health.plan));
   else planChart.explain("This version was made for another device file.");
