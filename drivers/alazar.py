@@ -45,7 +45,7 @@ class _AlignedBuffer(Buffer):
 
 
 class ATS9360(AlazarTechATS9360):
-    """The stock driver, able to acquire on Linux too."""
+    """The stock driver, able to acquire on Linux too. `dll_path` is AlazarTech's library."""
 
     def __init__(self, name: str, dll_path: str | Path | None = None, **kwargs: Any) -> None:
         if dll_path or sys.platform != "win32":
@@ -64,6 +64,8 @@ class ATS9360(AlazarTechATS9360):
 
 
 class AlazarDigitiser(Digitiser):
+    """Records one sample a nanosecond with an ATS9360. `timeout_s` is for one buffer."""
+
     def __init__(
         self,
         name: str,

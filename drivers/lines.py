@@ -122,7 +122,10 @@ class _Switch(InstrumentModule[Part]):
 
 
 class Switches(Part):
-    """For qubits that share a drive line: a switch that passes it while a marker is high."""
+    """For qubits that share a drive line: a switch that passes it while a marker is high.
+
+    `gates` has a `channel` and a `marker` for each qubit.
+    """
 
     def __init__(
         self,

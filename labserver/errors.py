@@ -30,7 +30,7 @@ class Problem(NamedTuple):
 
 
 class InputError(LabserverError, ValueError):
-    """Input was refused, and nothing was done."""
+    """Input was refused, and nothing was done. `problems` lists each `field` and `message`."""
 
     def __init__(self, message: str, field: str = "", *more: Problem) -> None:
         super().__init__(message, field, *more)

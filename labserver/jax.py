@@ -10,9 +10,12 @@ from labserver.model import Model
 
 
 def function(model: Model) -> Callable[[jax.Array], jax.Array]:
-    """angles -> the model's values, shaped (inputs, observables).
+    """The function from angles to the model's values, for `grad`, `jit` and `vmap`.
 
-    It has first derivatives, and works under `jit` and `vmap`.
+    Example:
+        >>> values = function(Model({"layers": [1, 1]}, ["Z0"]))
+        >>> jax.jacobian(values)(jnp.zeros(2)).shape
+        (1, 1, 2)
     """
 
     def called(angles: jax.Array, *, gradient: bool) -> Any:

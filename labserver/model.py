@@ -31,19 +31,17 @@ class Measured(NamedTuple):
 
 
 class Model:
-    """The observables of a network's output.
-
-    On `ideal`, a network of widths is computed in this process. Anything else needs a `client`,
-    and each call is then an `evaluate` job in its lab.
+    """The observables of a network's output, as a function of its `size` angles.
 
     Args:
         network, observables, inputs, backend: As in an `evaluate` job.
-        client: The way to the lab.
+        client: Each call is then a job in its lab. A network of widths on `ideal` needs none.
         **fields: Further fields of each job, such as `shots`, `noise` or `name`.
 
     Example:
-        >>> model = Model({"layers": [1, 1]}, ["Z0"])
-        >>> values, gradients = model.value_and_gradient([0.0, 1.0])
+        >>> values, gradients = Model({"layers": [1, 1]}, ["Z0"]).value_and_gradient([0, 0])
+        >>> values.round(6).tolist(), gradients.shape
+        ([[1.0]], (1, 1, 2))
     """
 
     def __init__(

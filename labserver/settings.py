@@ -12,10 +12,15 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="LABSERVER_", env_ignore_empty=True, frozen=True)
 
     lab: Path = Field(default_factory=lambda: user_data_path("labserver", appauthor=False) / "lab")
+    """The lab folder. Left out, labserver/lab in your user data folder."""
     database_url: str | None = None
+    """Left out, lab.db in the lab folder."""
     url: str | None = None
+    """A server, for the commands and the Python client."""
     token: str | None = None
+    """The token that they send."""
     dask_scheduler: str | None = None
+    """The cluster for sweeps. Left out, a local one."""
 
 
 def is_loopback(host: str) -> bool:

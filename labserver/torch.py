@@ -21,10 +21,13 @@ class _Call(torch.autograd.Function):  # type: ignore[misc]
 
 
 class Layer(torch.nn.Module):  # type: ignore[misc]
-    """Gives the model's values, shaped (inputs, observables).
+    """A module that gives the model's values, shaped (inputs, observables).
 
     Its own `angles` start at random. Called with angles, which another module may have made, it
     uses those. Under `torch.no_grad()` no gradient is measured.
+
+    Example:
+        >>> Layer(Model({"layers": [1, 1]}, ["Z0"]))().sum().backward()
     """
 
     def __init__(self, model: Model) -> None:

@@ -73,7 +73,7 @@ class Resonator(Value):
     frequency_ghz: PositiveFloat
     amplitude_v: PositiveFloat
     ground_v: tuple[float, float]
-    """Zero until it has been measured."""
+    """The centre of the |0> cloud, as I and Q. Zero until it has been measured."""
     excited_v: tuple[float, float]
     p1_given_0: ErrorRate
     p0_given_1: ErrorRate
@@ -123,6 +123,7 @@ class QubitCalibration(Value):
     switch_delay_ns: Duration
     """The time from a marker's edge until the switch is half open."""
     t1_us: PositiveFloat
+    """At the first working point that holds the qubit, as is `t2_us`."""
     t2_us: PositiveFloat
     readout: Resonator
     thermal_population: ErrorRate = unless_given(0.0)
@@ -166,7 +167,7 @@ class ResetCalibration(Value):
 
 class PointCalibration(Value):
     flux_v: dict[str, float]
-    """For every qubit, parked or not: the level of its flux line."""
+    """Each qubit's level, parked or not: what it feels once crosstalk is cancelled."""
     frequency_ghz: dict[str, PositiveFloat]
     """Each qubit's frequency, with all the others in |0>."""
     pi_amplitude_v: dict[str, PositiveFloat]

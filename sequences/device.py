@@ -26,6 +26,7 @@ def unless_given(default: Any) -> Any:
 
 class Qubit(Value):
     drive_line: Name
+    """As the station names it."""
     anharmonicity_mhz: PositiveFloat
     can_reset: bool = unless_given(default=False)
     """Whether a flux pulse can take it to its readout resonator, and that decays fast."""
@@ -62,7 +63,9 @@ class Gate(_Entangler):
 
     moves: Name
     to_ghz: PositiveFloat
+    """Where the qubit that `moves` goes."""
     edge_ns: Duration
+    """The flux pulses' edges."""
     aside_ghz: dict[Name, PositiveFloat] = unless_given({})
     """Where other qubits go meanwhile. The partner may be one of them."""
 

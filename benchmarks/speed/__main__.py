@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from labserver.lab import Lab
 
-PARTS = ("training", "noisy", "noisy_training", "fit", "epoch", "startup", "scaling")
+PARTS = ("training", "noisy", "noisy_training", "wide_gradient", "fit", "epoch", "qiskit_calls")
+PARTS += ("startup", "scaling")
 
 for name in sys.argv[1:] or PARTS:
     print(f"\n{name}", flush=True)

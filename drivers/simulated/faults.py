@@ -34,19 +34,20 @@ _LASTING = ("offline", "phase_jump")
 
 
 class Fault(BaseModel):
-    """One fault. It counts acquisitions, refused commands or messages, according to its kind."""
+    """One entry of the list. It counts acquisitions, refused commands or messages, by its kind."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     kind: Kind
     instrument: str = DIGITISER
+    """A host of chip.yaml."""
     command: str | None = Field(default=None, pattern="[A-Za-z]")
-    """A whole command that was left over, or keywords of the header that is refused."""
+    """For left_over, what a previous user sent. For refusal, keywords of the refused header."""
     after: int = Field(default=0, ge=0)
-    """How many go well before the fault begins."""
+    """How many go well first, counted from the file's last change."""
     every: int = Field(default=1, ge=1)
     times: int | None = Field(default=1, ge=1)
-    """None means for ever. `offline` and `phase_jump` last for as long as they are listed."""
+    """Null means for ever. offline and phase_jump last for as long as they are listed."""
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

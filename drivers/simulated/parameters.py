@@ -50,6 +50,8 @@ class _Value(BaseModel):
 
 
 class Marker(_Value):
+    """A marker of the control AWG."""
+
     channel: _Channel
     marker: int = Field(ge=1, le=4)
 
@@ -115,6 +117,7 @@ class Mode(_Value):
     """A transmon, as a qubit or as a coupler."""
 
     max_ghz: _Ghz | None = None
+    """Bare: couplers push a qubit down."""
     frequency_ghz: _Ghz | None = None
     """In place of `max_ghz` and `flux`, if it has no flux line."""
     anharmonicity_mhz: float = Field(ge=20, le=1000)
@@ -122,6 +125,7 @@ class Mode(_Value):
     t2_us: _Microseconds
     flux_noise: FluxNoise | None = None
     drift_mhz_per_hour: float = 0.0
+    """In chip time."""
     flux: FluxLine | None = None
 
     @property
@@ -208,6 +212,7 @@ class Chip(_Value):
     without_reference: list[str] = []
     """The instruments whose 10 MHz cable is missing."""
     drive_awg: str
+    """A host, as is `control_awg`."""
     control_awg: str
     drive_trigger: Marker
     drive_delay_ns: _Delay
@@ -217,6 +222,8 @@ class Chip(_Value):
     switch_edge_ns: _Nanoseconds
     switch_isolation_db: PositiveFloat
     parked_below_ghz: _Ghz | None = None
+    """Qubits below this frequency are not followed. Left out, those that are driven, or come near a
+    resonance, are followed."""
     wander: Wander = Wander()
     qubits: dict[str, Transmon]
     couplings_mhz: dict[str, _Coupling] = {}
@@ -226,6 +233,7 @@ class Chip(_Value):
     readout: FirstReadoutLine
     more_readouts: dict[Annotated[str, Field(min_length=1)], ReadoutLine] = {}
     fabrication_seed: int | None = Field(default=None, ge=0)
+    """This and `cooldown_seed` move the chip off the values here."""
     cooldown_seed: int | None = Field(default=None, ge=0)
 
     @property

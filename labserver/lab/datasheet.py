@@ -34,20 +34,22 @@ _LEAST_COUPLER_ABOVE_GHZ = 0.8
 
 class DesignedQubit(Value):
     max_ghz: float | None = Field(default=None, ge=4, le=8.5)
+    """At the sweet spot."""
     frequency_ghz: float | None = Field(default=None, ge=4, le=8.5)
     """In place of `max_ghz`, for a qubit without a flux line."""
     anharmonicity_mhz: float = Field(default=220, ge=100, le=400)
     resonator_ghz: float = Field(ge=4, le=12)
-    """The resonator's frequency with the qubit in |0>, at its sweet spot."""
+    """With the qubit in |0>, at its sweet spot. It lies 0.35 GHz or more above the qubit, or 1 GHz
+    or more below it. All lie within 0.7 GHz."""
     resonator_width_mhz: float | None = Field(default=None, ge=0.2, le=15)
-    """kappa / 2 pi. Left out, about 1 MHz."""
+    """kappa / 2 pi. Left out, about 1. From 5 on, a resonator below its qubit can reset it."""
     t1_us: float = Field(default=20, ge=1, le=500)
     t2_us: PositiveFloat | None = None
     """T2 at the sweet spot. Left out, it equals T1."""
     drive_line: int | None = Field(default=None, ge=1, le=2)
-    """The drive AWG's channel."""
+    """The drive AWG's channel, 1 or 2. Qubits that share one get switches."""
     feed_line: int | None = Field(default=None, ge=1, le=8)
-    """The readout line, on a chip with couplers."""
+    """With couplers: the readout line, 1 to 8. Left out, the first that has room."""
 
     @property
     def top_ghz(self) -> float:
@@ -75,6 +77,7 @@ class DesignedQubit(Value):
 
 class DesignedCoupler(Value):
     max_ghz: float = Field(ge=4, le=12)
+    """At least 0.8 GHz above both qubits."""
     anharmonicity_mhz: float = Field(default=250, ge=100, le=400)
     coupling_mhz: float = Field(ge=30, le=150)
     """g / 2 pi, to each of its qubits."""
@@ -93,21 +96,24 @@ class DesignedCoupler(Value):
 class Datasheet(Value):
     name: str = "Unnamed chip"
     qubits: dict[Name, DesignedQubit] = Field(min_length=1)
+    """Up to six, or 24 with `couplers`."""
     couplings_mhz: dict[str, Annotated[float, Field(ge=1, le=30)]] = Field(default_factory=dict)
     """J / 2 pi, keyed like q0-q1. Each becomes a gate, and a layer plays them in this order."""
     couplers: dict[str, DesignedCoupler] = Field(default_factory=dict)
     """In place of `couplings_mhz`, and keyed likewise."""
     networks: dict[Name, list[list[Name]]] = Field(default_factory=dict)
+    """Each is a list of layers, and a layer a list of qubits."""
     working_points: dict[Name, list[Name]] | None = None
-    """The qubits that are in use together."""
+    """Lists of qubits that are in use together. Left out, groups of up to four."""
     pulse_ns: Annotated[Duration, Field(ge=12, le=200)] = 32
     flux_period_v: PositiveFloat = 3.3
-    """The flux pulse that makes one flux quantum."""
+    """The flux pulse that makes one flux quantum, within a factor of two."""
     bias_limit_v: float = Field(default=3.0, gt=0, le=30)
+    """How far each DC bias is swept, either way. It should cover a flux period."""
     drive_delay_ns: Annotated[Duration, Field(le=10_000)] = 120
     """From the trigger until the drive AWG's samples arrive, to within 20 ns."""
     amplifier: Amplifier | bool = True
-    """The JPA's working point; true for a guess, and false if there is no JPA."""
+    """The JPA's working point; false for none. True is a guess that suits only the simulator."""
 
     @property
     def pairs(self) -> list[tuple[str, str]]:

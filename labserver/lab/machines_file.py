@@ -33,13 +33,19 @@ class MachineEntry(Spec):
     arguments: dict[str, Any] = Field(default_factory=dict)
     """Keyword arguments for either. `{env: NAME}` stands for that environment variable."""
     qubits: Annotated[int, *whole(1, limits.MACHINE_QUBITS)] | None = None
+    """For a function, how many."""
     couplings: list[tuple[_Index, _Index]] | None = None
-    """Each in the order in which its gate takes the qubits."""
+    """For a function. Each in the order in which its gate takes the qubits."""
     gates: list[str] | None = None
+    """For a function. List `reset` and `delay` if it has them."""
     simulated: bool = False
+    """Marks results as simulated. Aer and Qiskit's fake backends are recognised."""
     max_circuits: _Most | None = None
+    """In a batch. Left out, what the backend reports."""
     max_shots: _Most | None = None
+    """For a circuit, likewise."""
     repetition_us: Annotated[float, *real(ge=0.01, le=limits.MAGNITUDE)] | None = None
+    """The pause between shots, for the dry run. Left out, as reported, or 250."""
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:

@@ -1,4 +1,4 @@
-"""A labserver as a Qiskit backend. docs/qiskit.md shows it in use."""
+"""A labserver as a Qiskit backend. docs/python.md shows it in use."""
 
 from labserver.qiskit.backend import Backend
 from labserver.qiskit.job import Job

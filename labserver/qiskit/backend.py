@@ -31,10 +31,14 @@ _NOT_THE_RACK = (
 
 
 class Backend(BackendV2):  # type: ignore[misc]
-    """The qubits of one working point, which are those that the chip can use together.
+    """A BackendV2 with the qubits of one working point, which the chip can use together.
 
-    Left out, `working_point` is the one with the most two-qubit gates. The target holds the
-    calibration that is active when the backend is made.
+    Its target holds the calibration that is active when it is made. `qubit_names` gives the
+    device's name for each qubit.
+
+    Args:
+        backend: rack, noisy or ideal.
+        working_point: Left out, the one with the most two-qubit gates.
     """
 
     def __init__(
@@ -98,7 +102,13 @@ class Backend(BackendV2):  # type: ignore[misc]
         )
 
     def run(self, run_input: QuantumCircuit | Iterable[QuantumCircuit], **options: Any) -> Job:
-        """Queue the circuits: one as a `circuit` job, and several as a `sweep`."""
+        """Queue one circuit as a `circuit` job, or several as a `sweep`. The job has their `ids`.
+
+        Args:
+            **options: `shots` (1,024), `seed_simulator` and `priority`. `meas_level=1` gives IQ
+                points in volts, and `meas_return="avg"` their mean. `memory` gives the counts
+                shuffled, in an order that means nothing.
+        """
         for name in options.keys() - self.options.keys():
             raise InputError(f"unknown option; expected one of {', '.join(self.options)}", name)
         chosen = dict(self.options.items()) | {k: v for k, v in options.items() if v is not None}

@@ -117,6 +117,7 @@ class CircuitJob(JobBase):
     backend: BackendName = Field("rack", json_schema_extra=as_any_of)
     gates: Gates | None = None
     measure: Annotated[list[Text], *qubit_list(1, limits.MEASURED_QUBITS)] | None = None
+    """One to ten qubits, which are read together at the end."""
     qasm: (
         Annotated[str, Field(max_length=limits.QASM_CHARACTERS), AfterValidator(unicode)] | None
     ) = left_out_if_none()
@@ -126,6 +127,7 @@ class CircuitJob(JobBase):
     )
     """The device's qubit for each of the program's; null for one that it does not use."""
     tomography: bool = False
+    """Reconstructs the state of up to four measured qubits."""
     shots: Shots = 10_000
     """The number of shots; with tomography, for each setting."""
     record: Literal["counts", "iq"] | None = left_out_if_none()

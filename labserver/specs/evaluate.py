@@ -24,8 +24,9 @@ class EvaluateJob(JobBase):
     observables: Annotated[list[Hamiltonian], Field(min_length=1, max_length=limits.OBSERVABLES)]
     """Operators on the last layer, each written as a Hamiltonian is."""
     gradient: bool = False
+    """By backpropagation where states are computed, and else by parameter shift."""
     shots: Shots | None = None
-    """For each circuit, on the rack or a machine."""
+    """For each circuit, on a chip. Left out, 1,000."""
     noise: NoiseSpec | None = None
 
 

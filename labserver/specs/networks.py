@@ -56,7 +56,8 @@ class NetworkSpec(Spec):
     edges: Annotated[list[_Edges], Field(min_length=1, max_length=limits.LAYERS)] | None = (
         left_out_if_none()
     )
-    """For each layer after the first, its [source, target] pairs in the order played."""
+    """For each layer after the first, its [source, target] pairs in the order played. They count
+    from 0, and may come again. Left out, every pair."""
     fan_in: _Width | None = left_out_if_none()
     """In place of `edges`: joins each qubit to this many nearest ones of the layer before."""
     period: _Width | None = left_out_if_none()

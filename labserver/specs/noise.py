@@ -17,7 +17,7 @@ class NoiseSpec(Spec):
     """What is left out comes from the calibration."""
 
     zz_mhz: Annotated[float, *real(ge=-20, le=20)] | None = None
-    """The ZZ shift of every coupled pair."""
+    """For every coupled pair: how far exciting one qubit raises the other's frequency."""
     coherence_scale: _Positive | None = None
     """Multiplies every T1 and T2."""
     t1_us: _Times | None = None

@@ -55,7 +55,7 @@ class PredictJob(JobBase):
     """Left out, the backend and noise that the earlier job trained with; or else the rack."""
     noise: NoiseSpec | None = None
     shots: Shots | None = None
-    """Shots for each Pauli setting, on the rack."""
+    """For each Pauli setting, on a chip. Left out, 10,000."""
 
 
 class PredictResult(Document):

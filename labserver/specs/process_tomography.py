@@ -62,6 +62,9 @@ class XxzProcess(Spec):
 
 
 class RandomCircuitProcess(Spec):
+    """Between Hadamards, layers of CZ on even or odd pairs, then T, sqrt X or sqrt Y on each
+    qubit."""
+
     kind: Literal["random_circuit"]
     qubits: _Chain
     depth: _Depth = 6
@@ -89,7 +92,8 @@ Process = XxzProcess | RandomCircuitProcess | MatrixProcess | CircuitProcess
 class AnsatzSpec(Spec):
     kind: Literal["blocks", "paper"] = "blocks"
     depth: _Depth | None = None
-    """The number of layers of two-qubit gates."""
+    """The layers of two-qubit gates. Left out: for blocks, 3 for xxz, a random circuit's own, or
+    else 8; for paper, that of its Table 1."""
     global_phase: bool | None = None
     """Whether to train a global phase. The paper does not, and blocks always do."""
 
@@ -120,12 +124,14 @@ class ProcessTomographyJob(JobBase):
     """Left out, the rack for a circuit and ideal for the rest."""
     ansatz: AnsatzSpec = AnsatzSpec()
     training_states: _States | None = None
+    """Left out, 2 x 2^qubits, but at most 64."""
     validation_states: _States | None = None
+    """Left out, as many; on a chip, 2^qubits."""
     trials: Annotated[int, *whole(1, TRIALS)] = 10
     epochs: Annotated[int, *whole(1, limits.EPOCHS)] | None = None
-    """The most epochs in a trial."""
+    """The most in a trial. Left out, 1,000; with SWAP tests, 30 for blocks and 300 for paper."""
     shots: Shots | None = None
-    """Shots for each tomography setting, or on ideal for each SWAP test. Left out: exact."""
+    """For each tomography setting on a chip (10,000), or each SWAP test on ideal (exact)."""
 
 
 class Trial(Document):
@@ -134,6 +140,8 @@ class Trial(Document):
     final: float
     """The loss at `parameters`."""
     parameters: list[float]
+    """Each block row by row, as real and imaginary parts. For paper: by layer, qubit and order
+    played, and then the global phase."""
     accuracy: float
     similarity: float | None = None
     shots: int
@@ -174,13 +182,16 @@ class ProcessTomographyResult(Document):
     """The trial with the best validation accuracy, and then all of them."""
 
     accuracy: float
+    """The mean root fidelity of the outputs, on the validation states."""
     similarity: float | None = None
+    """1 - |C - U| / 2|U| in the Frobenius norm, for the learned C and the process U."""
     identity_similarity: float | None = None
     """The similarity of the identity to the process: the score of doing nothing."""
     gate_fidelity: float | None = None
     """The average gate fidelity to the process, which is blind to the global phase."""
     cnots: int
     qasm: str
+    """OpenQASM 2. Qiskit's matrix of it needs `reverse_qargs()`."""
     unitary: dict[str, list[list[float]]]
     target: dict[str, list[list[float]]] | None = None
     """The process's unitary. Left out on the rack, where it is unknown."""

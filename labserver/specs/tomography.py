@@ -120,7 +120,7 @@ class TomographyJob(JobBase):
     target: State | None = None
     """A state to compare with. Its qubit 0 is first, whatever `bit_order` is."""
     bootstrap: Annotated[int, *whole(0, MAX_RESAMPLES)] | None = None
-    """How many resamples the error bars come from; 0 for none."""
+    """Resamples for the error bars. Left out: 200; 100 for three qubits, and 20 for four."""
 
     @model_validator(mode="before")
     @classmethod

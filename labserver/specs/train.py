@@ -78,13 +78,15 @@ class DriftCheck(Spec):
 class TrainJob(JobBase):
     kind: Literal["train"]
     backend: BackendName = Field("rack", json_schema_extra=as_any_of)
+    """`rack`, `noisy`, `ideal`, or a machine's name."""
     network: NetworkField
     task: TaskSpec = Field(json_schema_extra=as_any_of)
     noise: NoiseSpec | None = None
     method: Literal["efficient", "paper", "parameter_shift", "spsa", "swap_test"] | None = None
     """Left out, efficient; or paper for unitary perceptrons."""
     rehearsal_steps: Annotated[int, *whole(0, _MOST_REHEARSAL_STEPS)] | None = None
-    """For efficient: the steps in each round of a search on the model."""
+    """For efficient: the steps in each round of a search on the model. Left out, 50; or 0 if
+    `optimizer` is adam or gradient."""
     drift_check: DriftCheck | None = None
     difference_step: Annotated[float, *real(ge=1e-6, le=1)] | None = None
     """The first nudge of spsa. It makes swap_test take forward differences, and not exact ones."""
@@ -93,14 +95,16 @@ class TrainJob(JobBase):
     shots: Shots | None = None
     """Shots for each tomography setting, or each SWAP test."""
     shot_budget: Annotated[int, *whole(1, limits.SEED)] | None = None
-    """The most shots that one run may spend on training."""
+    """A run stops before the epoch that would take it past this many shots."""
     epochs: Annotated[int, *whole(0, limits.EPOCHS)]
+    """For each run. On a chip, efficient may stop sooner."""
     batch_size: Annotated[int, *whole(1, limits.INPUTS)] | None = left_out_if_none()
     """Each epoch takes this many inputs, in an order drawn from the seed. Left out, all."""
     patience: Annotated[int, *whole(1, limits.EPOCHS)] | None = left_out_if_none()
     """A run stops after this many epochs without a better validation value, or without validation
     a better value; and it ends on its best epoch's parameters."""
     restarts: Annotated[int, *whole(1, limits.RESTARTS)] | None = None
+    """The number of runs. Left out, one."""
     initial_parameters: _Starts | None = Field(None, json_schema_extra=as_any_of)
     """A list of angles for each run, or an earlier job. Left out, they are uniform in [0, 4 pi)."""
     initial_unitaries: Annotated[list[list[Matrix]], Field(min_length=1)] | None = None

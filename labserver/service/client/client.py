@@ -1,4 +1,4 @@
-"""The `Client` class. docs/client.md shows it in use."""
+"""The `Client` class. docs/python.md shows it in use."""
 
 import io
 import json
@@ -40,13 +40,17 @@ _POLL_S = 0.2
 
 
 class Client:
-    """Talks to a labserver. What the server refuses is raised as in `labserver.errors`.
+    """Talks to a labserver. A `job` is an id, or a job that the client has returned.
 
-    `url` and `token` default to LABSERVER_URL and LABSERVER_TOKEN. If the server goes away, every
-    call waits up to `patience_s` for it to come back, and then carries on.
+    Args:
+        url, token: Left out, LABSERVER_URL (or http://127.0.0.1:8000) and LABSERVER_TOKEN.
+        patience_s: How long a call waits for a server that has gone away.
+        lab: A folder, in place of `url`. If it has no server, the client runs one until it closes.
 
-    With `lab`, a folder, no server need be running: the client starts one if the lab has none, and
-    stops it on closing.
+    Example:
+        >>> job = client.wait(client.submit("examples/tomography.yaml"))
+        >>> client.result(job)["rho"].shape
+        (4, 4)
     """
 
     def __init__(
@@ -71,12 +75,22 @@ class Client:
         return self._link.url
 
     def submit(self, job: JobInput, *, idempotency_key: str | None = None) -> Job:
-        """Queue a job. With a key of your own, running the script again finds the same job."""
+        """Queue a job, and return it.
+
+        Args:
+            job: A job file's path, or a mapping, in which NumPy arrays may stand for lists.
+            idempotency_key: With a key of your own, running the script again finds the same job.
+        """
         reply = self._link.post("/jobs", _body(job), idempotency_key or uuid.uuid4().hex)
         return Job(**reply.json())
 
     def validate(self, job: JobInput) -> Estimate:
-        """Check a job, and learn how its files read and what it would cost. Nothing is queued."""
+        """The dry run of `submit`: how the job's files read, and what it would cost.
+
+        Example:
+            >>> client.validate("examples/bell-pair.yaml").needs_rack
+            True
+        """
         files: list[FileReading] = []
         reply = self._link.post("/jobs/validate", _body(job, files.append))
         return Estimate(**reply.json() | {"files": files})
@@ -110,7 +124,12 @@ class Client:
         return (JobSummary(**item) for item in items)
 
     def epochs(self, job: JobRef, *, follow: bool = False, detail: bool = True) -> Iterator[Epoch]:
-        """Each stored epoch, once; with `follow`, also those to come, until the job ends."""
+        """Each stored epoch, once.
+
+        Args:
+            follow: Also those to come, until the job ends.
+            detail: False leaves out angles, gradients, states and counts.
+        """
         if not follow:
             items = self._link.items(f"{_path(job)}/epochs", detail=detail, limit=1000)
             yield from (Epoch(**item) for item in items)
@@ -133,7 +152,12 @@ class Client:
         return arrays.result_with_arrays(found)
 
     def dataset(self, job: JobRef, table: str | None = None) -> "xarray.Dataset":
-        """The job's tables so far, or one of them, with named axes."""
+        """The job's tables so far, or one of them, as an xarray dataset.
+
+        Example:
+            >>> client.dataset(job, "expectations").sizes["pauli"]
+            15
+        """
         import xarray
 
         data = self._link.get(f"{_path(job)}/export", format="netcdf", table=table).content
@@ -157,9 +181,12 @@ class Client:
         *,
         table: str | None = None,
     ) -> Path:
-        """Save the job as the file `to`, or in the folder `to` under the server's name for it.
+        """Save the job as a file, and return its path.
 
-        `table` chooses one of the job's tables, such as "runs" or "states".
+        Args:
+            format: csv, json, netcdf, qcodes, qasm, png, pdf or job.
+            to: A file, or a folder in which it gets the server's name for it.
+            table: One of the job's tables alone, such as "runs" or "states".
         """
         reply = self._link.get(f"{_path(job)}/export", format=format, table=table)
         name = reply.headers["Content-Disposition"].split('"')[1]
@@ -227,10 +254,7 @@ class Client:
         return CalibrationVersion(**self._link.get(f"/calibrations/{which}").json())
 
     def calibration_diff(self, old: int | None = None, new: int | None = None) -> CalibrationDiff:
-        """The values that differ.
-
-        `new` defaults to the active version, `old` to the one before it.
-        """
+        """The values that differ. By default, between the active version and the one before."""
         return CalibrationDiff(**self._link.get("/calibrations/diff", old=old, new=new).json())
 
     def roll_back(self, calibration_id: int) -> CalibrationVersion:

@@ -42,6 +42,9 @@ cannot change between the circuits of a sequence."""
 
 
 class Target(NamedTuple):
+    """What a routine measures: its `qubits`, their working `point`, and the `calibration` so
+    far."""
+
     qubits: tuple[str, ...]
     """One qubit, or a gate's two. They are measured in this order."""
     point: str
@@ -91,7 +94,11 @@ class Report:
 
 
 class Routine(Plugin):
-    """A measurement that may change the calibration. A job names it in `routines`."""
+    """A measurement that may change the calibration. A job names it in `routines`.
+
+    It runs `on` each "qubit" or each "gate", with `shots` for each circuit. `outdates` names the
+    built-in routines that must run again after it.
+    """
 
     on: ClassVar[Literal["qubit", "gate"]] = "qubit"
     outdates: ClassVar[tuple[str, ...]] = ()
