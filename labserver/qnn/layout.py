@@ -117,7 +117,7 @@ def _embedded(
             except ValueError as error:
                 refusal = str(error)
     usable = sum(qubit.is_usable for qubit in machine.qubits.values())
-    missing = f"found no {len(needed.joined)} of its {usable} usable qubits with the gates needed"
+    missing = f"it takes {len(needed.joined)} qubits with the right gates, of {usable} usable ones"
     raise ValueError(f"it has no place on the device: {refusal or missing}")
 
 

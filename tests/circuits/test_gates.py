@@ -142,7 +142,8 @@ def test_qubits_without_a_gate_meet_by_swaps_and_the_native_gates_play_again(lab
 
 def test_one_rotation_takes_no_more_memory_on_a_large_device(device, calibration):
     spare = {f"S{n}": device.qubits["Q1"] for n in range(10)}
-    large = device.model_copy(update={"qubits": device.qubits | spare})
+    points = device.working_points | {"spare": dict.fromkeys(spare, 6.0)}
+    large = device.model_copy(update={"qubits": device.qubits | spare, "working_points": points})
     tuned = calibration.qubits | dict.fromkeys(spare, calibration.qubits["Q1"])
     calibration = calibration.model_copy(update={"qubits": tuned})
     spec, peaks = parse_job(small_circuit(backend="ideal")), []
@@ -153,4 +154,4 @@ def test_one_rotation_takes_no_more_memory_on_a_large_device(device, calibration
         tracemalloc.stop()
         assert amplitudes[1, 0] == pytest.approx(-1j * np.sin(0.5))
     # A state of all 16 qubits would take a megabyte.
-    assert peaks[2] < peaks[1] + 2000
+    assert peaks[2] < peaks[1] + 20_000

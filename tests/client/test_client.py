@@ -168,7 +168,7 @@ def test_a_stream_rides_out_a_killed_server_with_each_epoch_once(client, server)
 
 def test_the_manuals_script_runs(server, tmp_path):
     script = "".join(
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs/client.md").read_text(), re.S)
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
     )
     done = subprocess.run(
         [sys.executable, "-c", script],

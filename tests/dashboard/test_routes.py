@@ -52,6 +52,7 @@ def test_the_problem_is_known_before_the_job_starts(read):
         "angles": ["Rx on Q1 in Q1-Q3, layer 1", "Rx on Q3 in Q1-Q3, layer 1"],
         "inputs": ["0"],
         "maximised": False,
+        "term_qubits": None,
     }
 
 

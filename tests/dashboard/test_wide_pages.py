@@ -22,7 +22,7 @@ def test_each_new_kind_of_result_is_shown_in_its_own_terms(lab, serve, tab_on):
     expect(page.locator(".layer h3")).to_have_text("Output layer g2, h2")
 
     page = tab.open(f"/jobs/{labels.id}")
-    accuracy = page.get_by_role("region", name="Accuracy")
+    accuracy = page.get_by_role("region", name="Accuracy").last
     expect(accuracy).to_contain_text("The network, run 0100.0%100.0%The commonest label50.0%50.0%")
     assert tab.traces("Curves")[-1]["y"] == pytest.approx(labels.result["runs"][0]["validation"])
     expect(page.locator(".layer table.matrix")).to_have_count(2)

@@ -107,7 +107,7 @@ def test_what_cannot_be_used_is_refused_by_field(lab):
         (predict({"job": trained}, inputs=["0,0"]), r"inputs\[0\]: this layer has 1 qubits"),
         (predict({"job": trained}, shots=5), "shots: needs the rack or a machine, not ideal"),
         (predict({"jb": 1}), "model.jb: unknown field"),
-        (predict(given | {"network": {"layers": [1, 5]}}), "model.network.layers: layer 1 has no"),
+        (predict(given | {"network": {"layers": [1, 5]}}), "model.network.layers: it has no place"),
         (predict(given | {"parameters": [1]}), "model.parameters: the network has 2 angles"),
         (predict({"network": "dqnn2"}), "model.parameters: this field is required"),
         (widths | {"initial_parameters": {"job": dqnn1}}, "initial_parameters: .* another order"),

@@ -143,7 +143,7 @@ def test_rack_points_run_in_turn_resume_anywhere_and_keep_their_epochs(lab, play
 def test_points_share_their_random_starts_and_never_their_noise(lab, player, monkeypatch, job):
     starts = []
 
-    def in_turn(function, tasks, _):
+    def in_turn(function, tasks, _, **options):
         yield {number: function(*task) for number, task in tasks.items()}
 
     def record(history, step):

@@ -133,3 +133,9 @@ class Beer(Backpropagation):
     @property
     def reason(self) -> str:
         return "As in Beer et al., each unitary is turned along its backpropagated gradient."
+
+    @cached_property
+    def model(self) -> Model:
+        """A machine reports the errors of its gates, and none of a whole unitary."""
+        machine = self.machine
+        return (machine.noiseless if machine.takes_shots else machine.model)(self.network)

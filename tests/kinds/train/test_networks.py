@@ -157,7 +157,7 @@ def test_a_network_that_cannot_be_built_is_refused(lab, network, message):
         (
             {"network": {"layers": [["Q1"], ["Q3"]], "depth": 65}, "rehearsal_steps": 0},
             "parameter shift with Newton steps",
-            "by shifting 129 groups",
+            "by shifting 130 groups",
         ),
     ],
 )

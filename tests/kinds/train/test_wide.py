@@ -113,6 +113,7 @@ def test_error_bars_match_the_scatter_and_many_windows_add_no_bias(line_lab):
 
 def test_a_run_that_loses_its_way_gives_back_its_rehearsal(line_lab, monkeypatch):
     monkeypatch.setattr(newton, "_solved", lambda _, wanted: np.full_like(wanted, 100))
+    monkeypatch.setattr(newton, "_LENGTHS", np.ones(1))
     result = run(line_lab, simple("exact", rehearsal_steps=10)).result
     (found,) = result["runs"]
     assert (found["kept_rehearsal"], found.get("contradiction")) == (True, None)
@@ -147,7 +148,7 @@ def test_pans_method_measures_the_hidden_windows_that_its_gradient_needs(tmp_pat
         ({"task": FIELDS | {"hamiltonian": [[1, 0], [0, -1]]}}, "is a matrix"),
         ({"task": FIELDS | {"mitigation": "purify"}}, "mitigation: zne does not"),
         ({"task": {"kind": "random_pairs", "pairs": 2}}, "needs the last layer's whole state"),
-        ({"backend": "line"}, "found no 40 of its 14 usable qubits"),
+        ({"backend": "line"}, "it takes 40 qubits with the right gates, of 14"),
     ],
 )
 def test_what_is_not_local_or_has_no_place_is_refused(line_lab, changes, message):
