@@ -27,6 +27,7 @@ from labserver.quantum.algebra import Real
 _IDLE_SLICE_NS = 41.0
 _SHARED_SLICE_NS = 10.1
 """Two qubits that are driven at once take turns, this often. It costs about 1e-3 in accuracy."""
+_UNCHANGED = np.eye(4)
 _MOST_ELEMENTS = 2**16
 MOST_IN_A_PROGRAM = 2**23
 TOO_LARGE = "too wide or too deep to simulate with noise"
@@ -61,6 +62,8 @@ class Builder:
         self.largest: int = prod(start.values())
         self.total = 0
         self._waiting: dict[str, Real] = {}
+        self._open: dict[str, tuple[int, Turn]] = {}
+        """A qubit's last turn and its place, while no later map has involved the qubit."""
 
     def reform(self, qubit: str, form: Form) -> None:
         old = self.forms.get(qubit, Form.ABSENT)
@@ -90,9 +93,15 @@ class Builder:
         due = [q for q in growth if involved is None or q in involved or growth[q] != 1]
         for qubit in sorted(due, key=lambda q: (growth[q], q)):
             matrix = self._waiting.pop(qubit)
+            place, turn = self._open.pop(qubit, (0, None))
+            if turn and matrix.shape == _UNCHANGED.shape:
+                self.maps[place] = replace(turn, last=matrix)
+                continue
             before = prod(size for q, size in held.items() if self._order(q) < self._order(qubit))
             self.maps.append(Mix(matrix, before))
             held[qubit] = len(matrix)
+        for qubit in [*self._open] if involved is None else involved:
+            self._open.pop(qubit, None)
         self.largest = max(self.largest, prod(held.values()))
         self.total += prod(held.values())
         if self.largest > _MOST_ELEMENTS or self.total > MOST_IN_A_PROGRAM:
@@ -174,6 +183,9 @@ class Builder:
 
     def _turn(self, drive: Drive, duration_ns: float, zz_mhz: Couplings) -> None:
         coupled = (q for pair, mhz in zz_mhz.items() if mhz and drive.qubit in pair for q in pair)
+        first = _UNCHANGED
+        if self._waiting.get(drive.qubit, first).shape == first.shape:
+            first = self._waiting.pop(drive.qubit, first)
         self.flush({drive.qubit, *coupled})
         others = {qubit: form for qubit, form in self.forms.items() if qubit != drive.qubit}
         detunings = np.zeros((2, prod(others.values())))
@@ -186,7 +198,9 @@ class Builder:
             drive.pulse, span_ns, self._coherence[drive.qubit], tuple(map(tuple, kinds.tolist()))
         )
         before = prod(f for q, f in others.items() if self._order(q) < self._order(drive.qubit))
-        self.maps.append(Turn(propagator, drive.angle, blocks.reshape(before, -1)))
+        turn = Turn(propagator, drive.angle, blocks.reshape(before, -1), first, _UNCHANGED)
+        self._open[drive.qubit] = len(self.maps), turn
+        self.maps.append(turn)
 
 
 def _excitations(forms: Forms) -> dict[str, Real]:

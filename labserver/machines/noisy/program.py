@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from labserver.machines.noisy.builder import Builder, Form, Forms, phase_rates
-from labserver.machines.noisy.maps import Map, Trained
+from labserver.machines.noisy.maps import Angles, Map, Trained
 from labserver.machines.noisy.timeline import Coherence, Event, Interval, Scattering, Twist
 from labserver.pausing import check_in
 from labserver.quantum.algebra import Complex, Real
@@ -51,24 +51,27 @@ class Program:
         builder.flush()
         return cls(tuple(builder.maps), builder.largest, builder.total)
 
-    def run(self, register: Complex, angles: Real) -> Complex:
+    def run(self, register: Complex, radians: Real) -> Complex:
+        angles = Angles(radians)
         for each in self.maps:
             check_in()
             register = each.apply(register, angles)
         return register
 
-    def pull_back(self, register: Complex, covector: Complex, angles: Real) -> tuple[Complex, Real]:
+    def pull_back(
+        self, register: Complex, covector: Complex, radians: Real
+    ) -> tuple[Complex, Real]:
         """Takes the register at the start and the covector at the end.
 
         Returns the covector at the start, and the derivative by each angle.
         """
-        tape = []
+        tape, angles = [], Angles(radians)
         for each in self.maps:
             check_in()
             if isinstance(each, Trained):
                 tape.append(register)
             register = each.apply(register, angles)
-        gradient = np.zeros(angles.shape)
+        gradient = np.zeros(radians.shape)
         for each in reversed(self.maps):
             check_in()
             if isinstance(each, Trained):

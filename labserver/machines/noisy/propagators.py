@@ -7,7 +7,7 @@ angles, and kept as a Chebyshev series. Training then integrates nothing.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from math import ceil, exp, pi, sqrt, tau
 
 import numpy as np
@@ -38,39 +38,40 @@ class Propagator:
     detunings: tuple[tuple[float, float], ...]
     """On the left and on the right of each kind of block, in radians a nanosecond."""
 
-    def at(self, angles: Real) -> Complex:
-        """(runs,) -> (4, 4, blocks, runs): by element out, element in, and kind of block."""
-        return self._evaluate(self._series, angles)
-
-    def with_slope(self, angles: Real) -> Complex:
-        """`at`, stacked with its derivative by the angle."""
-        return self._evaluate(self._series_with_slope, angles)
-
-    @cached_property
-    def _series(self) -> Complex:
+    @property
+    def series(self) -> Complex:
+        """(4, 4, kinds of block, terms): by element out, and then element in."""
         return _fitted(self).reshape(4, 4, len(self.detunings), -1)
 
-    @cached_property
-    def _series_with_slope(self) -> Complex:
-        low, high = self.pulse.angles_rad
-        both = np.stack([self._series, np.zeros_like(self._series)])
-        both[1, ..., :-1] = chebyshev.chebder(self._series, scl=2 / (high - low), axis=-1)
-        return both
 
-    def _evaluate(self, series: Complex, angles: Real) -> Complex:
-        low, high = self.pulse.angles_rad
-        # Either end of the range is played as it is: a turn by pi differs from one by -pi.
-        place = (angles - (low + high) / 2) / (high - low)
-        place -= np.rint(place)
-        *shape, terms = series.shape
-        polynomials = np.cos(np.arange(terms)[:, None] * np.arccos(2 * place))
-        return np.asarray(series.reshape(-1, terms) @ polynomials).reshape(*shape, -1)
+def polynomials(angles: Real, angles_rad: tuple[float, float]) -> Complex:
+    """The terms of a series over this range: (angles, runs) -> (angles, terms, runs)."""
+    low, high = angles_rad
+    # Either end of the range is played as it is: a turn by pi differs from one by -pi.
+    place = (angles - (low + high) / 2) / (high - low)
+    place -= np.rint(place)
+    terms = np.arange(_terms(angles_rad))[:, None]
+    return np.cos(terms * np.arccos(2 * place)[:, None]).astype(complex)
+
+
+def slope(series: Complex, angles_rad: tuple[float, float]) -> Complex:
+    """The series of its derivative by the angle."""
+    low, high = angles_rad
+    derivative = np.zeros_like(series)
+    derivative[..., :-1] = chebyshev.chebder(series, scl=2 / (high - low), axis=-1)
+    return derivative
+
+
+def _terms(angles_rad: tuple[float, float]) -> int:
+    """The next coefficient is below 1e-10."""
+    low, high = angles_rad
+    return ceil(11 + 1.2 * (high - low))
 
 
 @lru_cache(maxsize=256)
 def _fitted(propagator: Propagator) -> Complex:
     low, high = propagator.pulse.angles_rad
-    terms = ceil(11 + 1.2 * (high - low))  # The next coefficient is below 1e-10.
+    terms = _terms((low, high))
     nodes = chebyshev.chebpts1(terms)
     values = _integrate(propagator, (low + high + nodes * (high - low)) / 2).reshape(terms, -1)
     return np.asarray(values.T @ np.linalg.inv(chebyshev.chebvander(nodes, terms - 1)).T, complex)
