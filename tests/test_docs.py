@@ -1,32 +1,29 @@
 """The manual's links lead somewhere, its jobs are accepted, and its commands work."""
 
-import inspect
+import doctest
 import json
 import re
 import shlex
 import shutil
 import subprocess
 from pathlib import Path
+from pydoc import locate
 
 import pytest
 
-from drivers.alazar import AlazarDigitiser
-from drivers.lines import DriveLines, FluxLines, Switches
-from drivers.readout import JpaReadout, Readout
-from drivers.simulated.parameters import Chip
+from docs import generate
+from labserver import Client, Model
 from labserver.jobs.intake import estimate
-from labserver.lab.datasheet import Datasheet
 from labserver.readers.documents import parse_document
 from labserver.specs.jobs import parse_job
-from sequences.calibration import Calibration
-from sequences.device import Device
 from tests.released.record import LAB
 from tests.support.examples import NAMES, shrunk
 from tests.support.server import labserver
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
-    page: page.read_text("utf-8") for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    page: page.read_text("utf-8")
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 }
 BLOCKS = {page: re.findall(r"```(\w*)\n(.*?)```", text, re.S) for page, text in PAGES.items()}
 COMMAND = re.compile(r"^(?:labserver|cp -r) .*", re.M)
@@ -54,18 +51,22 @@ def test_links_lead_somewhere():
     assert PAGES.keys() - linked == {ROOT / "README.md"}
 
 
-def test_every_field_of_a_lab_file_is_listed():
-    page = PAGES[ROOT / "docs" / "lab-files.md"]
-    sections = dict(re.findall(r"^## (.*)\n((?s:.*?))(?=^## |\Z)", page, re.M))
-    files = {"A datasheet": Datasheet, "`device.yaml`": Device, "`chip.yaml`": Chip}
-    for title, model in (files | {"`calibration.yaml`": Calibration}).items():
-        schema, text = model.model_json_schema(), sections[title]
-        text += sections["`device.yaml`"] * (model is Calibration)
-        for part in (schema, *schema["$defs"].values()):
-            assert [name for name in part.get("properties", ()) if f"`{name}`" not in text] == []
-    for part in (DriveLines, Switches, FluxLines, Readout, JpaReadout, AlazarDigitiser):
-        names = inspect.signature(part.__init__).parameters.keys() - {"self", "name", "kwargs"}
-        assert [name for name in names if f"`{name}`" not in sections["`station.yaml`"]] == []
+def test_the_reference_is_what_the_code_gives():
+    stale = [page.name for page, text in generate.pages().items() if PAGES[page] != text]
+    assert not stale, "run python -m docs.generate"
+
+
+@pytest.mark.slow
+def test_the_references_examples_give_what_they_show(tmp_path, monkeypatch):
+    text = PAGES[generate.FOLDER / "python.md"].replace("```\n", "\n")
+    monkeypatch.chdir(ROOT)
+    with Client(lab=tmp_path / "lab") as client:
+        names = {"client": client, "Model": Model, "Layer": locate("labserver.torch.Layer")}
+        names |= {name: locate(name) for name in ("jax", "jax.numpy", "labserver.jax.function")}
+        names |= {"jnp": names["jax.numpy"], "function": names["labserver.jax.function"]}
+        examples = doctest.DocTestParser().get_doctest(text, names, "python.md", None, None)
+        failed, tried = doctest.DocTestRunner().run(examples)
+    assert (failed, tried > 5) == (0, True)
 
 
 def test_the_benchmarks_and_tests_that_are_named_exist():
@@ -76,13 +77,12 @@ def test_the_benchmarks_and_tests_that_are_named_exist():
         assert (ROOT / path).exists(), path
 
 
-def test_jobs_are_accepted(lab, modern_lab):
-    jobs = [(p, code) for p, blocks in BLOCKS.items() for _, code in blocks if code[:5] == "kind:"]
+def test_jobs_are_accepted(lab):
+    jobs = [code for blocks in BLOCKS.values() for _, code in blocks if code[:5] == "kind:"]
     assert len(jobs) >= 3
     shutil.copytree(ROOT / "examples" / "plugins", lab.plugins)
-    for page, code in jobs:
-        where = modern_lab if "--chip modern" in PAGES[page] else lab
-        assert estimate(parse_job(parse_document(code.encode())), where).steps >= 1
+    for code in jobs:
+        assert estimate(parse_job(parse_document(code.encode())), lab).steps >= 1
 
 
 @pytest.mark.parametrize("page", COMMANDS)
@@ -92,7 +92,10 @@ def test_commands_work_in_the_order_shown(tmp_path, page):
     for folder in ("chips", "machines", "plugins"):
         shutil.copytree(ROOT / "examples" / folder, tmp_path / "examples" / folder)
     for name in NAMES:
-        (tmp_path / "examples" / f"{name}.yaml").write_text(json.dumps(shrunk(name)))
+        # The tutorial describes its results, so its jobs run in full.
+        text = (ROOT / "examples" / f"{name}.yaml").read_text("utf-8")
+        text = text if page == "tutorial.md" else json.dumps(shrunk(name))
+        (tmp_path / "examples" / f"{name}.yaml").write_text(text, "utf-8")
     for command in COMMANDS[page]:
         program, *words = shlex.split(command, comments=True)
         if program == "cp":

@@ -179,6 +179,8 @@ class RandomPairsTask(Spec):
 
 
 class PluginTaskSpec(PluginSpec):
+    """A plug-in's name as `kind`, with its own fields."""
+
     inputs: States | None = None
     """Left out, all zeros."""
 

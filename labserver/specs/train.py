@@ -78,7 +78,6 @@ class DriftCheck(Spec):
 class TrainJob(JobBase):
     kind: Literal["train"]
     backend: BackendName = Field("rack", json_schema_extra=as_any_of)
-    """`rack`, `noisy`, `ideal`, or a machine's name."""
     network: NetworkField
     task: TaskSpec = Field(json_schema_extra=as_any_of)
     noise: NoiseSpec | None = None

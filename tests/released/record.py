@@ -1,6 +1,6 @@
 """Records what this version promises: its API, its Python and command-line surface, and labs.
 
-    python -m tests.released.record 0.2
+    python -m tests.released.record 0.3
 
 Run it once for a release, and only if test_promises passes. It adds files beside those of earlier
 releases, which are never recorded again, and freezes them and every migration in frozen.sha256.
@@ -18,6 +18,7 @@ from pydoc import locate
 import typer
 
 import labserver
+from docs.generate import STATION_TYPES
 from drivers.rack import Rack
 from labserver import errors
 from labserver.chip.player import CircuitPlayer
@@ -35,7 +36,7 @@ from tests.support.runners import Recording, start
 HERE = Path(__file__).parent
 LAB = HERE / "lab-0.1"
 JOBS = "bell-pair tomography calibrate h2-dissociation process-swap-tests unitary-network h2"
-JOBS += " predict fit evaluate"
+JOBS += " predict fit evaluate classify thermal-state wide-chain"
 UNFINISHED = {
     "kind": "train",
     "seed": 1,
@@ -48,21 +49,31 @@ RESET = {
     "gates": [{"gate": "x", "qubits": ["q0"]}, {"gate": "reset", "qubits": ["q0"]}],
     "measure": ["q0"],
 }
-UNFINISHED_AND_DEEP = UNFINISHED | {"network": {"layers": [["q0"], ["q2"], ["q0"]]}}
+UNFINISHED_AND_DEEP = UNFINISHED | {"network": {"layers": [["q0"], ["q1"], ["q0"]]}}
+MACHINES = 'manila: {qiskit: "qiskit_ibm_runtime.fake_provider:FakeManilaV2"}\n'
+ON_A_MACHINE = [
+    UNFINISHED
+    | {"backend": "manila", "network": {"layers": [1, 1]}, "method": "spsa", "epochs": 2}
+    | {"task": UNFINISHED["task"] | {"mitigation": "zne"}},
+    RESET | {"backend": "manila"},
+]
 CLASSES = {
     "labserver.qiskit.Backend": ["__init__", "run"],
     "labserver.qiskit.Job": ["result", "status", "cancel"],
+    "labserver.Model": ["__init__", "evaluate", "value", "value_and_gradient"],
+    "labserver.torch.Layer": ["__init__", "forward"],
+    "labserver.jax": ["function"],
+    "labserver.plugins.Task": ["loss", "gradient"],
+    "labserver.plugins.Optimizer": ["step"],
+    "labserver.plugins.Routine": ["circuits", "fit"],
     "drivers.digitiser.Digitiser": ["acquire"],
 }
-STATION_TYPES = "lines.DriveLines lines.FluxLines lines.Switches readout.Readout readout.JpaReadout"
-STATION_TYPES += " alazar.ATS9360 alazar.AlazarDigitiser simulated.Simulator"
-STATION_TYPES += " simulated.IntegratingDigitiser simulated.SimulatedATS9360"
 
 
 def surface():
     """The parameters of each public method, the errors, and the flags of each command."""
     methods = inspect.getmembers(labserver.Client, inspect.isfunction)
-    classes = CLASSES | {f"drivers.{name}": ["__init__"] for name in STATION_TYPES.split()}
+    classes = CLASSES | {f"drivers.{name}": ["__init__"] for name in STATION_TYPES}
     return {
         "client": {
             name: _parameters(method)
@@ -119,8 +130,10 @@ def _write(path, document):
     path.write_text(json.dumps(document, separators=(",", ":"), sort_keys=True) + "\n")
 
 
-def _record_lab(name, chip, jobs, unfinished):
+def _record_lab(name, chip, jobs, unfinished, machines=None):
     create_lab(folder := HERE / name, chip=chip)
+    if machines:
+        (folder / "machines.yaml").write_text(machines)
     with Lab(folder) as lab:
         for job in jobs:
             run(lab, job)
@@ -147,7 +160,8 @@ def main(version):
     if (HERE / f"lab-{version}").exists():
         sys.exit(f"release {version} is recorded already")
     api = _record_lab(f"lab-{version}", "pan-planned", map(shrunk, JOBS.split()), UNFINISHED)
-    _record_lab(f"lab-{version}-modern", "modern", [RESET], UNFINISHED_AND_DEEP)
+    jobs = [RESET, *ON_A_MACHINE]
+    _record_lab(f"lab-{version}-lattice", "lattice", jobs, UNFINISHED_AND_DEEP, MACHINES)
     _write(HERE / f"openapi-{version}.json", api)
     _write(HERE / f"surface-{version}.json", surface())
     jobs = map(shrunk, JOBS.split())

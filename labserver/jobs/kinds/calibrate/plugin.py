@@ -87,9 +87,11 @@ class Report:
             axes.line("measured", x, fitted)
 
     def warn(self, text: str) -> None:
+        """Note a doubt, without failing the routine."""
         self._report.warn(str(text))
 
     def fail(self, reason: str) -> NoReturn:
+        """End the fit, and fail the job."""
         raise PoorFitError(str(reason) or "no reason was given")
 
 
