@@ -6,6 +6,7 @@ from threading import Event
 from labserver.jobs.execution import Execution
 from labserver.jobs.rack_owner import RackOwner
 from labserver.jobs.recovery import claiming
+from labserver.lab.store.queue import COMPUTE, RACK
 from tests.support.jobs import submit
 
 
@@ -20,8 +21,9 @@ def run(lab, spec):
         if on_rack:
             owner = stack.enter_context(closing(RackOwner(lab, stopping)))
             owner.take()
-        claim = stack.enter_context(claiming(lab.store, rack=on_rack, job_id=job_id))
-        Execution(lab, claim, owner, stopping, gives_way=True).run()
+        lane = RACK if on_rack else COMPUTE
+        claim = stack.enter_context(claiming(lab.store, lane, job_id=job_id))
+        Execution(lab, claim, lane, owner, stopping, gives_way=True).run()
     job = lab.store.jobs.get(job_id)
     assert job.state == "succeeded", job.error
     return job

@@ -6,7 +6,12 @@ import pennylane as qml
 
 from benchmarks.speed.clock import in_turns, timed
 from benchmarks.speed.jobs import run
+from labserver import machines
+from labserver.machines.equipment import Equipment
 from labserver.qnn.network import Network
+from labserver.qnn.problem import Problem
+from labserver.qnn.training import Training
+from labserver.specs.jobs import parse_job
 from labserver.specs.values import decode_hamiltonian
 from tests.support.jobs import example
 from tests.support.networks import entangled_pairs
@@ -65,6 +70,15 @@ def jitted(hamiltonian):
     return train
 
 
+def in_memory(lab, spec):
+    """The job's training loop alone. Like the peer, it stores nothing."""
+    equipment = Equipment(lab.device, lab.calibration().calibration)
+    machine = machines.named("ideal", equipment)
+    training = Training(Problem.of(parse_job(spec), machine, equipment.plugins))
+    start = training.start(range(RESTARTS))
+    return lambda _: np.transpose([epoch.slope.value for epoch in training.epochs(start, 0)])
+
+
 def measure(lab):
     starts = np.random.default_rng(0).uniform(0, 4 * np.pi, (RESTARTS, NETWORK.size))
     spec = example("h2", backend="ideal", network={"layers": NETWORK.widths}, method="paper")
@@ -77,12 +91,16 @@ def measure(lab):
     }
     sides = {
         "ours": lambda _: run(lab, spec),
+        "loop": in_memory(lab, spec),
         "jax": lambda _: train(jax.numpy.array(starts)),
     }
     seconds, curves = in_turns(sides, range(REPEATS))
     peers["the same once compiled"] = np.median(seconds["jax"]), curves["jax"][-1]
-    ours_s = np.median(seconds["ours"])
+    ours_s, loop_s = np.median(seconds["ours"]), np.median(seconds["loop"])
+    np.testing.assert_allclose(curves["loop"][-1], ours)
     print(f"  labserver, with every epoch's states in SQL: {ours_s:.3f} s")
+    ratio = np.median(seconds["jax"]) / loop_s
+    print(f"  its loop alone: {loop_s:.3f} s; compiled jax takes {ratio:.2f}x that")
     for name, (peer_s, curves) in peers.items():
         gap = np.abs(curves - ours).max()
         print(f"  {name}: {peer_s:.3f} s, {peer_s / ours_s:.2f}x ours; curves within {gap:.0e}")

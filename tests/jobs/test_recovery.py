@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks import kills
-from labserver.lab import create_lab
+from labserver.lab import Lab, create_lab
 from labserver.lab.status import rack_status
 from labserver.lab.store.queue import MOST_SETBACKS, RACK
 from tests.support.chip import edit_yaml
@@ -14,6 +14,7 @@ from tests.support.crashing import FATAL_SHOTS
 from tests.support.jobs import (
     ended,
     lasting_training,
+    run,
     small_circuit,
     small_training,
     story,
@@ -29,14 +30,15 @@ JOB = small_training(optimizer=kills.ADAM, epochs=8, restarts=5)
 def undisturbed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("undisturbed")
     create_lab(folder, chip="pan")
-    return kills.undisturbed(folder, JOB)
+    with Lab(folder) as lab:
+        return kills.record(lab, run(lab, JOB).id)
 
 
 @pytest.mark.slow
 def test_kills_lose_no_epoch_and_double_none(either_lab, undisturbed):
     assert kills.disturbed(either_lab, JOB, ["everything"], random.Random(1), 0.05) == undisturbed
-    for run in range(JOB["restarts"]):
-        numbers = [epoch["epoch"] for epoch in undisturbed["epochs"] if epoch["run"] == run]
+    for number in range(JOB["restarts"]):
+        numbers = [epoch["epoch"] for epoch in undisturbed["epochs"] if epoch["run"] == number]
         # A run ends early once it has converged.
         assert numbers == list(range(max(len(numbers), 4)))
     assert any("the worker died" in line for line in story(either_lab, 1))
