@@ -1,15 +1,16 @@
 """Each edge as a Pauli transfer matrix on its source and its target, and that matrix's gradient."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
-from functools import cache
+from collections.abc import Hashable, Iterable, Iterator
+from functools import cache, reduce
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from labserver.qnn.layer import Layer
-from labserver.qnn.perceptrons.circuit import Entangler, Gate, Rotation
-from labserver.quantum.algebra import Complex, Integer, Real, dagger, kron
+from labserver.qnn.perceptrons.circuit import Entangler, Rotation
+from labserver.quantum.algebra import Complex, Real, dagger
 from labserver.quantum.gates import PAULI, cphase
 from labserver.quantum.pauli import pauli_basis
 from labserver.quantum.windows import to_paulis
@@ -25,15 +26,57 @@ class EdgeNoise(NamedTuple):
     closing: Real
 
 
-class _Alike(NamedTuple):
+class _Stage(NamedTuple):
+    """Rotations on each of the two qubits, counted within the edge; and the gate after them."""
+
+    rotations: tuple[list[int], list[int]]
+    entangler: Real | None
+
+
+class _Alike:
     """Edges whose gates differ only in their angles."""
 
-    gates: tuple[Gate, ...]
-    edges: Integer
-    angles: Integer
-    """(gates, edges)"""
-    native: Real
-    """(edges, 1, 16, 16)"""
+    def __init__(self, layer: Layer, edges: list[int]) -> None:
+        self.edges, self.stages, axes = np.array(edges), [_Stage(([], []), None)], list[str]()
+        native = np.array([[controlled_phase(layer.edges[i].native_phase_rad)] for i in edges])
+        for gate in layer.edges[edges[0]].gates:
+            if isinstance(gate, Rotation):
+                self.stages[-1].rotations[gate.qubit].append(len(axes))
+                axes.append(gate.axis)
+            else:
+                matrix = native if gate is Entangler.NATIVE else controlled_phase(np.pi)
+                self.stages[-1] = self.stages[-1]._replace(entangler=matrix)
+                self.stages.append(_Stage(([], []), None))
+        listed = [[each.angle for each in layer.listed[i] if each.angle >= 0] for i in edges]
+        self.angles = np.array(listed, int).T
+        """(rotations, edges)"""
+        self.parts = np.reshape(list(map(_rotation_parts, axes)), (-1, 3, 16))
+
+    def rotations(self, angles: Real) -> Real:
+        """(rotations, edges, runs, 4, 4), each on its own qubit."""
+        turns = angles.T[self.angles]
+        weights = np.stack([np.ones_like(turns), np.sin(turns), 1 - np.cos(turns)], axis=-1)
+        flat = weights.reshape(len(turns), self.edges.size * len(angles), 3) @ self.parts
+        return flat.reshape(*turns.shape, 4, 4)
+
+    def matrices(
+        self, rotations: Real, noise: EdgeNoise | None
+    ) -> Iterator[tuple[Real, _Stage | None]]:
+        """Each factor of the transfer matrix. One that holds rotations comes with its stage."""
+        if noise:
+            yield noise.opening[self.edges, None], None
+        for stage in self.stages:
+            if any(stage.rotations):
+                source, target = (
+                    reduce(np.matmul, rotations[own[::-1]]) if own else np.eye(4)
+                    for own in stage.rotations
+                )
+                both = source[..., :, None, :, None] * target[..., None, :, None, :]
+                yield both.reshape(*rotations.shape[1:3], 16, 16), stage
+            if (gate := stage.entangler) is not None:
+                yield noise.entangling[self.edges, None] @ gate if noise else gate, None
+        if noise:
+            yield noise.closing[self.edges, None], None
 
 
 class Edges:
@@ -44,70 +87,58 @@ class Edges:
         for index in wanted:
             gates = layer.edges[index].gates
             by_shape[tuple(g[:2] if isinstance(g, Rotation) else g for g in gates)].append(index)
-        self._groups = [
-            _Alike(
-                layer.edges[own[0]].gates,
-                np.array(own),
-                np.array([[each.angle for each in layer.listed[index]] for index in own]).T,
-                np.array([[controlled_phase(layer.edges[i].native_phase_rad)] for i in own]),
-            )
-            for own in by_shape.values()
-        ]
+        self._groups = [_Alike(layer, own) for own in by_shape.values()]
 
     def transfers(self, angles: Real, noise: EdgeNoise | None) -> Real:
         """(runs, rotations) -> (edges, runs, 16, 16)"""
         found = np.zeros((len(self.layer.edges), len(angles), 16, 16))
         for group in self._groups:
-            product = np.eye(16)
-            for matrix, _, _ in _matrices(group, angles, noise):
-                product = matrix @ product
-            found[group.edges] = product
+            matrices = (matrix for matrix, _ in group.matrices(group.rotations(angles), noise))
+            found[group.edges] = reduce(_then, matrices)
         return found
 
     def gradient(self, angles: Real, noise: EdgeNoise | None, cotangents: Real) -> Real:
         """The chain rule: a gradient by the `transfers` -> the gradient by the angles."""
         found = np.zeros(angles.shape)
         for group in self._groups:
-            steps, products = list(_matrices(group, angles, noise)), [np.eye(16)]
-            for matrix, _, _ in steps:
-                products.append(matrix @ products[-1])
-            cotangent = cotangents[group.edges]
-            for matrix, generator, places in reversed(steps):
+            rotations, cotangent = group.rotations(angles), cotangents[group.edges]
+            steps = list(group.matrices(rotations, noise))
+            products = list(accumulate((matrix for matrix, _ in steps), _then))
+            for matrix, stage in reversed(steps):
                 after = products.pop()
-                if generator is not None:
-                    found[:, places] = np.einsum("erij,erij->re", cotangent, generator @ after)
-                cotangent = matrix.mT @ cotangent
+                if stage:
+                    for index, slope in _slopes(stage, rotations, cotangent @ after.mT):
+                        found.T[group.angles[index]] = slope @ group.parts[index, 1]
+                if products:
+                    cotangent = matrix.mT @ cotangent
         return found
 
 
-def _matrices(
-    group: _Alike, angles: Real, noise: EdgeNoise | None
-) -> Iterable[tuple[Real, Real | None, Integer | None]]:
-    """Each gate's matrix; and for a rotation its generator, and the places of its angles."""
-    if noise:
-        yield noise.opening[group.edges, None], None, None
-    for gate, places in zip(group.gates, group.angles, strict=True):
-        if isinstance(gate, Rotation):
-            parts, turns = _rotation_parts(gate.qubit, gate.axis), angles[:, places].T
-            weights = np.stack([np.ones_like(turns), np.sin(turns), 1 - np.cos(turns)], axis=-1)
-            matrix = weights.reshape(-1, 3) @ parts.reshape(3, -1)
-            yield matrix.reshape(*turns.shape, 16, 16), parts[1], places
-        else:
-            matrix = group.native if gate is Entangler.NATIVE else controlled_phase(np.pi)
-            yield noise.entangling[group.edges, None] @ matrix if noise else matrix, None, None
-    if noise:
-        yield noise.closing[group.edges, None], None, None
+def _then(first: Real, second: Real) -> Real:
+    return second @ first
+
+
+def _slopes(stage: _Stage, rotations: Real, overlap: Real) -> Iterator[tuple[int, Real]]:
+    """For each rotation, the derivative by a small generator on its qubit, just after it.
+
+    `overlap` is that for a generator on both qubits, after the stage's last rotation.
+    """
+    batch = overlap.shape[:2]
+    overlap = overlap.reshape(*batch, 4, 4, 4, 4)
+    for own, traced in zip(stage.rotations, ("erajbj->erab", "erjajb->erab"), strict=True):
+        reduced = np.einsum(traced, overlap)
+        for index in reversed(own):
+            yield index, reduced.reshape(*batch, 16)
+            if index != own[0]:
+                reduced = rotations[index].mT @ reduced @ rotations[index]
 
 
 @cache
-def _rotation_parts(qubit: int, axis: str) -> Real:
+def _rotation_parts(axis: str) -> Real:
     """1, G and G^2: by Rodrigues' formula, a rotation is 1 + G sin(a) + G^2 (1 - cos(a))."""
-    pauli, strings = (
-        kron(PAULI[axis.upper() if q == qubit else "I"] for q in (0, 1)),
-        pauli_basis(2),
-    )
+    pauli, strings = PAULI[axis.upper()], pauli_basis(1)
     generator = _transfer(-0.5j * (pauli @ strings - strings @ pauli))
-    return np.array([np.eye(16), generator, generator @ generator])
+    return np.array([np.eye(4), generator, generator @ generator])
 
 
 @cache
@@ -117,4 +148,4 @@ def controlled_phase(phase_rad: float) -> Real:
 
 def _transfer(images: Complex) -> Real:
     """The matrix of a map, from what it makes of each Pauli string."""
-    return to_paulis(images).T / 4
+    return to_paulis(images).T / images.shape[-1]
