@@ -15,4 +15,7 @@ def test_an_example_is_accepted_and_a_small_form_of_it_runs(lab, name):
     if job["kind"] == "sweep":
         # Its first point, without the seconds that a cluster takes to start.
         ((_, job),) = parse_job(job | {"seed": 1}).points()
-    assert run(lab, job).result
+    is_rehearsed = job["kind"] == "train" and estimate(parse_job(job), lab).spec.get(
+        "rehearsal_steps"
+    )
+    assert run(lab, job | ({"rehearsal_steps": 3} if is_rehearsed else {})).result

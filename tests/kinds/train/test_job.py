@@ -7,6 +7,7 @@ import pytest
 from labserver.errors import InputError
 from labserver.jobs.kinds.train import footprint
 from labserver.qnn.backpropagation import backpropagate, propagate
+from labserver.qnn.network import Network
 from labserver.specs.values import decode_array
 from tests.support.jobs import example, run, submit
 from tests.support.networks import posed
@@ -29,6 +30,19 @@ def test_ideal_matches_the_authors_code(lab, name):
         np.testing.assert_allclose(ours["curve"], theirs["curve"], atol=1e-6, rtol=0)
         parameters = np.mod(ours["parameters"], 4 * np.pi)
         np.testing.assert_allclose(parameters, theirs["parameters_mod_4pi"], atol=1e-6, rtol=0)
+
+
+def test_pans_one_qubit_target_ignores_its_input_and_another_network_gives_another_constant():
+    """In closed form, a layer passes on its input times the sines of two neighbouring angles."""
+    target = np.array(example("one-qubit-channel")["task"]["target"]["parameters"])
+    network, inputs = Network.of_widths([1] * 6), np.array([np.diag([1, 0]), np.diag([0, 1])])
+    starts = [each["initial_parameters"] for each in AUTHORS["one_qubit_channel"]["runs"]]
+    wanted, *untrained = propagate(network.channels(np.array([target, *starts])), inputs + 0j)[-1]
+    passed_on = np.cos(target[0]) * np.prod(np.sin(target[1:]))
+    distance = np.abs(np.linalg.eigvalsh(wanted[0] - wanted[1])).sum() / 2
+    assert distance == pytest.approx(abs(passed_on))
+    assert distance < 1e-4
+    assert max(np.abs(each - wanted).max() for each in untrained) > 0.3
 
 
 def test_h2_ends_on_the_hartree_fock_floor(lab):
