@@ -57,7 +57,7 @@ class _Alike:
         turns = angles.T[self.angles]
         weights = np.stack([np.ones_like(turns), np.sin(turns), 1 - np.cos(turns)], axis=-1)
         flat = weights.reshape(len(turns), self.edges.size * len(angles), 3) @ self.parts
-        return flat.reshape(*turns.shape, 4, 4)
+        return np.asarray(flat).reshape(*turns.shape, 4, 4)
 
     def matrices(
         self, rotations: Real, noise: EdgeNoise | None
@@ -148,4 +148,4 @@ def controlled_phase(phase_rad: float) -> Real:
 
 def _transfer(images: Complex) -> Real:
     """The matrix of a map, from what it makes of each Pauli string."""
-    return to_paulis(images).T / images.shape[-1]
+    return to_paulis(images).T / len(images[0])
