@@ -111,7 +111,8 @@ class Newton(Modelled[NewtonMemory]):
         )
         started = time.perf_counter()
         sigma = aim.derivative(slope.seen.states[-1], slope.seen.resolution)
-        uphill, noise = aim.direction * slope.gradient, self._shifts.noise(sigma, shots, rng)
+        uphill = aim.direction * slope.gradient
+        noise = self._shifts.noise(position.parameters, sigma, shots, rng)
         # The chip's optimum lies elsewhere than the model's, but is curved much like it.
         curved = self._curvature(
             position.parameters if memory.rehearsed is None else memory.rehearsed, rng
@@ -134,16 +135,20 @@ class Newton(Modelled[NewtonMemory]):
 
     def _along(self, start: Real, change: Real, aim: Objective, shots: int) -> tuple[Real, int]:
         """Where the step should end, by the chip's own values; and the shots that this took."""
-        limits_rad = pulse_limits_rad(self.network) if self.machine.plays_pulses else np.inf
-        tried = np.clip(
-            wrapped(start, limits_rad) + _LENGTHS[:, None] * change, -limits_rad, limits_rad
-        )
+        tried = self._short_of_wrap(start, _LENGTHS[:, None] * change)
         seen = self.observer.observe(
             tried, aim.inputs, [replace(self.around, shots=_REPEATS * shots)]
         )
         scores, errors = aim.direction * aim.value(seen.states[-1]), seen.error(aim)
         scores[0] += 0 if errors is None else 2 * errors[0]
         return tried[[np.argmax(scores)]], len(tried) * seen.shots
+
+    def _short_of_wrap(self, start: Real, change: Real | float = 0) -> Real:
+        """Past pi a pulse's flaws jump, on the chip and in its model. Optima often lie at that
+        edge, so there is room left for the curvature's nudges."""
+        limits_rad = pulse_limits_rad(self.network) if self.machine.plays_pulses else np.inf
+        most_rad = limits_rad - 2 * _NUDGE_RAD
+        return np.clip(wrapped(start, limits_rad) + change, -most_rad, most_rad)
 
     def _rehearsal(
         self, position: Position[NewtonMemory], aim: Objective, steps: int, rng: np.random.Generator
@@ -170,6 +175,7 @@ class Newton(Modelled[NewtonMemory]):
 
     def _curvature(self, parameters: Real, rng: np.random.Generator) -> Callable[[Real], Real]:
         """The product with the loss's damped Hessian on the model, by differences of gradients."""
+        parameters = self._short_of_wrap(parameters)
         here, sign = self._gradient(parameters), -self.task.direction
 
         def product(vector: Real) -> Real:

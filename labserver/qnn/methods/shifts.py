@@ -81,11 +81,13 @@ class Shifts:
         value, gradient = aim.value(seen.states[-1]), self._network.by_parameter(by_angle)
         return Slope(seen, value, seen.error(aim), gradient, shots, dict(timings_s))
 
-    def noise(self, sigma: Complex, shots: int, rng: np.random.Generator) -> Real:
+    def noise(self, parameters: Real, sigma: Complex, shots: int, rng: np.random.Generator) -> Real:
         """A draw of one run's gradient's shot noise, if each Pauli string has a variance of one."""
         squares = ((to_paulis(sigma[0])[..., 1:] / sigma.shape[-1]) ** 2).sum(axis=(0, -1))
-        spreads = np.sqrt(self.reach @ np.ravel(squares) / (2 * shots))
-        return self._network.by_parameter(rng.normal(0, spreads)[None])
+        # The sum of the squared weights with which the two shifted values enter.
+        weights = np.where(self._way_back(self._network.angles(parameters)), 5 / 4, 1 / 2)
+        spreads = np.sqrt(weights * (self.reach @ np.ravel(squares)) / shots)
+        return self._network.by_parameter(rng.normal(0, spreads))
 
     def _shifted(self, angles: Real) -> Iterator[Real]:
         back = self._way_back(angles)

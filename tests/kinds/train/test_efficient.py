@@ -3,8 +3,10 @@ import pytest
 
 from labserver.errors import InputError
 from labserver.jobs.intake import estimate
+from labserver.qnn.training import Training
 from labserver.specs.jobs import parse_job
 from tests.support.jobs import example, run, submit
+from tests.support.networks import posed
 from tests.support.runners import Recording, drive
 
 SMALL = {
@@ -65,6 +67,17 @@ def test_a_network_too_large_to_refit_takes_newtons_steps(lab):
         submit(lab, spec | {"optimizer": {"kind": "refit"}})
     with pytest.raises(InputError, match="optimizer: needs method: efficient, on the rack"):
         submit(lab, SMALL | {"optimizer": {"kind": "refit"}, "backend": "ideal"})
+
+
+def test_newtons_curvature_does_not_feel_the_jump_of_a_pulse_at_pi(device, calibration):
+    job = small_training(network={"layers": [["Q1"], ["Q3"]], "depth": 2})
+    method = Training(posed(job | {"optimizer": {"kind": "newton"}}, device, calibration)).method
+    vector = np.array([[1.0, 1.0, -0.5, 0.3]])
+    at_edge, within = (
+        method._curvature(np.array([[angle, angle, 1, 2]]), np.random.default_rng(0))(vector)
+        for angle in (np.pi, np.pi - 0.01)
+    )
+    np.testing.assert_allclose(at_edge, within, atol=0.03 * np.abs(within).max())
 
 
 def test_rehearsal_is_refused_where_it_would_do_nothing(lab):
