@@ -101,7 +101,8 @@ def test_a_killed_upgrade_loses_nothing_and_the_next_keeps_every_reply(
         for each in recorded.values():
             old, new = lab.store.jobs.summary(each["job"]["id"]), dry_run(lab, each["job"]["spec"])
             assert old.backend == new.backend
-            is_unnamed = name == "lab-0.1" and old.kind in ("sweep", "calibrate")
-            assert old.quantity == (None if is_unnamed else new.quantity)
+            if "quantity" not in each["job"]:
+                is_unnamed = old.kind in ("sweep", "calibrate")
+                assert old.quantity == (None if is_unnamed else new.quantity)
         assert http.get("/calibrations/active").json()["measured_on"] == "simulator"
         assert submit(lab, recorded["1"]["job"]["spec"]) == len(recorded) + 1

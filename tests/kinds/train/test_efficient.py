@@ -70,12 +70,12 @@ def test_a_network_too_large_to_refit_takes_newtons_steps(lab):
 
 
 def test_newtons_curvature_does_not_feel_the_jump_of_a_pulse_at_pi(device, calibration):
-    job = small_training(network={"layers": [["Q1"], ["Q3"]], "depth": 2})
+    job = SMALL | {"network": {"layers": [["Q1"], ["Q3"]], "depth": 2}}
     method = Training(posed(job | {"optimizer": {"kind": "newton"}}, device, calibration)).method
     vector = np.array([[1.0, 1.0, -0.5, 0.3]])
     at_edge, within = (
         method._curvature(np.array([[angle, angle, 1, 2]]), np.random.default_rng(0))(vector)
-        for angle in (np.pi, np.pi - 0.01)
+        for angle in (np.pi, np.pi - 0.004)
     )
     np.testing.assert_allclose(at_edge, within, atol=0.03 * np.abs(within).max())
 

@@ -1,0 +1,1 @@
+manila: {qiskit: "qiskit_ibm_runtime.fake_provider:FakeManilaV2"}
