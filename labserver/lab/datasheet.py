@@ -104,7 +104,7 @@ class Datasheet(Value):
     networks: dict[Name, list[list[Name]]] = Field(default_factory=dict)
     """Each is a list of layers, and a layer a list of qubits."""
     working_points: dict[Name, list[Name]] | None = None
-    """Lists of qubits that are in use together. Left out, groups of up to four."""
+    """By name, the qubits that are in use together. Left out, groups of up to four."""
     pulse_ns: Annotated[Duration, Field(ge=12, le=200)] = 32
     flux_period_v: PositiveFloat = 3.3
     """The flux pulse that makes one flux quantum, within a factor of two."""

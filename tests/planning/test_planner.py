@@ -139,3 +139,19 @@ def test_a_reset_costs_more_for_each_neighbour_that_it_passes(modern_player):
     # Two neighbours, each passed at about 1 GHz a nanosecond.
     assert upper == pytest.approx(2 * (tau * 0.006) ** 2 / 0.85, rel=0.3)
     assert lower < upper / 20
+
+
+def test_resonators_that_are_never_read_together_are_kept_apart_too():
+    points = {"A": ["q0", "q1"], "B": ["q1", "q2"]}
+    device, calibration = designed([5.4, 5.1, 5.4], working_points=points)
+    survey = {"sweet_spot_v": 0, "period_v": 5, "resonator_coupling_mhz": 150}
+    calibration = calibration.updated(
+        {
+            ("qubits", qubit, "survey"): survey | {"bare_resonator_ghz": ghz}
+            for qubit, ghz in {"q0": 6.5, "q1": 6.6, "q2": 6.5}.items()
+        }
+    )
+    first, second = plan_frequencies(device, calibration).working_points.values()
+    # A qubit pushes its resonator up by g^2 / detuning.
+    pushes_mhz = [150**2 / (1e3 * (6.5 - ghz)) for ghz in (first["q0"], second["q2"])]
+    assert np.ptp(pushes_mhz) > 2.7

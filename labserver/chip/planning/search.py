@@ -30,7 +30,7 @@ _STEP_BELOW_TOP_GHZ = 0.03
 """A gate is tuned by trying pulses to either side."""
 _LEAST_STEP_GHZ = 0.04
 """A qubit that would move less stays where it is."""
-_BARRED = 1e3
+_BARRED, _COLLISION = 1e3, 10.0
 _EDGE, _ORDER = " edge", " order"
 """A gate's other genes are its qubits' steps. No qubit's name has a space."""
 
@@ -130,6 +130,7 @@ class _Search:
         costs = [
             self._gate_cost(g, genes, s) for g, s in zip(self._gates, self._steps, strict=True)
         ]
+        costs += self._collisions(idle)
         for point in self._device.working_points:
             rest = self._resting(genes, point)
             rotations = 1 + sum(gate.working_point == point for gate in self._gates)
@@ -149,6 +150,13 @@ class _Search:
         for pair in readout.sharing_a_line(self._device, members):
             widths = readout.widths_apart(pair, rest[pair[0]], rest[pair[1]], self._calibration)
             yield readout.crosstalk_error(widths)
+
+    def _collisions(self, idle: budget.Frequencies) -> Iterator[Real]:
+        """A collision gives wrong counts, so no better gate makes up for it. It counts between
+        working points too, since a reference record finds every qubit at its own frequency."""
+        for pair in readout.sharing_a_line(self._device, idle):
+            widths = readout.widths_apart(pair, idle[pair[0]], idle[pair[1]], self._calibration)
+            yield _COLLISION * np.maximum(readout.COLLIDING_WIDTHS - widths, 0)
 
     def _gate_cost(self, gate: Gate, genes: _Genes, steps: _Genes) -> Real:
         rest = self._resting(genes, gate.working_point)

@@ -9,7 +9,7 @@ from labserver.chip.calibration.report import Report
 from labserver.chip.calibration.setup import Setup
 from labserver.chip.calibration.targets import RoutineTarget
 from labserver.chip.fitting.values import PoorFitError, Value
-from labserver.chip.planning import budget_of, first_settings, plan_frequencies
+from labserver.chip.planning import budget_of, first_settings, plan_frequencies, readout
 from labserver.errors import LabError
 from sequences.device import Device
 
@@ -36,6 +36,12 @@ def fit(data: Dataset, setup: Setup, target: RoutineTarget, report: Report) -> N
     gates = [gate for gate in device.gates if set(gate.qubits) <= set(target.qubits)]
     for qubit in target.qubits:
         report.note(f"{qubit}_ghz", Value(device.resting_ghz(qubit, device.home(qubit)), 0.0))
+    for pair in readout.sharing_a_line(device, target.qubits):
+        first_ghz, second_ghz = (device.resting_ghz(q, device.home(q)) for q in pair)
+        widths = float(readout.widths_apart(pair, first_ghz, second_ghz, calibration))
+        if round(widths, 1) < readout.COLLIDING_WIDTHS:
+            names = " and ".join(pair)
+            report.warn(f"the resonators of {names} collide, {widths:.1f} linewidths apart")
     budgets = [budget_of(gate, device, calibration) for gate in gates]
     for gate, budget in zip(gates, budgets, strict=True):
         report.note(f"{gate.name}_predicted_error", Value(float(budget.total), 0.0))
