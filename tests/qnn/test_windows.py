@@ -11,6 +11,7 @@ from qiskit.circuit.library import CPhaseGate, RXGate
 from qiskit.quantum_info import DensityMatrix, partial_trace
 from qiskit_aer.noise import depolarizing_error, thermal_relaxation_error
 
+from labserver import Model
 from labserver.machines.ideal import Ideal
 from labserver.qnn.backpropagation import backpropagate, propagate
 from labserver.qnn.extrapolation import folded
@@ -32,7 +33,7 @@ from labserver.quantum.pauli import PauliSum
 from labserver.quantum.windows import all_settings, neighbours
 from labserver.readers.hamiltonians import parse_hamiltonian
 from tests.support.in_qiskit import chain_energies
-from tests.support.line import chain
+from tests.support.line import chain, wide
 
 
 def sparse(widths, fan_in=2, perceptron=GENERAL, depth=1, period=None):
@@ -181,3 +182,14 @@ def test_the_bounds_of_an_ising_ring_are_the_closed_forms():
     assert exact_energy(ring(12), 12) == pytest.approx(-np.abs(0.8 - np.exp(1j * momenta)).sum())
     assert exact_energy(ring(60), 60) is None
     assert product_energy(ring(60), 60) == pytest.approx(-60 * (1 + 0.8**2 / 4))
+
+
+def test_rounding_does_not_grow_through_many_layers_of_cut_cones():
+    """A cut window multiplies its parents' traces, so their errors would double in every layer."""
+    model = Model(wide(9, 70, depth=1), ["Z4 Z5 + X4 + Y5"])
+    angles = np.random.default_rng(0).uniform(0, 6, model.size)
+    (values,), (gradients,) = model.value_and_gradient(angles)
+    assert abs(values[0]) <= 3
+    nudge = 1e-5 * np.random.default_rng(1).normal(size=model.size)
+    change = (model.value(angles + nudge) - model.value(angles - nudge))[0, 0] / 2
+    assert gradients[0] @ nudge == pytest.approx(change, rel=1e-4)

@@ -48,7 +48,7 @@ class WindowChannel:
     noise: EdgeNoise | None
 
     def forward(self, rho: Complex) -> Complex:
-        sources, targets = _by_window(rho), self.local.plan.targets
+        sources, targets = self._sources(rho), self.local.plan.targets
         transfers, batch = self._transfers(), (len(self.angles), rho.shape[1])
         found = np.empty((len(targets), *batch, 4 ** len(targets[0])))
         for group in self.local.turns(batch[0] * batch[1]):
@@ -57,7 +57,7 @@ class WindowChannel:
         return from_paulis(np.moveaxis(found, 0, 2))
 
     def backward(self, rho: Complex, sigma: Complex) -> tuple[Complex, Real]:
-        sources, wanted = _by_window(rho), _by_window(sigma) / sigma.shape[-1]
+        sources, wanted = self._sources(rho), _by_window(sigma) / sigma.shape[-1]
         transfers, batch = self._transfers(), wanted.shape[1:3]
         by_transfer = np.zeros_like(transfers)
         by_source = np.zeros((len(sources), *batch, sources.shape[-1]))
@@ -79,8 +79,18 @@ class WindowChannel:
                     _add(by_source, parents, own)
                     cotangent = (table @ joined[..., None])[..., 0]
         by_angle = self.local.edges.gradient(self.angles, self.noise, by_transfer)
+        if self.local.plan.is_cut:
+            by_source[..., 0] = 0
         earlier = from_paulis(np.moveaxis(by_source, 0, 2)) * rho.shape[-1]
         return earlier, self.local.layer.by_parameter(by_angle)
+
+    def _sources(self, rho: Complex) -> Real:
+        """A cut window multiplies its parents' traces. Were those not held at one, their rounding
+        would double in every layer, and so would the backward term's part along the identity."""
+        sources = _by_window(rho)
+        if self.local.plan.is_cut:
+            sources[..., 0] = 1
+        return sources
 
     def _transfers(self) -> Real:
         """They are not kept, so that memory does not grow with the network's depth."""
