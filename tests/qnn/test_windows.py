@@ -11,9 +11,9 @@ from qiskit.circuit.library import CPhaseGate, RXGate
 from qiskit.quantum_info import DensityMatrix, partial_trace
 from qiskit_aer.noise import depolarizing_error, thermal_relaxation_error
 
-from labserver import Model
 from labserver.machines.ideal import Ideal
 from labserver.qnn.backpropagation import backpropagate, propagate
+from labserver.qnn.building import build
 from labserver.qnn.extrapolation import folded
 from labserver.qnn.layer import Layer
 from labserver.qnn.local.bounds import exact_energy, product_energy
@@ -32,6 +32,7 @@ from labserver.quantum.algebra import expectation, kron
 from labserver.quantum.pauli import PauliSum
 from labserver.quantum.windows import all_settings, neighbours
 from labserver.readers.hamiltonians import parse_hamiltonian
+from labserver.specs.networks import NetworkSpec
 from tests.support.in_qiskit import chain_energies
 from tests.support.line import chain, wide
 
@@ -184,12 +185,14 @@ def test_the_bounds_of_an_ising_ring_are_the_closed_forms():
     assert product_energy(ring(60), 60) == pytest.approx(-60 * (1 + 0.8**2 / 4))
 
 
-def test_rounding_does_not_grow_through_many_layers_of_cut_cones():
+def test_rounding_does_not_grow_through_layers_of_cut_cones():
     """A cut window multiplies its parents' traces, so their errors would double in every layer."""
-    model = Model(wide(9, 70, depth=1), ["Z4 Z5 + X4 + Y5"])
-    angles = np.random.default_rng(0).uniform(0, 6, model.size)
-    (values,), (gradients,) = model.value_and_gradient(angles)
-    assert abs(values[0]) <= 3
-    nudge = 1e-5 * np.random.default_rng(1).normal(size=model.size)
-    change = (model.value(angles + nudge) - model.value(angles - nudge))[0, 0] / 2
-    assert gradients[0] @ nudge == pytest.approx(change, rel=1e-4)
+    network = build(NetworkSpec(**wide(12, 12, depth=1)), Ideal().description)
+    network = replace(network, outputs=tuple(pairwise(range(12))))
+    channels = network.channels(network.random(np.random.default_rng(0))[None])
+    windows, size = len(network.windows[3]), 2 ** len(network.windows[3][0])
+    states = np.broadcast_to((1 + 1e-6) * np.eye(size) / size + 0j, (1, 1, windows, size, size))
+    outputs = channels[3].forward(states)
+    np.testing.assert_allclose(np.trace(outputs, axis1=-2, axis2=-1), 1, atol=1e-12, rtol=0)
+    earlier, _ = channels[3].backward(states, outputs)
+    np.testing.assert_allclose(np.trace(earlier, axis1=-2, axis2=-1), 0, atol=1e-12)
