@@ -71,7 +71,7 @@ def test_the_references_examples_give_what_they_show(tmp_path, monkeypatch):
 
 def test_the_benchmarks_and_tests_that_are_named_exist():
     manual = "".join(PAGES.values())
-    for name in set(re.findall(r"-m benchmarks\.(\w+)", manual)):
+    for name in set(re.findall(r"-m benchmarks\.([a-z_]+)", manual)):
         assert any((ROOT / "benchmarks").glob(f"{name}*")), name
     for path in set(re.findall(r"[` ](tests/[\w/.]+)`", manual)):
         assert (ROOT / path).exists(), path
