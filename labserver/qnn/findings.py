@@ -48,8 +48,9 @@ def _about_extrapolation(best: Run, direction: int, limit: float | None) -> list
     margin = _SIGNIFICANT * (best.extrapolated_error or 0) + _ROUNDING * abs(best.final)
     if direction * (best.final - best.extrapolated) > margin:
         return [
-            "The extrapolated value is worse than the raw one. These angles make up for coherent "
-            "errors of the gates, which twirling removes, so they suit this machine alone."
+            "The extrapolated value is worse than the raw one, so use that. Either these angles "
+            "make up for coherent errors of the gates, which twirling removes; or the twirls' own "
+            "pulses add errors that no parabola follows, as under strong ZZ."
         ]
     if limit is not None and direction * (best.extrapolated - limit) > margin:
         return ["The extrapolated value is beyond the exact one, so its parabola does not hold."]

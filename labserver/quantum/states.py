@@ -82,8 +82,8 @@ def nearest_state(matrix: Complex) -> Complex:
 
 def shifted_to_sum_one(values: Real) -> Real:
     """Ascending eigenvalues, all shifted alike so that the positive ones sum to one."""
-    shifts = (values[::-1].cumsum() - 1) / np.arange(1, len(values) + 1)
-    return np.asarray(values - shifts.max())
+    shifts = (values[..., ::-1].cumsum(axis=-1) - 1) / np.arange(1, values.shape[-1] + 1)
+    return np.asarray(values - shifts.max(axis=-1, keepdims=True))
 
 
 def preparation(rho: Complex) -> list[tuple[float, float]]:

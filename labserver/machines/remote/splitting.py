@@ -21,7 +21,7 @@ def split(
 def planned_use(loads: Iterable[Load], chip_seconds: float, report: MachineReport) -> MachineUse:
     """`chip_seconds` is that of the loads' own shots."""
     batches = circuits = shots = own_shots = 0
-    for load in loads:
+    for load in (each for each in loads if each.times):
         riding = 2 * readout.pairs(load.circuits, load.shots) if load.is_corrected else 0
         repeats, each, size = _shares(ceil(load.shots), report)
         listed = (load.circuits + riding) * repeats

@@ -14,7 +14,8 @@ from labserver.qnn.observation import Observation
 from labserver.qnn.tasks.baselines import least_by_descent
 from labserver.qnn.tasks.task import Bar, Task
 from labserver.quantum.algebra import Complex, Real, expectation, hermitian_function
-from labserver.quantum.states import ground_state
+from labserver.quantum.states import ground_state, nearest_state
+from labserver.quantum.uncertainty import resampled_error
 from labserver.specs.tasks import ThermalStateTask
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import Baselines
@@ -78,9 +79,18 @@ class ThermalState(Task):
 
     def scores(self, seen: Observation, name: str = "final") -> dict[str, Real | None]:
         scores, outputs = super().scores(seen, name), seen.states[-1][:, 0]
+        if seen.covariance is not None:
+            errors = map(self._error, seen.states[-1], seen.covariance)
+            scores[f"{name}_error"] = np.array(list(errors))
         parts = {"energy": expectation(self._hamiltonian, outputs), "entropy": entropy(outputs)}
         return {**scores, **parts} if name == "final" else scores
 
     def targets(self, index: int, output: Complex) -> dict[int, Complex]:
         gibbs = hermitian_function(self._hamiltonian, lambda e: softmax(-e / self._temperature))
         return {len(self.network.widths) - 1: gibbs}
+
+    def _error(self, outputs: Complex, covariance: Real) -> float:
+        """Near the Gibbs state the slope vanishes, and the entropy's bias is most of the error."""
+        return resampled_error(
+            lambda drawn: self.objective.value(nearest_state(drawn)), outputs, covariance
+        )

@@ -209,6 +209,18 @@ def test_a_thermal_state_and_an_excited_one(lab):
     assert excited.result["runs"][excited.result["best_run"]]["overlap"] < 1e-3
 
 
+def test_a_free_energys_error_holds_the_bias_of_its_entropy(tmp_path):
+    """Three Bell pairs leave the last layer maximally mixed, where the entropy has no slope."""
+    lab, _ = machine_lab(tmp_path)
+    network = {"layers": [3, 3], "edges": [[[0, 0], [1, 1], [2, 2]]]}
+    task = {"kind": "thermal_state", "hamiltonian": "0.001 Z0", "temperature": 1}
+    job = classifier(backend="far", network=network, task=task, epochs=0, method="paper")
+    with lab:
+        runs = run(lab, job | {"initial_parameters": [[np.pi / 2] * 6] * 3}).result["runs"]
+    misses = [(each["final"] + 3 * np.log(2)) / each["final_error"] for each in runs]
+    assert 0.6 < np.mean(misses) < 1.4
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -80,6 +80,14 @@ def test_extrapolation_wins_back_most_of_what_noise_costs(lab):
     assert abs(found["extrapolated"] + 12) < abs(found["final"] + 12) / 3
 
 
+def test_an_extrapolation_that_twirling_spoils_is_warned_of(lab):
+    noise = {"coherence_scale": 100, "zz_mhz": 1}
+    task = chain(3) | {"mitigation": "zne"}
+    result = run(lab, training(3, backend="noisy", noise=noise, epochs=60, task=task)).result
+    assert result["runs"][0]["extrapolated"] > result["runs"][0]["final"] + 0.3
+    assert "worse than the raw one" in result["warnings"][-1]
+
+
 def test_an_epoch_sends_as_many_circuits_at_any_width(line_lab):
     def sent(sites, epochs):
         job = parse_job(training(sites, backend="long", epochs=epochs))

@@ -74,6 +74,13 @@ def test_a_method_sends_an_epoch_as_one_batch_and_finds_what_ideal_does(far, cha
     assert abs(found["final"] - found["curve"][0]) > 0.03
 
 
+@pytest.mark.parametrize("method", [None, "paper", "parameter_shift", "spsa"])
+def test_given_angles_are_scored_without_any_epoch(far, method):
+    lab, cloud = far()
+    job = run_as_planned(lab, cloud, training(method=method, epochs=0, initial_parameters=[[0, 0]]))
+    assert job.value == pytest.approx(0.5, abs=0.02)
+
+
 def test_limits_on_circuits_and_shots_split_a_batch(far):
     lab, cloud = far(circuits=7, shots=400)
     job = run_as_planned(lab, cloud, bell_pair(tomography=True, shots=1200))
