@@ -21,7 +21,7 @@ def wanted(problem: Problem) -> Mapping[str, Prepared]:
 
 def loads(problem: Problem) -> list[Load]:
     """Raises InputError."""
-    probes = [(each, _probe(problem)) for each in wanted(problem).values()]
+    probes = [(each, _probe(problem, field)) for field, each in wanted(problem).items()]
     return [Load(1, len(each.parts) * len(probe.settings), probe.shots) for each, probe in probes]
 
 
@@ -29,7 +29,8 @@ def measured(problem: Problem) -> dict[str, Any]:
     """By field, in a form that JSON can hold."""
     observer, found = problem.machine.observer(problem.network), {}
     for field, states in wanted(problem).items():
-        seen = observer.observe(np.zeros((1, problem.network.size)), states, [_probe(problem)])
+        plan = [_probe(problem, field)]
+        seen = observer.observe(np.zeros((1, problem.network.size)), states, plan)
         found[field] = encode_array((seen.fitted or seen.states)[0][0])
     return found
 
@@ -40,10 +41,10 @@ def adopt(problem: Problem, found: Mapping[str, Any]) -> None:
         states.states = decode_array(found[field])
 
 
-def _probe(problem: Problem) -> Probe:
+def _probe(problem: Problem, field: str) -> Probe:
     width, windows = problem.network.widths[0], problem.network.windows[0]
     if not windows and width > limits.TOMOGRAPHY_QUBITS:
         most = f"at most {limits.TOMOGRAPHY_QUBITS} qubits can be measured whole"
         raise InputError(f"circuits' states must be measured, and {most}", "task.inputs")
     settings = all_settings(width, windows)
-    return Probe(0, settings, problem.task.measuring_shots(len(settings)), windows)
+    return Probe(0, settings, problem.task.measuring_shots(field, len(settings)), windows)

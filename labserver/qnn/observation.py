@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
@@ -12,7 +13,7 @@ from labserver.qnn.inputs import Inputs
 from labserver.qnn.objective import Objective
 from labserver.quantum.algebra import Complex, Integer, Real
 from labserver.quantum.measurement import Setting
-from labserver.quantum.uncertainty import expectation_variance, pauli_slopes
+from labserver.quantum.uncertainty import expectation_variance, fitted_error, pauli_slopes
 from labserver.quantum.windows import Windows
 
 
@@ -89,6 +90,14 @@ class Observation:
             moved = np.einsum("riep,rip->rie", self.shared_shifts, slopes)
             variance += np.sum(moved.sum(axis=1) ** 2 - np.sum(moved**2, axis=1), axis=-1)
         return np.asarray(np.sqrt(np.abs(variance)))
+
+    def curved_error(self, objective: Objective) -> Real | None:
+        """The same with the bias of a value that is far from linear in the fitted states. The
+        linear error alone allows for the readout errors that inputs share, so it is the least."""
+        if (linear := self.error(objective)) is None or self.covariance is None:
+            return linear
+        drawn = map(partial(fitted_error, objective.value), self.states[-1], self.covariance)
+        return np.maximum(linear, list(drawn))
 
     def error_shares(self, objective: Objective) -> Real | None:
         """(runs, inputs): the error that each input's measurement alone would give."""

@@ -12,17 +12,21 @@ from labserver.qnn import backpropagation
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.given import given_angles
 from labserver.qnn.inputs import Inputs, Prepared
+from labserver.qnn.objective import Objective
+from labserver.qnn.observation import Observation
 from labserver.qnn.seeds import Stream
 from labserver.qnn.tasks.objectives import Fidelity, MeanRootFidelity
 from labserver.qnn.tasks.pairs import Pairs
-from labserver.quantum.algebra import Complex, dagger
+from labserver.quantum.algebra import Complex, Real, dagger
 from labserver.quantum.states import random_product_states
+from labserver.quantum.uncertainty import fitted_error, shot_covariance
 from labserver.specs.preparing import parts
 from labserver.specs.tasks import ChannelTask
 from labserver.specs.train import TrainJob
 from labserver.specs.values import decode_kraus
 
 _QUICK_PASSES = 2**23
+_TARGET_SHOTS = 10_000
 
 
 class Channel(Pairs):
@@ -64,6 +68,20 @@ class Channel(Pairs):
     @property
     def to_measure(self) -> Mapping[str, Prepared]:
         return {**super().to_measure, **self._played}
+
+    def measuring_shots(self, field: str, settings: int) -> int:
+        return _TARGET_SHOTS if field in self._played else super().measuring_shots(field, settings)
+
+    def error(self, seen: Observation, objective: Objective) -> Real | None:
+        """Targets that were played and measured have shot noise of their own."""
+        field = "target" if objective is self.objective else "validation.outputs"
+        if (error := seen.curved_error(objective)) is None or field not in self._played:
+            return error
+        targets = self._played[field].states
+        covariance = shot_covariance(targets, _TARGET_SHOTS)
+        # A fidelity is symmetric, so each run's outputs can take the targets' place.
+        swapped = (MeanRootFidelity(objective.inputs, outputs) for outputs in seen.states[-1])
+        return np.hypot(error, [fitted_error(each.value, targets, covariance) for each in swapped])
 
     @property
     def prepared(self) -> Mapping[str, Inputs]:

@@ -101,7 +101,7 @@ class Classify(Task):
         more = {"validation.inputs": held_out} if isinstance(held_out, Prepared) else {}
         return {**super().to_measure, **more}
 
-    def measuring_shots(self, settings: int) -> int:
+    def measuring_shots(self, field: str, settings: int) -> int:
         return max(1, SHOTS_AN_INPUT // settings)
 
     @property

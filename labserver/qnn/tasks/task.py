@@ -97,8 +97,8 @@ class Task(ABC):
         """By field, the states that a machine with shots must measure before training."""
         return {"inputs": self.inputs} if isinstance(self.inputs, Prepared) else {}
 
-    def measuring_shots(self, settings: int) -> int:
-        """For each of that many settings."""
+    def measuring_shots(self, field: str, settings: int) -> int:
+        """For each of that many settings, of the states `to_measure` in that field."""
         return _MEASURING_SHOTS
 
     @abstractmethod
@@ -177,8 +177,12 @@ class Task(ABC):
 
     def scores(self, seen: Observation, name: str = "final") -> dict[str, Real | None]:
         """The fields of each run's result that a measurement of the output gives."""
-        objective = self.objective
-        return {name: objective.value(seen.states[-1]), f"{name}_error": seen.error(objective)}
+        value, error = self.objective.value(seen.states[-1]), self.error(seen, self.objective)
+        return {name: value, f"{name}_error": error}
+
+    def error(self, seen: Observation, objective: Objective) -> Real | None:
+        """(runs,): of a finished run's value, on the training inputs or the validation ones."""
+        return seen.error(objective)
 
     def kept(self, seen: Observation) -> dict[str, object]:
         """What a run keeps of its final state, where that is measured and cannot be had again."""
@@ -186,7 +190,7 @@ class Task(ABC):
 
     def validation_scores(self, seen: Observation) -> dict[str, Real | None]:
         assert self.validation is not None
-        value, error = self.validation.value(seen.states[-1]), seen.error(self.validation)
+        value, error = self.validation.value(seen.states[-1]), self.error(seen, self.validation)
         return {"final_validation": value, "final_validation_error": error}
 
     def warnings(self, best: Run, baselines: Baselines) -> list[str]:

@@ -10,12 +10,12 @@ from scipy.special import entr, logsumexp, softmax
 from labserver.errors import blaming
 from labserver.qnn.building import AnyNetwork
 from labserver.qnn.inputs import Inputs
+from labserver.qnn.objective import Objective
 from labserver.qnn.observation import Observation
 from labserver.qnn.tasks.baselines import least_by_descent
 from labserver.qnn.tasks.task import Bar, Task
 from labserver.quantum.algebra import Complex, Real, expectation, hermitian_function
-from labserver.quantum.states import ground_state, nearest_state
-from labserver.quantum.uncertainty import resampled_error
+from labserver.quantum.states import ground_state
 from labserver.specs.tasks import ThermalStateTask
 from labserver.specs.train import TrainJob
 from labserver.specs.train_result import Baselines
@@ -79,18 +79,13 @@ class ThermalState(Task):
 
     def scores(self, seen: Observation, name: str = "final") -> dict[str, Real | None]:
         scores, outputs = super().scores(seen, name), seen.states[-1][:, 0]
-        if seen.covariance is not None:
-            errors = map(self._error, seen.states[-1], seen.covariance)
-            scores[f"{name}_error"] = np.array(list(errors))
         parts = {"energy": expectation(self._hamiltonian, outputs), "entropy": entropy(outputs)}
         return {**scores, **parts} if name == "final" else scores
+
+    def error(self, seen: Observation, objective: Objective) -> Real | None:
+        """Near the Gibbs state the slope vanishes, and the entropy's bias is most of the error."""
+        return seen.curved_error(objective)
 
     def targets(self, index: int, output: Complex) -> dict[int, Complex]:
         gibbs = hermitian_function(self._hamiltonian, lambda e: softmax(-e / self._temperature))
         return {len(self.network.widths) - 1: gibbs}
-
-    def _error(self, outputs: Complex, covariance: Real) -> float:
-        """Near the Gibbs state the slope vanishes, and the entropy's bias is most of the error."""
-        return resampled_error(
-            lambda drawn: self.objective.value(nearest_state(drawn)), outputs, covariance
-        )

@@ -209,6 +209,34 @@ def test_a_thermal_state_and_an_excited_one(lab):
     assert excited.result["runs"][excited.result["best_run"]]["overlap"] < 1e-3
 
 
+@pytest.mark.parametrize("optimizer", ["refit", "newton"])
+@pytest.mark.parametrize(
+    ("task", "best"),
+    [
+        ({"kind": "classify", "inputs": ["0", "1", {"ry": [3]}], "labels": [0, 1, 1]}, 0),
+        ({"kind": "thermal_state", "hamiltonian": "Z0", "temperature": 1}, -np.log(2 * np.cosh(1))),
+    ],
+    ids=["classify", "thermal"],
+)
+def test_known_inputs_are_learnt_by_each_default_algorithm(tmp_path, task, best, optimizer):
+    lab, _ = machine_lab(tmp_path)
+    job = classifier(backend="far", network=NETWORK | {"layers": [1, 1]}, task=task, epochs=2)
+    with lab:
+        done = run(lab, job | {"optimizer": {"kind": optimizer}, "rehearsal_steps": 15})
+    assert done.value == pytest.approx(best, abs=0.06)
+
+
+def test_the_error_of_a_fidelity_holds_that_of_its_measured_targets(tmp_path):
+    """The outputs are maximally mixed, so any pure target gives a root fidelity of 1/2."""
+    lab, _ = machine_lab(tmp_path)
+    task = {"kind": "channel", "inputs": ["0,0"], "target": circuit("h q[0]; cx q[0], q[1];")}
+    network = {"layers": [2, 2], "edges": [[[0, 0], [1, 1]]]}
+    job = classifier(backend="far", network=network, task=task, epochs=0, method="paper")
+    with lab:
+        (found,) = run(lab, job | {"initial_parameters": [[np.pi / 2] * 4]}).result["runs"]
+    assert 0.5 < (found["final"] - 0.5) / found["final_error"] < 3
+
+
 def test_a_free_energys_error_holds_the_bias_of_its_entropy(tmp_path):
     """Three Bell pairs leave the last layer maximally mixed, where the entropy has no slope."""
     lab, _ = machine_lab(tmp_path)

@@ -102,7 +102,8 @@ class Landscape:
 
     def _drawn_scores(self, angles: Real) -> Real:
         draws = self.fit.posterior(angles).draws(_DRAWS, np.random.default_rng(0))
-        return self.objective.direction * self.objective.value(pauli_state(draws))
+        values = self.objective.value(pauli_state(draws.reshape(-1, *draws.shape[2:])))
+        return self.objective.direction * values.reshape(draws.shape[:2])
 
     def _climb(self, start: Real, centre: Real, stride_rad: float) -> list[Real]:
         """Each iterate of L-BFGS."""
