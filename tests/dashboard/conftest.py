@@ -113,7 +113,7 @@ def _jobs():
         },
         "training_sweep": {
             "kind": "sweep",
-            "job": small_training(method="paper", epochs=1),
+            "job": small_training(network={"layers": [1, 1]}, method="paper", epochs=1),
             "grid": {"task.hamiltonian": ["Z0", "X0"]},
         },
         "energy": example("h2", **ideal, epochs=12, restarts=8, name=MARKUP),
