@@ -85,7 +85,7 @@ def best_value(network: Network, objective: Objective, goal: float, unit: float)
     model, sign = LayerByLayer(network), objective.direction
     plan = every_layer(network)
     starts = np.random.default_rng(0).uniform(-pi, pi, (_STARTS, network.size))
-    path = descent(model, objective, starts, plan, _EXPLORING, unit)
+    path = descent(model, network, objective, starts, _EXPLORING, unit)
     for values, parameters in islice(path, _STEPS):  # noqa: B007
         if (sign * (values - goal)).max() >= 0:
             return float(sign * (sign * values).max())

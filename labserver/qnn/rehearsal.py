@@ -34,9 +34,9 @@ def scattered(
     rng: np.random.Generator,
 ) -> Real:
     """(1, P): the best of the start and of scattered copies of it, after some steps of Adam."""
-    scatter = rng.normal(0, _SCATTER_RAD, (_CANDIDATES, start.shape[-1]))
+    scatter = rng.normal(0, _SCATTER_RAD, (_CANDIDATES, network.size))
     scatter[0] = 0
-    path = descent(model, aim, start + scatter, every_layer(network), _EXPLORING)
+    path = descent(model, network, aim, network.moved(start, scatter), _EXPLORING)
     value, parameters = next(islice(path, steps - 1, None))
     return np.asarray(parameters[[np.argmax(aim.direction * value)]])
 
@@ -71,9 +71,9 @@ def _patterns(network: Network, aim: LocalEnergy, steps: int, rng: np.random.Gen
     ends = [*range(count)[:_AT_EACH_END], *range(count)[-_AT_EACH_END:]]
     sample = aim.of_windows(sorted({*ends, count // 2, max(0, count // 2 - 1)}))
     narrow = replace(network, outputs=sample.windows, span=network.span_followed)
-    rule, plan = _Repeating(_roles(network)), every_layer(network)
+    rule = _Repeating(_roles(network))
     starts = rng.uniform(-pi, pi, (_PATTERNS, rule.roles.max() + 1))[:, rule.roles]
-    path = descent(LayerByLayer(narrow), sample, starts, plan, rule)
+    path = descent(LayerByLayer(narrow), narrow, sample, starts, rule)
     values, parameters = next(islice(path, 2 * steps - 1, None))
     return np.asarray(parameters[np.argsort(values)[:_FINALISTS]])
 

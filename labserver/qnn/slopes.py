@@ -61,16 +61,17 @@ def polished(
 
 def descent(
     model: Simulation,
+    network: AnyNetwork,
     objective: Objective,
     parameters: Real,
-    plan: Plan,
     rule: Rule,
     unit: float = 1,
 ) -> Iterator[tuple[Real, Real]]:
     """Each step's values, and the parameters after it. Gradients are measured in `unit`s."""
     state: State = {}
+    plan = every_layer(network)
     for step in count():
         slope = backpropagated(model, model, objective, parameters, plan)
         change, state = rule.step(-objective.direction * slope.gradient / unit, step, state)
-        parameters = parameters + change
+        parameters = network.moved(parameters, change)
         yield slope.value, parameters

@@ -17,9 +17,11 @@ class Modelled(Method[AnyMemory]):
 
     @property
     def model_name(self) -> str:
-        if self._described is None:
-            return "the network without noise, since it is too large for the calibrated model"
-        return self.machine.model_name
+        if self._described is not None:
+            return self.machine.model_name
+        if self.spec.unitary:
+            return "the network without noise, since its unitaries have no fixed gates"
+        return "the network without noise, since it is too large for the calibrated model"
 
     def expected(self, parameters: Real) -> Complex | None:
         if self._described is None:

@@ -81,6 +81,12 @@ def test_given_angles_are_scored_without_any_epoch(far, method):
     assert job.value == pytest.approx(0.5, abs=0.02)
 
 
+def test_the_efficient_method_trains_unitary_perceptrons(far):
+    lab, _ = far()
+    job = run(lab, training(network=UNITARY, task=FLIP, method="efficient", epochs=2, shots=2000))
+    assert job.value > 0.95
+
+
 def test_limits_on_circuits_and_shots_split_a_batch(far):
     lab, cloud = far(circuits=7, shots=400)
     job = run_as_planned(lab, cloud, bell_pair(tomography=True, shots=1200))
