@@ -9,7 +9,7 @@ import numpy as np
 
 from labserver.errors import InputError, blaming
 from labserver.qnn.backpropagation import propagate
-from labserver.qnn.building import AnyNetwork
+from labserver.qnn.building import AnyNetwork, spelled_out
 from labserver.qnn.chip_model import Prior
 from labserver.qnn.description import Description
 from labserver.qnn.inputs import Inputs
@@ -130,6 +130,10 @@ class Machine(ABC):
 
     def observer(self, network: AnyNetwork) -> Observer:
         return self.model(network)
+
+    def resolved(self, network: NetworkSpec | str) -> NetworkSpec:
+        """A job's network as it runs here: spelled out, and with its qubits."""
+        return self.with_qubits(spelled_out(network, self.description))
 
     def with_qubits(self, network: NetworkSpec) -> NetworkSpec:
         """The network with its qubits chosen, if this machine needs them."""

@@ -7,7 +7,7 @@ from labserver.jobs.kinds.running import Context, Outcome, Resolved, Steps
 from labserver.lab.store.steps import Step
 from labserver.machines.equipment import Equipment
 from labserver.qnn.backpropagation import isometry_size
-from labserver.qnn.building import follows_gate_order, spelled_out, state_numbers
+from labserver.qnn.building import follows_gate_order, state_numbers
 from labserver.qnn.evaluation import Evaluation
 from labserver.qnn.local.size import windows_bytes
 from labserver.qnn.machine import Load, Machine
@@ -21,7 +21,7 @@ def resolve(spec: EvaluateJob, equipment: Equipment) -> Resolved[EvaluateJob]:
     machine = machines.named(spec.backend, equipment, spec.noise)
     if spec.shots and not machine.takes_shots:
         raise InputError(f"needs the rack or a machine, not {spec.backend}", "shots")
-    named = machine.with_qubits(spelled_out(spec.network, machine.description))
+    named = machine.resolved(spec.network)
     shots = (spec.shots or _SHOTS) if machine.takes_shots else None
     evaluation = Evaluation(
         spec := spec.model_copy(update={"network": named, "shots": shots}), machine

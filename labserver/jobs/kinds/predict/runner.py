@@ -16,7 +16,6 @@ from labserver.qnn.building import (
     build,
     follows_gate_order,
     not_local,
-    spelled_out,
     state_numbers,
 )
 from labserver.qnn.given import given_angles, given_inputs, given_unitaries, reading_windows
@@ -57,7 +56,7 @@ def resolve(spec: PredictJob, equipment: Equipment) -> Resolved[PredictJob]:
     if spec.shots and not machine.takes_shots:
         raise InputError(f"needs the rack or a machine, not {backend}", "shots")
     try:
-        named = machine.with_qubits(spelled_out(spec.model.network, machine.description))
+        named = machine.resolved(spec.model.network)
         spec = spec.model_copy(update={"model": spec.model.model_copy(update={"network": named})})
         network, _, inputs = loaded = _load(spec, machine)
         size = machine.check(network, {"inputs[{}]": inputs})

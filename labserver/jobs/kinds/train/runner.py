@@ -12,7 +12,7 @@ from labserver.jobs.kinds.train.footprint import batch_size, footprint, stored_n
 from labserver.jobs.kinds.train.steps import MEASURED, measured_inputs, steps
 from labserver.machines.equipment import Equipment
 from labserver.qnn import cost, extrapolation, findings, reach
-from labserver.qnn.building import follows_gate_order, spelled_out
+from labserver.qnn.building import follows_gate_order
 from labserver.qnn.machine import Machine
 from labserver.qnn.network import Network
 from labserver.qnn.problem import Problem
@@ -82,7 +82,7 @@ def run(spec: TrainJob, context: Context) -> Steps:
 
 
 def _with_network(spec: TrainJob, machine: Machine) -> TrainJob:
-    network = machine.with_qubits(spelled_out(spec.network, machine.description))
+    network = machine.resolved(spec.network)
     if network.edges and not getattr(spec.network, "edges", None):
         spec = spec.with_note("network.edges: its qubits have gates for only these pairs")
     return spec.model_copy(update={"network": network})

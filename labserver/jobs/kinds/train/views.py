@@ -7,7 +7,6 @@ from labserver import machines
 from labserver.jobs.reports.stored import StoredJob, pick
 from labserver.qnn import measuring
 from labserver.qnn.backpropagation import propagate
-from labserver.qnn.building import spelled_out
 from labserver.qnn.inputs import Inputs
 from labserver.qnn.problem import Problem
 from labserver.quantum.algebra import Complex
@@ -25,13 +24,11 @@ _Stored: TypeAlias = StoredJob[TrainJob, TrainResult]
 def posed(stored: _Stored, calibration_id: int | None = None) -> Problem:
     """The job's problem under this calibration, or else its first. It runs no plug-in."""
     spec = stored.spec
-    machine = machines.named(spec.backend, stored.equipment(calibration_id), spec.noise)
-    if machine.takes_shots:
-        # A sweep's point is stored without the qubits that were chosen at the sweep's start.
-        first = machines.named(spec.backend, stored.equipment())
-        network = first.with_qubits(spelled_out(spec.network, first.description))
-        spec = spec.model_copy(update={"network": network})
-    return Problem.of(spec, machine)
+    first = machines.named(spec.backend, stored.equipment(), spec.noise)
+    found = Problem.of(spec.model_copy(update={"network": first.resolved(spec.network)}), first)
+    if calibration_id is None:
+        return found
+    return found.on(machines.named(spec.backend, stored.equipment(calibration_id), spec.noise))
 
 
 def problem(stored: _Stored) -> TrainingProblem:
